@@ -1,0 +1,5 @@
+//! Numbers and the evaluation of arithmetic.
+
+mod number;
+
+pub use number::Number;

@@ -1,0 +1,254 @@
+//! The garbage collector: mark, then slide.
+//!
+//! Sliding keeps cells in order of age, on which backtracking and the order of variables depend.
+//! A bitmap holds one mark per cell, and a cell's new index is the number of marks below it.
+//!
+//! It runs only where the machine polls, on entry to a predicate or on return from one. The roots are:
+//! - the argument registers, and the cells that the caller passes in;
+//! - the registers that choice points saved;
+//! - the slots of each reachable frame that a continuation into it declares live;
+//! - the cells changed by trailed assignments, and their old values.
+//!
+//! The trail keeps nothing else alive. Its entries for dead cells go, as do those that a cut has made
+//! needless.
+
+use super::state::{CodePtr, State, choice, frame};
+use crate::error::{Error, Result};
+use crate::term::{Cell, Functor, Heap, Tag};
+
+/// Reports which slots of the current frame the code at a continuation may still read.
+pub type LiveSlots = fn(CodePtr, &mut dyn FnMut(usize));
+
+struct Bitmap(Vec<u64>);
+
+impl Bitmap {
+    fn new(last: usize) -> Bitmap {
+        Bitmap(vec![0; last / 64 + 1])
+    }
+
+    #[inline(always)]
+    fn get(&self, index: usize) -> bool {
+        self.0[index / 64] >> (index % 64) & 1 != 0
+    }
+
+    /// Sets the bit, and tells whether it was clear.
+    #[inline(always)]
+    fn insert(&mut self, index: usize) -> bool {
+        let was_clear = !self.get(index);
+        self.0[index / 64] |= 1 << (index % 64);
+        was_clear
+    }
+
+    #[inline(always)]
+    fn for_each(&self, mut visit: impl FnMut(usize)) {
+        for (word, mut bits) in self.0.iter().copied().enumerate() {
+            while bits != 0 {
+                visit(word * 64 + bits.trailing_zeros() as usize);
+                bits &= bits - 1;
+            }
+        }
+    }
+}
+
+struct Marker {
+    marks: Bitmap,
+    waiting: Vec<Cell>,
+}
+
+impl Marker {
+    fn mark(&mut self, cells: &[Cell], root: Cell) {
+        let mut next = Some(root);
+        while let Some(cell) = next.take().or_else(|| self.waiting.pop()) {
+            let at = cell.index();
+            let targets = match cell.tag() {
+                Tag::Ref => at..at + 1,
+                Tag::List => at..at + 2,
+                Tag::Struct if self.marks.insert(at) => {
+                    at + 1..at + 1 + Functor::from_cell(cells[at]).arity()
+                }
+                Tag::Boxed => {
+                    self.marks.insert(at);
+                    self.marks.insert(at + usize::from(cells[at] == Cell::FLOAT_HEADER));
+                    continue;
+                }
+                _ => continue,
+            };
+            for index in targets.rev() {
+                if self.marks.insert(index) && cells[index].is_pointer() {
+                    self.waiting.extend(next.replace(cells[index]));
+                }
+            }
+        }
+    }
+}
+
+/// Where each marked cell goes.
+struct Forwarding {
+    marks: Bitmap,
+    /// The number of marks before each word of the bitmap.
+    before: Vec<u32>,
+    /// Every cell below this is live, and stays where it is.
+    dense: usize,
+}
+
+impl Forwarding {
+    fn new(marks: Bitmap) -> Forwarding {
+        let count = |total: &mut u32, bits: &u64| Some(std::mem::replace(total, *total + bits.count_ones()));
+        let before = marks.0.iter().scan(0, count).collect();
+        let dense = 64 * marks.0.iter().take_while(|&&bits| bits == u64::MAX).count();
+        Forwarding { marks, before, dense }
+    }
+
+    #[inline(always)]
+    fn index(&self, index: usize) -> usize {
+        if index < self.dense {
+            return index;
+        }
+        let below = self.marks.0[index / 64] & ((1 << (index % 64)) - 1);
+        (self.before[index / 64] + below.count_ones()) as usize
+    }
+
+    #[inline(always)]
+    fn cell(&self, cell: Cell) -> Cell {
+        if cell.is_pointer() { Cell::pointer(cell.tag(), self.index(cell.index())) } else { cell }
+    }
+}
+
+impl State {
+    /// Calls `visit` with each reachable frame and each continuation into it.
+    pub fn for_each_continuation(&self, mut visit: impl FnMut(usize, CodePtr)) {
+        let mut seen = Bitmap::new(self.frame.max(self.frame_floor));
+        let saved = self.choice_points().map(|choice| {
+            (self.choice_word(choice, choice::FRAME), CodePtr(self.choice_word(choice, choice::CONTINUATION)))
+        });
+        for (mut frame, mut continuation) in std::iter::once((self.frame, self.continuation)).chain(saved) {
+            while frame != 0 {
+                visit(frame, continuation);
+                if !seen.insert(frame) {
+                    break;
+                }
+                continuation = CodePtr(self.frame_word(frame, frame::CONTINUATION) as usize);
+                frame = self.frame_word(frame, frame::PARENT) as usize;
+            }
+        }
+    }
+
+    /// Collects the heap, with the first `registers` registers and `extra` as roots.
+    pub fn collect(&mut self, registers: usize, extra: &mut [Cell], live_slots: LiveSlots) {
+        self.heap.prune_blobs();
+        let choices: Vec<usize> = self.choice_points().collect();
+        let mut slots = Bitmap::new(self.frame.max(self.frame_floor));
+        self.for_each_continuation(|frame, continuation| {
+            live_slots(continuation, &mut |slot| {
+                slots.insert(frame - (frame::HEADER + 1 + slot));
+            });
+        });
+
+        let mut marker = Marker { marks: Bitmap::new(self.heap.top), waiting: Vec::new() };
+        self.map_roots(registers, extra, &choices, &slots, |heap, root| {
+            marker.mark(heap.cells(), root);
+            root
+        });
+
+        let forwarding = Forwarding::new(marker.marks);
+        self.sweep_trail(&choices, &forwarding);
+        self.map_roots(registers, extra, &choices, &slots, |_, root| forwarding.cell(root));
+        self.heap.slide(&forwarding);
+        self.cut(self.choice);
+    }
+
+    fn map_roots(
+        &mut self,
+        registers: usize,
+        extra: &mut [Cell],
+        choices: &[usize],
+        slots: &Bitmap,
+        mut map: impl FnMut(&Heap, Cell) -> Cell,
+    ) {
+        for root in self.x[..registers].iter_mut().chain(extra) {
+            *root = map(&self.heap, *root);
+        }
+        slots.for_each(|word| {
+            let root = map(&self.heap, Cell::from_bits(self.frame_word(word, 0)));
+            self.frames.write(word, root.bits());
+        });
+        for &choice in choices {
+            for i in 0..self.saved_registers(choice).len() {
+                let root = self.saved_registers(choice)[i];
+                self.saved_registers(choice)[i] = map(&self.heap, root);
+            }
+        }
+        for i in 0..self.heap.assignments.len() {
+            let (index, old) = self.heap.assignments[i];
+            self.heap.assignments[i] =
+                (map(&self.heap, Cell::pointer(Tag::Ref, index)).index(), map(&self.heap, old));
+        }
+    }
+
+    /// Compacts the trail, and moves each choice point's marks into it and into the heap.
+    fn sweep_trail(&mut self, choices: &[usize], forwarding: &Forwarding) {
+        let (mut read, mut kept, mut assignments_read, mut assignments_kept) = (0, 0, 0, 0);
+        // An entry matters only if its cell is older than the choice point that was newest at the time.
+        let mut older = 0;
+        for choice in choices.iter().rev().map(|&choice| Some(choice)).chain([None]) {
+            let end = choice.map_or(self.heap.trail_top, |choice| self.choice_word(choice, choice::TRAIL));
+            for position in std::mem::replace(&mut read, end)..end {
+                let entry = match self.heap.trail_entries()[position] {
+                    Heap::ASSIGNED => {
+                        let assignment = self.heap.assignments[assignments_read];
+                        assignments_read += 1;
+                        if assignment.0 >= older {
+                            continue;
+                        }
+                        self.heap.assignments[assignments_kept] = assignment;
+                        assignments_kept += 1;
+                        Heap::ASSIGNED
+                    }
+                    index if (index as usize) < older && forwarding.marks.get(index as usize) => {
+                        forwarding.index(index as usize) as u32
+                    }
+                    _ => continue,
+                };
+                self.heap.trail_entries()[kept] = entry;
+                kept += 1;
+            }
+            if let Some(choice) = choice {
+                older = self.choice_word(choice, choice::HEAP);
+                self.choices.write(choice - choice::HEAP, forwarding.index(older) as u64);
+                self.choices.write(choice - choice::TRAIL, kept as u64);
+            }
+        }
+        self.heap.trail_top = kept;
+        self.heap.assignments.truncate(assignments_kept);
+    }
+}
+
+impl Heap {
+    fn slide(&mut self, forwarding: &Forwarding) {
+        let (cells, blobs) = self.cells_and_blobs();
+        blobs.sweep(cells, |header| forwarding.marks.get(header).then(|| forwarding.index(header)));
+        let (mut top, mut raw) = (0, false);
+        forwarding.marks.for_each(|index| {
+            let cell = cells[index];
+            cells[top] = if raw { cell } else { forwarding.cell(cell) };
+            raw = !raw && cell == Cell::FLOAT_HEADER;
+            top += 1;
+        });
+        self.top = top;
+    }
+
+    /// Asks for the next poll after `allowance` more bytes, in cells or in blobs, and lets no single
+    /// request take the heap past `ceiling` bytes.
+    pub fn plan(&mut self, allowance: usize, ceiling: usize) -> Result<()> {
+        let wanted = self.top + allowance / size_of::<Cell>();
+        self.cells.trim_to(wanted.max(1 << 20) + Self::SLACK);
+        self.trail.trim_to(self.cells.capacity() + 2 * (self.assignments.len() + 1));
+        (self.blob_limit, self.ceiling) = (self.blobs.bytes() + allowance, ceiling);
+        // The heap grows only as it fills, so that an idle engine stays small.
+        if !self.grow_to(wanted.min(self.top + self.top / 8 + Self::SLACK)) {
+            return Error::OUT_OF_MEMORY.into();
+        }
+        self.limit = wanted.min(self.cells.capacity() - Self::SLACK);
+        Ok(())
+    }
+}

@@ -1,0 +1,82 @@
+//! A growable block of memory with a layout that native code can rely on.
+#![allow(unsafe_code)]
+
+use std::alloc::{self, Layout};
+use std::ptr::NonNull;
+
+/// Room for `capacity` values, of which the owner knows which are written.
+///
+/// A region starts small and moves when it grows: it reserves no address space ahead of need.
+#[repr(C)]
+pub struct Region<T: Copy> {
+    base: NonNull<T>,
+    capacity: usize,
+}
+
+impl<T: Copy> Region<T> {
+    pub const BASE_OFFSET: usize = std::mem::offset_of!(Self, base);
+    pub const CAPACITY_OFFSET: usize = std::mem::offset_of!(Self, capacity);
+
+    pub fn new(capacity: usize) -> Self {
+        let layout = Self::layout(capacity).expect("a region starts small");
+        // SAFETY: `layout` refuses a size of zero.
+        let base = NonNull::new(unsafe { alloc::alloc(layout) }.cast());
+        Region { base: base.unwrap_or_else(|| alloc::handle_alloc_error(layout)), capacity }
+    }
+
+    fn layout(capacity: usize) -> Option<Layout> {
+        Layout::array::<T>(capacity).ok().filter(|layout| layout.size() > 0)
+    }
+
+    #[inline(always)]
+    pub fn base(&self) -> *mut T {
+        self.base.as_ptr()
+    }
+
+    #[inline(always)]
+    pub fn capacity(&self) -> usize {
+        self.capacity
+    }
+
+    /// Keeps the values that still fit. Returns false, and changes nothing, if the system refuses.
+    #[must_use]
+    pub fn resize(&mut self, capacity: usize) -> bool {
+        let (Some(old), Some(new)) = (Self::layout(self.capacity), Self::layout(capacity)) else {
+            return false;
+        };
+        // SAFETY: `base` was allocated with `old`, and `new` is a valid layout of the same alignment.
+        let moved = unsafe { alloc::realloc(self.base().cast(), old, new.size()) };
+        NonNull::new(moved.cast()).map(|base| (self.base, self.capacity) = (base, capacity)).is_some()
+    }
+
+    /// Makes room for `needed` values, with as much to spare as the system grants, up to a half.
+    #[must_use]
+    pub fn grow_to(&mut self, needed: usize) -> bool {
+        needed <= self.capacity
+            || [2, 16, usize::MAX].into_iter().any(|part| self.resize(needed.saturating_add(needed / part)))
+    }
+
+    /// Gives memory back if far more than `needed` values fit.
+    pub fn trim_to(&mut self, needed: usize) {
+        if self.capacity / 4 > needed {
+            // A refusal leaves the larger block, which serves as well.
+            let _ = self.resize(needed * 2);
+        }
+    }
+
+    #[inline(always)]
+    pub fn write(&mut self, index: usize, value: T) {
+        assert!(index < self.capacity);
+        // SAFETY: the index is inside the allocation.
+        unsafe { self.base().add(index).write(value) }
+    }
+}
+
+impl<T: Copy> Drop for Region<T> {
+    fn drop(&mut self) {
+        if let Some(layout) = Self::layout(self.capacity) {
+            // SAFETY: `base` was allocated with this layout and is not used again.
+            unsafe { alloc::dealloc(self.base().cast(), layout) }
+        }
+    }
+}

@@ -1,0 +1,161 @@
+//! Interned names. Each engine has its own table, which starts with the atoms that Rust code matches on.
+
+use std::hash::BuildHasher;
+use std::rc::Rc;
+
+use hashbrown::{DefaultHashBuilder, HashTable};
+
+use super::cell::{Cell, Functor};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Atom(u32);
+
+impl Atom {
+    #[inline(always)]
+    pub(crate) const fn from_index(index: u32) -> Atom {
+        Atom(index)
+    }
+
+    #[inline(always)]
+    pub const fn index(self) -> usize {
+        self.0 as usize
+    }
+
+    #[inline(always)]
+    pub const fn cell(self) -> Cell {
+        Functor::new(self, 0).cell()
+    }
+}
+
+pub struct Atoms {
+    names: Vec<Rc<str>>,
+    table: HashTable<Atom>,
+    hasher: DefaultHashBuilder,
+    bytes: usize,
+}
+
+impl Default for Atoms {
+    fn default() -> Self {
+        let mut atoms = Atoms {
+            names: Vec::with_capacity(1024),
+            table: HashTable::with_capacity(1024),
+            hasher: DefaultHashBuilder::default(),
+            bytes: 0,
+        };
+        for name in WELL_KNOWN {
+            atoms.intern(name);
+        }
+        atoms
+    }
+}
+
+impl Atoms {
+    /// What the table and the allocator spend on an atom besides its text.
+    const OVERHEAD: usize = 56;
+
+    pub fn intern(&mut self, name: &str) -> Atom {
+        if let Some(atom) = self.find(name) {
+            return atom;
+        }
+        let Atoms { names, table, hasher, bytes } = self;
+        let atom = Atom(names.len() as u32);
+        names.push(name.into());
+        table.insert_unique(hasher.hash_one(name), atom, |old| hasher.hash_one(&*names[old.index()]));
+        *bytes += name.len() + Self::OVERHEAD;
+        atom
+    }
+
+    pub fn find(&self, name: &str) -> Option<Atom> {
+        self.table.find(self.hasher.hash_one(name), |atom| self.name(*atom) == name).copied()
+    }
+
+    #[inline]
+    pub fn name(&self, atom: Atom) -> &str {
+        &self.names[atom.index()]
+    }
+
+    /// The name as a handle that does not borrow the table.
+    pub fn text(&self, atom: Atom) -> Rc<str> {
+        self.names[atom.index()].clone()
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.bytes
+    }
+}
+
+macro_rules! well_known {
+    ($($constant:ident = $name:literal,)*) => {
+        #[allow(non_camel_case_types, clippy::upper_case_acronyms)]
+        enum Position { $($constant,)* }
+        $(pub const $constant: Atom = Atom(Position::$constant as u32);)*
+        const WELL_KNOWN: &[&str] = &[$($name,)*];
+    };
+}
+
+well_known! {
+    NIL = "[]",
+    DOT = ".",
+    CURLY = "{}",
+    COMMA = ",",
+    SEMICOLON = ";",
+    BAR = "|",
+    ARROW = "->",
+    SOFT_ARROW = "*->",
+    NECK = ":-",
+    QUERY = "?-",
+    GRAMMAR = "-->",
+    CUT = "!",
+    NOT_PROVABLE = "\\+",
+    COLON = ":",
+    EMPTY = "",
+    UNIFY = "=",
+    NOT_UNIFY = "\\=",
+    IDENTICAL = "==",
+    NOT_IDENTICAL = "\\==",
+    TERM_LESS = "@<",
+    TERM_GREATER = "@>",
+    TERM_LESS_EQUAL = "@=<",
+    TERM_GREATER_EQUAL = "@>=",
+    UNIV = "=..",
+    LESS = "<",
+    GREATER = ">",
+    LESS_EQUAL = "=<",
+    GREATER_EQUAL = ">=",
+    EQUAL = "=:=",
+    NOT_EQUAL = "=\\=",
+    PLUS = "+",
+    MINUS = "-",
+    STAR = "*",
+    SLASH = "/",
+    INT_DIVIDE = "//",
+    CARET = "^",
+    POWER = "**",
+    VAR_NAME = "$VAR",
+    ATOM = "atom",
+    ATOMIC = "atomic",
+    CALL = "call",
+    CALLABLE = "callable",
+    COMPOUND = "compound",
+    CONTEXT = "context",
+    END_OF_FILE = "end_of_file",
+    ERROR = "error",
+    FAIL = "fail",
+    FALSE = "false",
+    FINDALL = "findall",
+    FLOAT = "float",
+    FORALL = "forall",
+    IGNORE = "ignore",
+    INTEGER = "integer",
+    IS = "is",
+    MOD = "mod",
+    NONVAR = "nonvar",
+    NOT = "not",
+    NUMBER = "number",
+    ONCE = "once",
+    STRING = "string",
+    SYSTEM = "system",
+    TRUE = "true",
+    USER = "user",
+    VAR = "var",
+}
