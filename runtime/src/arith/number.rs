@@ -1,5 +1,6 @@
 //! A number off the heap: an operand or a temporary of an expression.
 
+use std::borrow::Cow;
 use std::cmp::Ordering;
 use std::rc::Rc;
 
@@ -20,7 +21,79 @@ impl From<BigInt> for Number {
     }
 }
 
+impl From<Rc<BigInt>> for Number {
+    #[inline]
+    fn from(value: Rc<BigInt>) -> Self {
+        value.to_i64().map_or(Number::Big(value), Number::Int)
+    }
+}
+
+impl From<i64> for Number {
+    #[inline]
+    fn from(value: i64) -> Self {
+        Number::Int(value)
+    }
+}
+
+impl From<f64> for Number {
+    #[inline]
+    fn from(value: f64) -> Self {
+        Number::Float(value)
+    }
+}
+
+/// Integers in decimal. Floats as Rust shows them: their Prolog syntax is the writer's job.
+impl std::fmt::Display for Number {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match self {
+            Number::Int(value) => write!(f, "{value}"),
+            Number::Big(value) => f.write_str(&super::big::to_decimal(value)),
+            Number::Float(value) => write!(f, "{value:?}"),
+        }
+    }
+}
+
 impl Number {
+    #[inline]
+    pub fn is_integer(&self) -> bool {
+        !matches!(self, Number::Float(_))
+    }
+
+    /// True for both zeros of the floats too.
+    #[inline]
+    pub fn is_zero(&self) -> bool {
+        matches!(self, Number::Int(0) | Number::Float(0.0))
+    }
+
+    /// Whether the value is below zero, which -0.0 and NaN are not.
+    #[inline]
+    pub fn is_negative(&self) -> bool {
+        match self {
+            Number::Int(value) => *value < 0,
+            Number::Big(value) => value.is_negative(),
+            Number::Float(value) => *value < 0.0,
+        }
+    }
+
+    /// `None` for a float.
+    pub fn to_bigint(&self) -> Option<Cow<'_, BigInt>> {
+        match self {
+            Number::Int(value) => Some(Cow::Owned(BigInt::from(*value))),
+            Number::Big(value) => Some(Cow::Borrowed(value)),
+            Number::Float(_) => None,
+        }
+    }
+
+    /// The nearest float, ties to even. Infinite for an integer beyond the range of floats.
+    #[inline]
+    pub fn to_f64(&self) -> f64 {
+        match self {
+            Number::Int(value) => *value as f64,
+            Number::Big(value) => super::big::to_f64(value),
+            Number::Float(value) => *value,
+        }
+    }
+
     /// Compares by exact value. `None` if either side is NaN.
     pub fn compare(&self, other: &Number) -> Option<Ordering> {
         use Number::{Big, Float, Int};

@@ -1,0 +1,232 @@
+//! What each evaluable means: the types that it takes, and where the dialects part.
+//!
+//! `room` is the bytes that a result may take. One that would need more is refused before it is built.
+
+use std::cmp::Ordering;
+use std::f64::consts;
+use std::time::SystemTime;
+
+use super::division::Rounding::{Down, TowardZero};
+use super::integer::Integer::{self, Small};
+use super::{Binary, Constant, Evaluator, Number, Unary, big, float};
+use crate::error::{Error, Result, Type};
+use crate::{Cell, Dialect};
+
+impl Evaluator {
+    pub fn constant(&mut self, constant: Constant) -> Result<Number> {
+        Ok(match constant {
+            Constant::Pi => consts::PI.into(),
+            Constant::E => consts::E.into(),
+            Constant::Inf => f64::INFINITY.into(),
+            Constant::Nan => f64::NAN.into(),
+            Constant::Epsilon => f64::EPSILON.into(),
+            Constant::MaxTaggedInteger => Cell::MAX_INT.into(),
+            Constant::MinTaggedInteger => Cell::MIN_INT.into(),
+            Constant::MaxInteger => i64::MAX.into(),
+            Constant::MinInteger => i64::MIN.into(),
+            Constant::Random => self.random.float().into(),
+            Constant::Cputime => self.cputime().into(),
+            Constant::Realtime => {
+                SystemTime::UNIX_EPOCH.elapsed().map_or(0, |since| since.as_secs() as i64).into()
+            }
+        })
+    }
+
+    /// No unary function gives a result much longer than its argument, so none needs `room`.
+    pub fn unary(&mut self, op: Unary, a: Number, _room: usize) -> Result<Number> {
+        let dialect = self.dialect;
+        let real = |function: fn(f64) -> f64| float::result(function(float::argument(&a)?));
+        let log = |function| float::logarithm(&a, function, dialect).map(Number::Float);
+        let count = |bits: u64| Ok(Number::Int(bits as i64));
+        match op {
+            Unary::Plus => Ok(a),
+            Unary::Neg => keeping_type(a, |a| a.negated_if(true), |a| -a),
+            Unary::Abs => keeping_type(a, Integer::abs, f64::abs),
+            Unary::Sign => {
+                keeping_type(a, |a| Small(a.signum()), |a| if a == 0.0 { 0.0 } else { a.signum() })
+            }
+            Unary::Not => Ok(Small(-1).sub(Integer::of(a)?).into()),
+            Unary::Succ => Ok(Integer::of(a)?.add(Small(1)).into()),
+            Unary::Msb => count(Integer::positive(a)?.bits() - 1),
+            Unary::Lsb => count(Integer::positive(a)?.trailing_zeros()),
+            Unary::Popcount => count(Integer::natural(a)?.widened().magnitude().count_ones()),
+            Unary::Random => Ok(self.random.below(&Integer::positive(a)?).into()),
+            Unary::Float => real(|a| a),
+            Unary::Integer if a.is_integer() => Ok(a),
+            Unary::Round if dialect == Dialect::Iso => rounded(a, float::round_half_up, dialect),
+            Unary::Integer | Unary::Round => rounded(a, f64::round, dialect),
+            Unary::Truncate => rounded(a, f64::trunc, dialect),
+            Unary::Floor => rounded(a, f64::floor, dialect),
+            Unary::Ceiling => rounded(a, f64::ceil, dialect),
+            Unary::FloatIntegerPart => match a {
+                Number::Float(a) => float::result(a.trunc()),
+                _ => tolerate_integer(a, dialect),
+            },
+            Unary::FloatFractionalPart => match a {
+                Number::Float(a) => float::result(if a.is_infinite() { 0.0 } else { a.fract() }.copysign(a)),
+                _ => tolerate_integer(a, dialect).map(|_| Number::Int(0)),
+            },
+            Unary::Sqrt if a.is_negative() => float::UNDEFINED.into(),
+            Unary::Sqrt => real(f64::sqrt),
+            Unary::Exp => real(f64::exp),
+            Unary::Log => log(f64::ln),
+            Unary::Log2 => log(f64::log2),
+            Unary::Log10 => log(f64::log10),
+            Unary::Sin => real(f64::sin),
+            Unary::Cos => real(f64::cos),
+            Unary::Tan => real(f64::tan),
+            Unary::Cot if a.is_zero() => float::UNDEFINED.into(),
+            Unary::Cot => real(|a| a.tan().recip()),
+            Unary::Asin => real(f64::asin),
+            Unary::Acos => real(f64::acos),
+            Unary::Atan => real(f64::atan),
+            Unary::Acot => real(|a| a.recip().atan()),
+            Unary::Sinh => real(f64::sinh),
+            Unary::Cosh => real(f64::cosh),
+            Unary::Tanh => real(f64::tanh),
+            Unary::Asinh => real(float::asinh),
+            Unary::Acosh => real(float::acosh),
+            Unary::Atanh => real(float::atanh),
+            Unary::Acoth => real(|a| float::atanh(a.recip())),
+        }
+    }
+
+    pub fn binary(&mut self, op: Binary, a: Number, b: Number, room: usize) -> Result<Number> {
+        let dialect = self.dialect;
+        let exact = a.is_integer() && b.is_integer();
+        let real =
+            |function: fn(f64, f64) -> f64| float::result(function(float::promote(&a)?, float::promote(&b)?));
+        match op {
+            Binary::Add if exact => on_integers(a, b, |a, b| Ok(a.add(b))),
+            Binary::Sub if exact => on_integers(a, b, |a, b| Ok(a.sub(b))),
+            Binary::Mul if exact => on_integers(a, b, |a, b| a.mul(b, room)),
+            Binary::Add => real(|a, b| a + b),
+            Binary::Sub => real(|a, b| a - b),
+            Binary::Mul => real(|a, b| a * b),
+            Binary::Divide if exact => divide_integers(Integer::of(a)?, Integer::of(b)?, dialect),
+            Binary::Divide => float::divide(float::promote(&a)?, float::promote(&b)?, dialect),
+            Binary::IntDivide => on_integers(a, b, |a, b| a.quotient(b, TowardZero)),
+            Binary::Div => on_integers(a, b, |a, b| a.quotient(b, Down)),
+            Binary::Mod => on_integers(a, b, |a, b| a.remainder(b, Down)),
+            Binary::Rem => on_integers(a, b, |a, b| a.remainder(b, TowardZero)),
+            Binary::Min => Ok(extreme(a, b, Ordering::Less)),
+            Binary::Max => Ok(extreme(a, b, Ordering::Greater)),
+            Binary::ShiftLeft | Binary::ShiftRight => on_integers(a, b, |a, b| {
+                let left = (op == Binary::ShiftLeft) != b.is_negative();
+                if left { a.shift_left(b.count(), room) } else { Ok(a.shift_right(b.count())) }
+            }),
+            Binary::And => on_integers(a, b, |a, b| Ok(a.and(b))),
+            Binary::Or => on_integers(a, b, |a, b| Ok(a.bitwise(b, |a, b| a | b, |a, b| *a |= b))),
+            Binary::Xor => on_integers(a, b, |a, b| Ok(a.bitwise(b, |a, b| a ^ b, |a, b| *a ^= b))),
+            Binary::Caret | Binary::Power if dialect == Dialect::Swi => swi_power(a, b, room),
+            Binary::Caret if exact => on_integers(a, b, |a, b| iso_integer_power(a, b, room)),
+            Binary::Caret | Binary::Power => float::power(float::promote(&a)?, float::promote(&b)?, dialect),
+            Binary::Gcd => on_integers(a, b, |a, b| Ok(a.gcd(&b))),
+            Binary::Lcm => on_integers(a, b, |a, b| a.lcm(b, room)),
+            Binary::Getbit => {
+                let (value, position) = (Integer::natural(a)?, Integer::natural(b)?);
+                Ok(Number::Int(value.widened().bit(position.count()).into()))
+            }
+            Binary::Atan2 if dialect == Dialect::Iso && a.is_zero() && b.is_zero() => float::UNDEFINED.into(),
+            Binary::Atan2 => float::result(float::argument(&a)?.atan2(float::argument(&b)?)),
+            Binary::Log => {
+                let ln = |number| float::logarithm(number, f64::ln, dialect);
+                let base = ln(&a)?;
+                float::divide(ln(&b)?, base, dialect)
+            }
+            Binary::Copysign => Ok(float::promote(&a)?.copysign(float::promote(&b)?).into()),
+            Binary::Nexttoward => {
+                float::result(float::next_toward(float::argument(&a)?, float::promote(&b)?))
+            }
+        }
+    }
+}
+
+/// `powm/3`.
+pub(super) fn modular_power(base: Number, exponent: Number, modulus: Number) -> Result<Number> {
+    let (base, exponent) = (Integer::natural(base)?, Integer::natural(exponent)?);
+    Ok(big::pow_mod(&base.widened(), &exponent.widened(), &Integer::positive(modulus)?.widened()).into())
+}
+
+#[inline]
+fn on_integers(a: Number, b: Number, op: impl FnOnce(Integer, Integer) -> Result<Integer>) -> Result<Number> {
+    op(Integer::of(a)?, Integer::of(b)?).map(Number::from)
+}
+
+fn keeping_type(a: Number, on_integer: fn(Integer) -> Integer, on_float: fn(f64) -> f64) -> Result<Number> {
+    match a {
+        Number::Float(a) => Ok(on_float(a).into()),
+        _ => Ok(on_integer(Integer::of(a)?).into()),
+    }
+}
+
+fn rounded(a: Number, round: fn(f64) -> f64, dialect: Dialect) -> Result<Number> {
+    match a {
+        Number::Float(a) => float::to_integer(round(a), dialect),
+        _ => tolerate_integer(a, dialect),
+    }
+}
+
+/// An integer where the standard allows only a float.
+fn tolerate_integer(integer: Number, dialect: Dialect) -> Result<Number> {
+    match dialect {
+        Dialect::Swi => Ok(integer),
+        Dialect::Iso => Error::NumberType(Type::Float, integer).into(),
+    }
+}
+
+fn divide_integers(a: Integer, b: Integer, dialect: Dialect) -> Result<Number> {
+    if dialect == Dialect::Swi
+        && let Some(quotient) = a.exact_quotient(&b)?
+    {
+        return Ok(quotient.into());
+    }
+    // Both dialects convert the operands first. Where that overflows, the quotient may still be in range.
+    let (x, y) = (Number::from(a.clone()).to_f64(), Number::from(b.clone()).to_f64());
+    if y == 0.0 {
+        float::ZERO_DIVISOR.into()
+    } else if x.is_finite() && y.is_finite() {
+        float::result(x / y)
+    } else {
+        float::result(big::ratio_to_f64(&a.widened(), &b.widened()))
+    }
+}
+
+/// The operand on the side `wanted`. A NaN loses, -0.0 is below the other zeros, and a float wins a tie.
+fn extreme(a: Number, b: Number, wanted: Ordering) -> Number {
+    let has_minus = |number: &Number| matches!(number, Number::Float(value) if value.is_sign_negative());
+    let keep_first = match a.compare(&b) {
+        None => !a.to_f64().is_nan(),
+        Some(Ordering::Equal) if a.is_zero() && has_minus(&a) != has_minus(&b) => {
+            has_minus(&a) == (wanted == Ordering::Less)
+        }
+        Some(Ordering::Equal) => !a.is_integer(),
+        Some(ordering) => ordering == wanted,
+    };
+    if keep_first { a } else { b }
+}
+
+/// SWI-Prolog answers the trivial cases with an integer, even where the other operand is a float.
+fn swi_power(base: Number, exponent: Number, room: usize) -> Result<Number> {
+    match base {
+        _ if exponent.is_zero() => Ok(Number::Int(1)),
+        Number::Int(1) => Ok(base),
+        Number::Int(0) if exponent.to_f64() > 0.0 => Ok(base),
+        Number::Int(0) if exponent.is_negative() => float::ZERO_DIVISOR.into(),
+        _ if base.is_integer()
+            && exponent.is_integer()
+            && (!exponent.is_negative() || base == Number::Int(-1)) =>
+        {
+            on_integers(base, exponent, |base, exponent| base.pow(&exponent, room))
+        }
+        _ => float::power(float::promote(&base)?, float::promote(&exponent)?, Dialect::Swi),
+    }
+}
+
+fn iso_integer_power(base: Integer, exponent: Integer, room: usize) -> Result<Integer> {
+    match base {
+        Small(0) if exponent.is_negative() => float::zero_to_negative(Dialect::Iso).into(),
+        _ if exponent.is_negative() && base.bits() > 1 => Error::NumberType(Type::Float, base.into()).into(),
+        _ => base.pow(&exponent, room),
+    }
+}
