@@ -134,7 +134,13 @@ impl Evaluator {
                 let base = ln(&a)?;
                 float::divide(ln(&b)?, base, dialect)
             }
-            Binary::Copysign => Ok(float::promote(&a)?.copysign(float::promote(&b)?).into()),
+            Binary::Copysign => {
+                let sign = b.to_f64();
+                match a {
+                    Number::Float(a) => Ok(a.copysign(sign).into()),
+                    _ => Ok(Integer::of(a)?.abs().negated_if(sign.is_sign_negative()).into()),
+                }
+            }
             Binary::Nexttoward => {
                 float::result(float::next_toward(float::argument(&a)?, float::promote(&b)?))
             }

@@ -1,7 +1,7 @@
 //! Float operations and their errors.
 //!
-//! An infinity or a NaN can be written down and passed around, but computing with one is an error,
-//! as is computing one.
+//! An infinity or a NaN can be written down and passed around, but an operation that would compute
+//! one raises an error.
 
 use num_bigint::BigInt;
 use num_traits::FromPrimitive;
