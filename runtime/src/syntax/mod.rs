@@ -1,1 +1,27 @@
 //! Prolog text: reading and writing terms.
+//!
+//! ```text
+//! text -> lexer (number, quoted) -> parser -> term -> writer (spelling) -> text
+//! ```
+//!
+//! Neither direction recurses, so only memory bounds the depth of a term. Both take their character
+//! classes from `chars` and their operators from [`Ops`], and what is written quoted reads back the same.
+
+mod chars;
+mod digits;
+mod fault;
+mod lexer;
+mod number;
+mod ops;
+mod parser;
+mod quoted;
+mod reader;
+mod spelling;
+mod writer;
+
+pub use fault::{Fault, SyntaxError, line_and_column};
+pub use number::parse_number;
+pub use ops::{Fixity, Op, Ops, Specifier};
+pub use reader::{Parsed, Quotes, ReadOptions, Reader, Variable, holds_clause};
+pub use spelling::{write_atom, write_float};
+pub use writer::{WriteOptions, write_term};

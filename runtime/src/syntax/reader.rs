@@ -1,0 +1,110 @@
+//! Reads a text clause by clause, and finds the next clause after a faulty one.
+
+use super::fault::{Fault, SyntaxError};
+use super::lexer::{Lexer, Token};
+use super::ops::Ops;
+use super::parser::{Parser, Stacks};
+use crate::Dialect;
+use crate::term::{Atoms, Cell, Heap};
+
+/// What a text in double quotes or back quotes stands for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Quotes {
+    Codes,
+    Chars,
+    Atom,
+    String,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct ReadOptions {
+    pub dialect: Dialect,
+    pub double_quotes: Quotes,
+    pub back_quotes: Quotes,
+    /// Whether the end of the text may stand for the final dot.
+    pub end_optional: bool,
+    /// Whether to fill [`Parsed::positions`].
+    pub positions: bool,
+}
+
+impl ReadOptions {
+    pub fn new(dialect: Dialect) -> ReadOptions {
+        let double_quotes = match dialect {
+            Dialect::Swi => Quotes::String,
+            Dialect::Iso => Quotes::Codes,
+        };
+        ReadOptions {
+            dialect,
+            double_quotes,
+            back_quotes: Quotes::Codes,
+            end_optional: false,
+            positions: false,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Variable<'t> {
+    pub name: &'t str,
+    pub cell: Cell,
+    pub occurrences: u32,
+    /// The byte offset of the first occurrence.
+    pub offset: usize,
+}
+
+#[derive(Clone, Debug)]
+pub struct Parsed<'t> {
+    pub term: Cell,
+    /// The byte offset of the first token.
+    pub start: usize,
+    /// In order of first occurrence, without `_`.
+    pub variables: Vec<Variable<'t>>,
+    /// For each argument of each compound term: the heap index of its cell, and the byte offset of its text.
+    /// Sorted by heap index.
+    pub positions: Vec<(usize, usize)>,
+}
+
+/// Holds nothing but buffers, so that reading a clause seldom allocates.
+#[derive(Default)]
+pub struct Reader {
+    stacks: Stacks,
+    buffer: String,
+}
+
+impl Reader {
+    /// Reads the clause at `position`, or returns `None` if only layout is left.
+    ///
+    /// Moves `position` past the end of the clause and one layout character, even if the clause is faulty.
+    pub fn read<'t>(
+        &mut self,
+        text: &'t str,
+        position: &mut usize,
+        heap: &mut Heap,
+        atoms: &mut Atoms,
+        ops: &Ops,
+        options: ReadOptions,
+    ) -> Result<Option<Parsed<'t>>, SyntaxError> {
+        let mut lexer =
+            Lexer::new(text, text.ceil_char_boundary(*position), options.dialect, &mut self.buffer);
+        let result = Parser::new(&mut lexer, &mut self.stacks, heap, atoms, ops, options).clause();
+        let result = result.map_err(|error| lexer.recover(error));
+        *position = lexer.after_clause();
+        self.stacks.reset();
+        result
+    }
+}
+
+/// Whether `text` reaches the end of a clause, so that [`Reader::read`] needs no further line.
+pub fn holds_clause(text: &str, dialect: Dialect) -> bool {
+    let mut buffer = String::new();
+    let mut lexer = Lexer::new(text, 0, dialect, &mut buffer);
+    loop {
+        match lexer.advance().map(|()| lexer.token) {
+            Ok(Token::End) => return true,
+            Ok(Token::EndOfText) => return false,
+            // In ISO Prolog no later line can close a quote, except after a continuation.
+            Err(SyntaxError { fault: Fault::UnclosedQuote, .. }) if lexer.multiline.is_none() => return true,
+            _ => {}
+        }
+    }
+}
