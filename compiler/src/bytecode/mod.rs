@@ -1,0 +1,65 @@
+//! Register bytecode, and the compiler from the IR to it.
+//!
+//! A predicate becomes one block of code: first the instructions that select a clause, then the
+//! clauses. Arguments arrive in `x0`, `x1`, .... A cut level is an ordinary value, passed to the
+//! clauses in the register after the arguments.
+
+mod arithmetic;
+mod assembler;
+mod clause;
+mod code;
+mod disassemble;
+mod filters;
+mod instr;
+mod places;
+mod select;
+mod terms;
+
+use std::rc::Rc;
+
+use rrvm_runtime::arith::Function;
+use rrvm_runtime::{Atom, Functor};
+
+use self::assembler::Assembler;
+use self::clause::Emitter;
+use crate::ir::Clause;
+
+pub use code::{Code, Entry};
+pub use disassemble::Names;
+pub use instr::{
+    BuiltinId, Cases, Expr, ExprOp, Instr, Native, Offset, Operand, Part, Pattern, PredicateId, Probe, Reg,
+    key_of,
+};
+
+/// The most arguments of a predicate.
+pub const MAX_ARITY: usize = 1024;
+
+/// A built-in that runs between the instructions of a clause, with no frame and no poll. It has no
+/// effect beyond its arguments that a goal could observe, and leaves no choice point.
+#[derive(Clone, Copy, Debug)]
+pub struct Inline {
+    pub id: BuiltinId,
+    /// It binds nothing, so its failure needs no undoing.
+    pub is_test: bool,
+}
+
+/// What the compiler needs to know of the program around a clause.
+pub trait Linker {
+    fn inline(&self, module: Atom, functor: Functor) -> Option<Inline>;
+    fn entry(&mut self, module: Atom, functor: Functor) -> Rc<Entry>;
+    fn function(&self, functor: Functor) -> Option<Function>;
+}
+
+/// The code of a whole predicate. `None` if it is too large.
+pub fn compile_predicate(functor: Functor, clauses: &[Clause], linker: &mut dyn Linker) -> Option<Code> {
+    let mut asm = Assembler::new(functor.arity());
+    select::emit(&mut asm, functor.arity(), clauses, linker)?;
+    asm.finish(functor)
+}
+
+/// The code of one clause, whose caller has selected it and passes the cut level. `None` if it is too large.
+pub fn compile_clause(functor: Functor, clause: &Clause, linker: &mut dyn Linker) -> Option<Code> {
+    let mut asm = Assembler::new(functor.arity() + 1);
+    Emitter::new(&mut asm, linker, clause).clause(clause.body.conjuncts())?;
+    asm.finish(functor)
+}

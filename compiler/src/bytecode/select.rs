@@ -1,0 +1,260 @@
+//! Code that selects a clause, and pushes a choice point only if a later clause may apply too.
+//!
+//! A `Switch` on one argument narrows the clauses to a *chain*. Along the chain, filters skip the clauses
+//! that cannot apply. A clause is entered without a choice point if it is the last, if it will surely
+//! reach its cut, or if the filters of all later clauses say no.
+
+use hashbrown::HashMap;
+use rrvm_runtime::{Cell, Functor};
+
+use super::Linker;
+use super::assembler::{Assembler, Label};
+use super::clause::Emitter;
+use super::filters::{Commit, Filter, Outline};
+use super::instr::{Cases, Instr, Native, Reg};
+use crate::ir::{Clause, Goal, TypeTest};
+
+/// In a chain longer than this, filters cost more than the choice point that they might save.
+const SHORT_CHAIN: usize = 4;
+const MAX_SWITCHES: usize = 3;
+
+/// The clauses still in question, and what the switches so far have shown.
+#[derive(Clone, Default, PartialEq, Eq, Hash)]
+struct Situation {
+    clauses: Vec<usize>,
+    /// Arguments known to have the key that each of these clauses asks for.
+    matched: Vec<usize>,
+    unbound: Vec<usize>,
+}
+
+/// What is looked at before a clause of a chain is entered.
+struct Link {
+    filters: Vec<Filter>,
+    commit: Commit,
+    /// The filters of each later clause, if they are worth asking.
+    rivals: Vec<Vec<Filter>>,
+}
+
+impl Link {
+    fn is_bare(&self) -> bool {
+        self.filters.is_empty() && self.commit == Commit::Unknown && self.rivals.is_empty()
+    }
+}
+
+struct Selector<'a> {
+    asm: &'a mut Assembler,
+    linker: &'a mut dyn Linker,
+    clauses: &'a [Clause],
+    outlines: &'a [Outline<'a>],
+    bodies: Vec<Label>,
+    arity: usize,
+    /// The arguments, and the cut level if a clause needs it.
+    registers: u16,
+    labels: HashMap<Situation, Label>,
+    waiting: Vec<(Label, Situation)>,
+}
+
+pub fn emit(asm: &mut Assembler, arity: usize, clauses: &[Clause], linker: &mut dyn Linker) -> Option<()> {
+    let outlines: Vec<Outline> = clauses.iter().map(|clause| Outline::of(clause, linker)).collect();
+    let cuts = outlines.iter().flat_map(|outline| outline.body).any(|goal| goal.cuts_to(Clause::LEVEL));
+    if cuts {
+        asm.emit(Instr::Level { dst: Reg::x(arity) });
+    }
+    let bodies = clauses.iter().map(|_| asm.label()).collect();
+    let registers = (arity + usize::from(cuts)) as u16;
+    let mut selector = Selector {
+        asm,
+        linker,
+        clauses,
+        outlines: &outlines,
+        bodies,
+        arity,
+        registers,
+        labels: HashMap::new(),
+        waiting: Vec::new(),
+    };
+
+    selector.select(&Situation { clauses: (0..clauses.len()).collect(), ..Situation::default() })?;
+    while let Some((label, situation)) = selector.waiting.pop() {
+        selector.asm.bind(label);
+        selector.select(&situation)?;
+    }
+    for (index, clause) in clauses.iter().enumerate() {
+        selector.asm.bind(selector.bodies[index]);
+        Emitter::new(selector.asm, selector.linker, clause).clause(outlines[index].body)?;
+    }
+    Some(())
+}
+
+impl Selector<'_> {
+    fn select(&mut self, situation: &Situation) -> Option<()> {
+        match self.switch_argument(situation) {
+            Some(position) => self.switch(situation, position),
+            None => self.chain(situation)?,
+        }
+        Some(())
+    }
+
+    /// The first argument on which the clauses differ, unless a switch would not pay.
+    fn switch_argument(&self, situation: &Situation) -> Option<usize> {
+        let switches = situation.matched.len() + situation.unbound.len();
+        if switches == MAX_SWITCHES || (switches > 0 && situation.clauses.len() <= SHORT_CHAIN) {
+            return None;
+        }
+        let unknown =
+            |position: &usize| !situation.matched.contains(position) && !situation.unbound.contains(position);
+        (0..self.arity).filter(unknown).find(|&position| {
+            let keys = || situation.clauses.iter().map(|&clause| self.outlines[clause].key(position));
+            // A clause with no key here is repeated in the chain of every key.
+            let open = keys().filter(Option::is_none).count();
+            keys().any(|key| Some(key) != keys().next()) && open * (situation.clauses.len() - open) <= 400
+        })
+    }
+
+    fn switch(&mut self, situation: &Situation, position: usize) {
+        let outlines = self.outlines;
+        let mut case = |key: Option<Cell>| {
+            let applies = |&clause: &usize| outlines[clause].key(position).is_none_or(|own| Some(own) == key);
+            let mut next = situation.clone();
+            next.clauses.retain(applies);
+            next.matched.push(position);
+            self.label(next)
+        };
+        let mut keys: Vec<Cell> =
+            situation.clauses.iter().filter_map(|&clause| outlines[clause].key(position)).collect();
+        keys.sort_by_key(|key| key.bits());
+        keys.dedup();
+        keys.retain(|&key| key != Functor::LIST.cell());
+        let cases =
+            Cases { keys: keys.into_iter().map(|key| (key, case(Some(key)))).collect(), default: case(None) };
+        let list = case(Some(Functor::LIST.cell()));
+        let mut open = situation.clone();
+        open.unbound.push(position);
+        let unbound = self.label(open);
+        self.asm.emit(Instr::Switch { src: Reg::x(position), unbound, list, cases: Box::new(cases) });
+    }
+
+    fn label(&mut self, situation: Situation) -> Label {
+        if situation.clauses.is_empty() {
+            return Assembler::FAIL;
+        }
+        *self.labels.entry(situation).or_insert_with_key(|situation| {
+            let label = self.asm.label();
+            self.waiting.push((label, situation.clone()));
+            label
+        })
+    }
+
+    /// The filters of a clause that the situation leaves open.
+    fn filters(&self, clause: usize, situation: &Situation) -> Vec<Filter> {
+        let is_decided = |filter: &Filter| matches!(filter, Filter::Key(at, _) if situation.matched.contains(at) || situation.unbound.contains(at));
+        self.outlines[clause].filters.iter().copied().filter(|filter| !is_decided(filter)).collect()
+    }
+
+    fn commit(&self, clause: usize, situation: &Situation) -> Commit {
+        let outline = &self.outlines[clause];
+        let output = outline.commit.output();
+        let binds_more = situation.unbound.iter().any(|&at| Some(at) != output && outline.key(at).is_some());
+        match outline.commit {
+            _ if binds_more => Commit::Unknown,
+            Commit::IfUnbound(position) if situation.matched.contains(&position) => Commit::Unknown,
+            commit => commit,
+        }
+    }
+
+    fn chain(&mut self, situation: &Situation) -> Option<()> {
+        // Where the clause at hand is entered: with no choice point, and by backtracking.
+        let mut entries = [self.asm.label(), self.asm.label()];
+        self.asm.emit(Instr::Jump(if situation.clauses.is_empty() { Assembler::FAIL } else { entries[0] }));
+        for (position, &clause) in situation.clauses.iter().enumerate() {
+            let (rest, body) = (&situation.clauses[position + 1..], self.bodies[clause]);
+            let [direct, backtracked] = entries;
+            entries = [if rest.is_empty() { Assembler::FAIL } else { self.asm.label() }, self.asm.label()];
+            let [next, alternative] = entries;
+            let link = self.plan(clause, rest, situation);
+            let guard = self.outlines[clause].guard;
+
+            if self.asm.is_used(backtracked) {
+                self.asm.bind(backtracked);
+                self.asm.emit(match (guard.is_none() && link.is_bare(), rest) {
+                    (true, []) => Instr::trust(body),
+                    (true, _) => Instr::Retry { alternative, then: body, native: Native::default() },
+                    (false, _) => Instr::trust(direct),
+                });
+            }
+            self.asm.bind(direct);
+            match guard {
+                Some(tests) => {
+                    Emitter::new(self.asm, self.linker, &self.clauses[clause]).guard(tests, next)?
+                }
+                None if rest.is_empty() => {}
+                None => self.link(&link, body, next, alternative),
+            }
+            self.asm.emit(Instr::Jump(body));
+        }
+        Some(())
+    }
+
+    fn plan(&self, clause: usize, rest: &[usize], situation: &Situation) -> Link {
+        let (commit, is_short) = (self.commit(clause, situation), rest.len() < SHORT_CHAIN);
+        if rest.is_empty() || (commit == Commit::Unknown && !is_short) {
+            return Link { filters: Vec::new(), commit: Commit::Unknown, rivals: Vec::new() };
+        }
+        let mut rivals: Vec<_> =
+            rest.iter().take(SHORT_CHAIN).map(|&rival| self.filters(rival, situation)).collect();
+        let cuts = self.outlines[clause].body.contains(&Goal::Cut(Clause::LEVEL));
+        if cuts || !is_short || rivals.iter().any(Vec::is_empty) {
+            rivals.clear();
+        }
+        Link { filters: self.filters(clause, situation), commit, rivals }
+    }
+
+    /// Goes to `next`, or enters `body`, under a choice point if need be.
+    fn link(&mut self, link: &Link, body: Label, next: Label, alternative: Label) {
+        let (maybe, choose) = (self.asm.label(), self.asm.label());
+        self.test(&link.filters, link.commit, next, maybe);
+        if let Commit::IfUnbound(position) = link.commit {
+            self.asm.emit(Instr::Test { test: TypeTest::Var, src: Reg::x(position), otherwise: maybe });
+        }
+        if link.commit != Commit::Unknown {
+            self.asm.emit(Instr::Jump(body));
+        }
+        self.asm.bind(maybe);
+        for rival in &link.rivals {
+            let ruled_out = self.asm.label();
+            self.test(rival, Commit::Unknown, ruled_out, choose);
+            self.asm.emit(Instr::Jump(choose));
+            self.asm.bind(ruled_out);
+        }
+        if !link.rivals.is_empty() {
+            self.asm.emit(Instr::Jump(body));
+        }
+        self.asm.bind(choose);
+        self.asm.emit(Instr::Try { registers: self.registers, alternative, then: body });
+    }
+
+    /// Goes on if the filters say yes. An unbound argument passes its key unless that spoils `commit`.
+    fn test(&mut self, filters: &[Filter], commit: Commit, otherwise: Label, unknown: Label) {
+        for filter in filters {
+            match *filter {
+                Filter::Key(position, key) => {
+                    let pass = self.asm.label();
+                    let may_bind = commit == Commit::Unknown || commit.output() == Some(position);
+                    let unbound = if may_bind { pass } else { unknown };
+                    self.asm.emit(Instr::FilterKey { src: Reg::x(position), otherwise, unbound, key });
+                    self.asm.bind(pass);
+                }
+                Filter::Compare(comparison, left, right) => {
+                    self.asm.emit(Instr::Filter { comparison, left, right, otherwise, unknown });
+                }
+                Filter::Type(test, position) => {
+                    let src = Reg::x(position);
+                    if test != TypeTest::Var {
+                        self.asm.emit(Instr::Test { test: TypeTest::Nonvar, src, otherwise: unknown });
+                    }
+                    self.asm.emit(Instr::Test { test, src, otherwise });
+                }
+            }
+        }
+    }
+}

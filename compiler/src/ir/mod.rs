@@ -1,0 +1,184 @@
+//! A clause as a tree of control constructs over calls, with numbered variables.
+//!
+//! The IR is only built for clauses of bounded size and depth (see [`Clause::read`]), which is why the
+//! passes over it may recurse. Larger clauses are data rather than code, and the machine runs them from
+//! their terms.
+
+mod primitive;
+mod read;
+mod var_set;
+
+use rrvm_runtime::term::Blob;
+use rrvm_runtime::{Atom, Cell, Functor, Heap, atom};
+
+pub use primitive::{Primitive, TypeTest};
+pub use read::Scope;
+pub use var_set::VarSet;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Var(pub u32);
+
+impl Var {
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+/// A constant that does not fit in a cell.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Literal {
+    /// The bits of a float.
+    Float(u64),
+    Blob(Blob),
+}
+
+impl Literal {
+    pub fn build(&self, heap: &mut Heap) -> Cell {
+        match self {
+            Literal::Float(bits) => heap.float(f64::from_bits(*bits)),
+            Literal::Blob(blob) => heap.blob(blob.clone()),
+        }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Term {
+    Var(Var),
+    /// An atom or a small integer.
+    Immediate(Cell),
+    Literal(Literal),
+    Compound(Functor, Vec<Term>),
+}
+
+impl Term {
+    pub fn as_var(&self) -> Option<Var> {
+        if let Term::Var(var) = self { Some(*var) } else { None }
+    }
+
+    pub fn as_small(&self) -> Option<i64> {
+        if let Term::Immediate(cell) = self { cell.as_small() } else { None }
+    }
+
+    pub fn args(&self) -> &[Term] {
+        if let Term::Compound(_, args) = self { args } else { &[] }
+    }
+
+    /// Visits every occurrence, from left to right.
+    pub fn each_var(&self, visit: &mut impl FnMut(Var)) {
+        match self {
+            Term::Var(var) => visit(*var),
+            term => term.args().iter().for_each(|arg| arg.each_var(visit)),
+        }
+    }
+
+    pub fn contains(&self, var: Var) -> bool {
+        self.as_var() == Some(var) || self.args().iter().any(|arg| arg.contains(var))
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Call {
+    pub module: Atom,
+    pub functor: Functor,
+    pub args: Vec<Term>,
+    /// Set if the name means the built-in of that name, and the compiler knows that built-in.
+    pub primitive: Option<Primitive>,
+    /// The heap index of the cell that held this goal, by which the reader knows its place in the text.
+    pub origin: usize,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Goal {
+    Fail,
+    /// Cuts back to the level in this variable: the clause's, or that of a `Barrier` around it.
+    Cut(Var),
+    Call(Call),
+    /// `true` if empty. Never directly inside another.
+    And(Vec<Goal>),
+    Or(Box<[Goal; 2]>),
+    /// Condition, then, else.
+    If(Box<[Goal; 3]>),
+    SoftIf(Box<[Goal; 3]>),
+    /// Keeps the cuts of a goal inside it.
+    Barrier(Var, Box<Goal>),
+}
+
+impl Goal {
+    pub const TRUE: Goal = Goal::And(Vec::new());
+
+    pub fn and(goals: impl IntoIterator<Item = Goal>) -> Goal {
+        let mut flat = Vec::new();
+        for goal in goals {
+            match goal {
+                Goal::And(inner) => flat.extend(inner),
+                goal => flat.push(goal),
+            }
+        }
+        match <[Goal; 1]>::try_from(flat) {
+            Ok([only]) => only,
+            Err(flat) => Goal::And(flat),
+        }
+    }
+
+    pub fn negation(goal: Goal) -> Goal {
+        Goal::If(Box::new([goal, Goal::Fail, Goal::TRUE]))
+    }
+
+    /// This goal as a conjunction.
+    pub fn conjuncts(&self) -> &[Goal] {
+        if let Goal::And(goals) = self { goals } else { std::slice::from_ref(self) }
+    }
+
+    pub fn children(&self) -> &[Goal] {
+        match self {
+            Goal::Fail | Goal::Cut(_) | Goal::Call(_) => &[],
+            Goal::And(goals) => goals,
+            Goal::Or(goals) => &goals[..],
+            Goal::If(goals) | Goal::SoftIf(goals) => &goals[..],
+            Goal::Barrier(_, goal) => std::slice::from_ref(goal),
+        }
+    }
+
+    /// Visits the calls in the order of the text.
+    pub fn each_call<'g>(&'g self, visit: &mut impl FnMut(&'g Call)) {
+        match self {
+            Goal::Call(call) => visit(call),
+            goal => goal.children().iter().for_each(|child| child.each_call(visit)),
+        }
+    }
+
+    /// Visits every occurrence, those of cut levels too.
+    pub fn each_var(&self, visit: &mut impl FnMut(Var)) {
+        match self {
+            Goal::Cut(level) => visit(*level),
+            Goal::Call(call) => call.args.iter().for_each(|arg| arg.each_var(visit)),
+            goal => goal.children().iter().for_each(|child| child.each_var(visit)),
+        }
+    }
+
+    pub fn cuts_to(&self, level: Var) -> bool {
+        *self == Goal::Cut(level) || self.children().iter().any(|child| child.cuts_to(level))
+    }
+
+    pub fn as_primitive(&self) -> Option<(Primitive, &[Term])> {
+        if let Goal::Call(call) = self { Some((call.primitive?, &call.args)) } else { None }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Clause {
+    pub head: Vec<Term>,
+    pub body: Goal,
+    /// The variables are numbered below this.
+    pub vars: usize,
+}
+
+impl Clause {
+    /// Holds the newest choice point at the time of the call.
+    pub const LEVEL: Var = Var(0);
+
+    /// The head and body of `Head :- Body` or of a fact, dereferenced.
+    pub fn split(heap: &Heap, clause: Cell) -> [Cell; 2] {
+        heap.unpack(clause, atom::NECK).unwrap_or([heap.deref(clause), Cell::TRUE])
+    }
+}
