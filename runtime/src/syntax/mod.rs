@@ -17,6 +17,8 @@ mod parser;
 mod quoted;
 mod reader;
 mod spelling;
+#[cfg(test)]
+mod tests;
 mod writer;
 
 pub use fault::{Fault, SyntaxError, line_and_column};

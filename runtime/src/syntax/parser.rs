@@ -34,7 +34,8 @@ struct Operand {
 struct Pending {
     name: Atom,
     op: Op,
-    offset: usize,
+    /// Where the term that it will make starts.
+    start: usize,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -221,7 +222,7 @@ impl<'t, 'b, 'p> Parser<'t, 'b, 'p> {
             && !inert
             && self.operand_follows()
         {
-            self.stacks.operators.push(Pending { name, op, offset: start });
+            self.stacks.operators.push(Pending { name, op, start });
             return Ok(None);
         }
         let priority = if !swi && self.ops.is_operator(name) { BARE_OPERATOR } else { 0 };
@@ -305,7 +306,7 @@ impl<'t, 'b, 'p> Parser<'t, 'b, 'p> {
         left.fits(op.left(), offset)?;
         self.push(left);
         if op.specifier.fixity() == Fixity::Infix {
-            self.stacks.operators.push(Pending { name, op, offset });
+            self.stacks.operators.push(Pending { name, op, start: left.start });
             return Ok(None);
         }
         let cell = self.compound(name, self.stacks.items.len() - 1)?;
@@ -323,10 +324,9 @@ impl<'t, 'b, 'p> Parser<'t, 'b, 'p> {
         Ok(right)
     }
 
-    fn apply(&mut self, Pending { name, op, offset }: Pending, right: Operand) -> Result<Operand> {
+    fn apply(&mut self, Pending { name, op, start }: Pending, right: Operand) -> Result<Operand> {
         right.fits(op.right(), right.start)?;
         let base = self.stacks.items.len() - usize::from(op.specifier.fixity() == Fixity::Infix);
-        let start = self.stacks.starts.get(base).copied().unwrap_or(offset);
         self.push(right);
         Ok(Operand { cell: self.compound(name, base)?, priority: op.priority, start })
     }

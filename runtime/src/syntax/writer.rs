@@ -181,8 +181,8 @@ impl<'w> Writer<'w> {
         let (before, after) = (Class::of(last), Class::of(first));
         let needed = match first {
             '(' => prefix.is_some(),
-            // SWI-Prolog reads a name directly before a curly bracket as the tag of a dict.
-            '{' => self.is_swi() && (prefix.is_some() || before.is_alphanumeric()),
+            // SWI-Prolog reads a prefix operator directly before a curly bracket as the tag of a dict.
+            '{' => self.is_swi() && prefix.is_some(),
             '\'' => last == '\'' || before == Class::Digit,
             '0'..='9' if prefix == Some(atom::MINUS) => true,
             _ if after == Class::Symbol => before == Class::Symbol,
