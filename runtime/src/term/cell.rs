@@ -129,6 +129,13 @@ impl Cell {
         if matches!(self.tag(), Tag::Atom) { Some(Functor(self).name()) } else { None }
     }
 
+    /// For a cell that is known to be an atom.
+    #[inline(always)]
+    pub const fn to_atom(self) -> Atom {
+        debug_assert!(matches!(self.tag(), Tag::Atom));
+        Functor(self).name()
+    }
+
     /// The same pointer, `by` cells further on (modulo 2^61).
     #[inline(always)]
     pub(crate) const fn shifted(self, by: usize) -> Cell {

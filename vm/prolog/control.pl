@@ -1,0 +1,33 @@
+% Control predicates. The compiler opens these up where it sees the goal; the clauses serve call/N.
+%! \+/1 once/1 findall/3 repeat/0 retractall/1
+%: not/1 ignore/1 forall/2 findall/4
+
+\+ Goal :- \+ Goal.
+
+not(Goal) :- \+ Goal.
+
+once(Goal) :- once(Goal).
+
+ignore(Goal) :- ignore(Goal).
+
+forall(Condition, Action) :- forall(Condition, Action).
+
+findall(Template, Goal, List) :- findall(Template, Goal, List).
+
+findall(Template, Goal, List, Tail) :-
+    '$bag_open'([]),
+    (   call(Goal),
+        '$bag_add'(Template),
+        fail
+    ;   '$bag_close'(List, Tail)
+    ).
+
+repeat.
+repeat :- repeat.
+
+retractall(Head) :-
+    '$ensure_dynamic'(Head),
+    (   retract((Head :- _)),
+        fail
+    ;   true
+    ).

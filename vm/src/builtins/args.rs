@@ -1,0 +1,65 @@
+//! Taking arguments apart, with the standard's errors.
+
+use rrvm_compiler::bytecode::MAX_ARITY;
+use rrvm_runtime::error::{Domain, Limit, Type};
+use rrvm_runtime::{Atom, Cell, Error, Functor, Result, View, atom};
+
+use crate::machine::{Machine, strip_module};
+
+impl Machine {
+    /// The error for a term that is not of the `expected` type, or not bound.
+    pub fn wrong_type<T>(&self, expected: Type, term: Cell) -> Result<T> {
+        if self.heap.deref(term).is_var() { Error::Instantiation } else { Error::Type(expected, term) }.into()
+    }
+
+    pub fn expect_atom(&self, term: Cell) -> Result<Atom> {
+        self.heap.deref(term).as_atom().map_or_else(|| self.wrong_type(Type::Atom, term), Ok)
+    }
+
+    /// An integer that is a count, a position or a code. One beyond 61 bits is clamped to that range.
+    pub fn expect_int(&self, term: Cell) -> Result<i64> {
+        match self.heap.view(term) {
+            View::Int(value) => Ok(value),
+            View::Big(big) => {
+                Ok(if big.sign() == num_bigint::Sign::Minus { Cell::MIN_INT } else { Cell::MAX_INT })
+            }
+            _ => self.wrong_type(Type::Integer, term),
+        }
+    }
+
+    /// `Name/Arity` or `Name//Arity`, perhaps with a module.
+    pub fn expect_indicator(&self, term: Cell, module: Atom) -> Result<(Atom, Functor)> {
+        let (term, module) = strip_module(&self.heap, term, module);
+        let View::Compound(slash @ (atom::SLASH | atom::INT_DIVIDE), &[name, arity]) = self.heap.view(term)
+        else {
+            return self.wrong_type(Type::PredicateIndicator, term);
+        };
+        let (name, module) = strip_module(&self.heap, name, module);
+        if self.heap.deref(arity).is_var() {
+            return Error::Instantiation.into();
+        }
+        let (name, count) = (self.expect_atom(name)?, self.expect_int(arity)?);
+        match usize::try_from(count).map(|count| count + if slash == atom::SLASH { 0 } else { 2 }) {
+            Ok(count @ ..=MAX_ARITY) => Ok((module, Functor::new(name, count))),
+            Ok(_) => Error::Representation(Limit::MaxArity).into(),
+            Err(_) => Error::Domain(Domain::NotLessThanZero, arity).into(),
+        }
+    }
+
+    /// The items of a term such as `a, [b, c]`, which is how declarations name several things.
+    pub fn sequence(&self, term: Cell) -> Result<Vec<Cell>> {
+        if self.heap.is_cyclic(term) {
+            return Error::Type(Type::AcyclicTerm, term).into();
+        }
+        let (mut items, mut waiting) = (Vec::new(), vec![term]);
+        while let Some(term) = waiting.pop() {
+            match self.heap.view(term) {
+                View::Compound(atom::COMMA | atom::DOT, &[first, rest]) => waiting.extend([rest, first]),
+                View::Atom(atom::NIL) => {}
+                _ => items.push(self.heap.deref(term)),
+            }
+            self.heap.admit(size_of_val(&*items))?;
+        }
+        Ok(items)
+    }
+}

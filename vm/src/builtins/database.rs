@@ -1,0 +1,79 @@
+//! Changing and inspecting the clauses of a program.
+
+use rrvm_compiler::ir;
+use rrvm_runtime::error::{Action, Object, Type};
+use rrvm_runtime::{Cell, Dialect, Error, Result, atom};
+
+use super::Registry;
+use crate::database::{End, Kind, Predicate, Purpose};
+use crate::machine::{Machine, Next, strip_module};
+
+pub fn declare(registry: &mut Registry) {
+    registry.effect("assert", |m, [clause]| m.assert(clause, End::Back).map(|()| true));
+    registry.effect("assertz", |m, [clause]| m.assert(clause, End::Back).map(|()| true)).core();
+    registry.effect("asserta", |m, [clause]| m.assert(clause, End::Front).map(|()| true)).core();
+    registry.control("clause", 2, clause).core();
+    registry.control("retract", 1, retract).core();
+    registry.effect("$ensure_dynamic", ensure_dynamic);
+    registry.effect("dynamic", |m, [names]| declare_each(m, names, Kind::Dynamic, |_| {})).core();
+    registry
+        .effect("discontiguous", |m, [names]| {
+            declare_each(m, names, Kind::Static, |p| p.is_discontiguous = true)
+        })
+        .core();
+    registry
+        .effect("multifile", |m, [names]| declare_each(m, names, Kind::Static, |p| p.is_multifile = true))
+        .core();
+}
+
+fn clause(m: &mut Machine) -> Result<Next> {
+    let [head, body] = m.args();
+    let (head, module) = strip_module(&m.heap, head, atom::USER);
+    let functor = m.callable(head)?;
+    if !body.is_var() && m.heap.functor(body).is_none() {
+        return Error::Type(Type::Callable, body).into();
+    }
+    let Some(id) = m.db.lookup(module, functor) else { return Ok(Next::Fail) };
+    let is_private = m.db[id].module == atom::SYSTEM || m.options.dialect == Dialect::Iso;
+    if is_private && m.db[id].kind != Kind::Dynamic {
+        return Error::Permission(Action::Access, Object::PrivateProcedure, m.heap.indicator(functor)).into();
+    }
+    m.load_arguments(head);
+    m.walk_clauses(id, Purpose::Inspect, body)
+}
+
+fn retract(m: &mut Machine) -> Result<Next> {
+    let (clause, module) = strip_module(&m.heap, m.x[0], atom::USER);
+    let [head, body] = ir::Clause::split(&m.heap, clause);
+    let (head, module) = strip_module(&m.heap, head, module);
+    let functor = m.callable(head)?;
+    let Some(id) = m.db.lookup(module, functor) else { return Ok(Next::Fail) };
+    if m.db[id].kind != Kind::Dynamic {
+        return m.refuse_to_modify(functor);
+    }
+    m.load_arguments(head);
+    m.walk_clauses(id, Purpose::Retract, body)
+}
+
+/// Creates the predicate of `head` if there is none, as `retractall/1` must.
+fn ensure_dynamic(m: &mut Machine, [head]: [Cell; 1]) -> Result<bool> {
+    let (head, module) = strip_module(&m.heap, head, atom::USER);
+    let functor = m.callable(head)?;
+    let id = m.define(module, functor, Kind::Dynamic)?;
+    if m.db[id].kind == Kind::Dynamic { Ok(true) } else { m.refuse_to_modify(functor) }
+}
+
+fn declare_each(m: &mut Machine, names: Cell, kind: Kind, set: fn(&mut Predicate)) -> Result<bool> {
+    let (names, module) = strip_module(&m.heap, names, m.loader.module());
+    for name in m.sequence(names)? {
+        let (module, functor) = m.expect_indicator(name, module)?;
+        let id = m.define(module, functor, kind)?;
+        if kind == Kind::Dynamic && m.db[id].kind != kind {
+            m.db.invalidate(id);
+            m.db[id].kind = kind;
+        }
+        m.db[id].file = m.db[id].file.or(m.loader.file());
+        set(&mut m.db[id]);
+    }
+    Ok(true)
+}

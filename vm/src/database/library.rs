@@ -1,0 +1,82 @@
+//! The part of the system that is written in Prolog. It is inside the binary, and each file is read
+//! when one of its predicates is first called.
+//!
+//! A file starts with its exports, in lines that are scanned rather than parsed, to keep start-up short:
+//!
+//! ```text
+//! %: append/3 member/2
+//! %! bagof/3
+//! ```
+//!
+//! A program may define those after `%:` for itself, but not those after `%!`. The names of a file's
+//! other predicates start with `$`.
+
+use hashbrown::HashMap;
+use rrvm_runtime::{Atoms, Functor, Result, atom};
+
+use super::Kind;
+use crate::machine::Machine;
+
+macro_rules! files {
+    ($($name:literal)*) => {
+        &[$(($name, include_str!(concat!("../../prolog/", $name, ".pl")))),*]
+    };
+}
+
+const FILES: &[(&str, &str)] = files! {
+    "control"
+    "lists"
+};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct LibraryFile(usize);
+
+#[derive(Clone, Copy)]
+pub struct Export {
+    pub file: LibraryFile,
+    pub is_core: bool,
+}
+
+pub struct Library {
+    exports: HashMap<Functor, Export>,
+}
+
+impl Library {
+    pub fn new(atoms: &mut Atoms) -> Library {
+        let mut exports = HashMap::with_capacity(512);
+        for (index, (_, text)) in FILES.iter().enumerate() {
+            for line in text.lines().take_while(|line| line.starts_with('%')) {
+                let Some((marker @ ("%:" | "%!"), indicators)) = line.split_once(' ') else { continue };
+                for (name, arity) in indicators.split(' ').filter_map(|indicator| indicator.rsplit_once('/'))
+                {
+                    let functor =
+                        Functor::new(atoms.intern(name), arity.parse().expect("an export has an arity"));
+                    exports.insert(functor, Export { file: LibraryFile(index), is_core: marker == "%!" });
+                }
+            }
+        }
+        Library { exports }
+    }
+
+    #[inline]
+    pub fn export(&self, functor: Functor) -> Option<Export> {
+        self.exports.get(&functor).copied()
+    }
+}
+
+impl Machine {
+    /// Leaves the registers as they are, so that the call which needed the file can go on.
+    pub fn load_library(&mut self, file: LibraryFile) -> Result<()> {
+        let (name, text) = FILES[file.0];
+        let exports = self.db.library.exports.iter().filter(|(_, export)| export.file == file);
+        for functor in exports.map(|(&functor, _)| functor).collect::<Vec<_>>() {
+            let id = self.db.declare(atom::SYSTEM, functor);
+            self.db[id].kind = Kind::Static;
+        }
+        // No name changes its meaning, so what was concluded about the program still holds.
+        let version = self.db.version;
+        let loaded = self.load_clauses(name, text);
+        self.db.version = version;
+        loaded
+    }
+}

@@ -1,0 +1,219 @@
+//! The predicates of a program, by module, name and arity.
+//!
+//! A name is looked up in the caller's module, then in `user`, then in `system`, which holds the
+//! built-ins and the library. Callers are compiled on their first call, against what names mean then.
+
+mod clause;
+mod clause_list;
+mod code_space;
+mod library;
+mod link;
+mod purity;
+mod table;
+mod update;
+mod walk;
+
+use std::ops::{Index, IndexMut};
+use std::rc::Rc;
+
+use hashbrown::HashMap;
+use rrvm_compiler::bytecode::{BuiltinId, Code, Entry, PredicateId};
+use rrvm_compiler::ir::Scope;
+use rrvm_runtime::{Atom, Atoms, Functor, atom};
+
+use self::code_space::CodeSpace;
+use self::library::{Library, LibraryFile};
+use self::table::Table;
+use crate::builtins::Builtins;
+use crate::unfold::Directive;
+
+pub use clause::{Clause, Origin};
+pub use update::{End, NewClause};
+pub use walk::Purpose;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Kind {
+    /// Called or mentioned, but not defined.
+    Undefined,
+    Static,
+    Dynamic,
+    Builtin(BuiltinId),
+    /// Defined by a file of the library that has not been read yet.
+    Unloaded(LibraryFile),
+}
+
+pub struct Predicate {
+    pub entry: Rc<Entry>,
+    pub module: Atom,
+    pub kind: Kind,
+    pub table: Table,
+    /// The file that defines it.
+    pub file: Option<Atom>,
+    pub is_multifile: bool,
+    pub is_discontiguous: bool,
+    /// Whether no module may define this name for itself.
+    pub is_core: bool,
+    pub directive: Option<Directive>,
+    link: Link,
+}
+
+/// How calls reach the clauses.
+#[derive(Default)]
+enum Link {
+    /// Not decided since the predicate last changed.
+    #[default]
+    None,
+    Compiled(Rc<Code>),
+    /// Through the table, one clause at a time.
+    Table,
+}
+
+impl Predicate {
+    pub fn functor(&self) -> Functor {
+        self.entry.functor
+    }
+
+    pub fn is_defined(&self) -> bool {
+        self.kind != Kind::Undefined
+    }
+}
+
+pub struct Database {
+    predicates: Vec<Predicate>,
+    by_name: HashMap<(Atom, Functor), PredicateId>,
+    library: Library,
+    pub code: CodeSpace,
+    /// The predicates that have been linked since all code was last dropped.
+    linked: Vec<PredicateId>,
+    /// Counts the changes to clauses. A call sees the clauses of the generation in which it began.
+    generation: u64,
+    /// Counts the changes to static predicates, which is what analyses depend on.
+    version: u64,
+    /// Counts the times that a name has changed its meaning.
+    meanings: usize,
+    purity: purity::Cache,
+    table_bytes: usize,
+}
+
+impl Index<PredicateId> for Database {
+    type Output = Predicate;
+
+    #[inline]
+    fn index(&self, id: PredicateId) -> &Predicate {
+        &self.predicates[id.0 as usize]
+    }
+}
+
+impl IndexMut<PredicateId> for Database {
+    #[inline]
+    fn index_mut(&mut self, id: PredicateId) -> &mut Predicate {
+        &mut self.predicates[id.0 as usize]
+    }
+}
+
+impl Database {
+    pub fn new(builtins: &Builtins, atoms: &mut Atoms) -> Database {
+        let mut db = Database {
+            predicates: Vec::with_capacity(1024),
+            by_name: HashMap::with_capacity(1024),
+            library: Library::new(atoms),
+            code: CodeSpace::default(),
+            linked: Vec::new(),
+            generation: 0,
+            version: 0,
+            meanings: 0,
+            purity: purity::Cache::default(),
+            table_bytes: 0,
+        };
+        for (id, builtin) in builtins.iter() {
+            let predicate = db.declare(atom::SYSTEM, builtin.functor);
+            (db[predicate].kind, db[predicate].is_core) = (Kind::Builtin(id), builtin.is_core);
+        }
+        db
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.table_bytes
+            + self.code.bytes()
+            + self.predicates.len() * (size_of::<Predicate>() + size_of::<Entry>())
+    }
+
+    pub fn version(&self) -> u64 {
+        self.version
+    }
+
+    pub fn meanings(&self) -> usize {
+        self.meanings
+    }
+
+    /// In the order of their first mention.
+    pub fn iter(&self) -> impl Iterator<Item = (PredicateId, &Predicate)> {
+        (0..).map(PredicateId).zip(&self.predicates)
+    }
+
+    /// The module's own predicate of this name, if it has defined one.
+    #[inline]
+    pub fn defined(&self, module: Atom, functor: Functor) -> Option<PredicateId> {
+        self.by_name.get(&(module, functor)).copied().filter(|&id| self[id].is_defined())
+    }
+
+    /// The module's own predicate of this name, defined or not.
+    pub fn declare(&mut self, module: Atom, functor: Functor) -> PredicateId {
+        *self.by_name.entry((module, functor)).or_insert_with(|| {
+            let id = PredicateId(self.predicates.len() as u32);
+            let export = self.library.export(functor).filter(|_| module == atom::SYSTEM);
+            self.predicates.push(Predicate {
+                entry: Entry::new(functor, id),
+                module,
+                kind: export.map_or(Kind::Undefined, |export| Kind::Unloaded(export.file)),
+                table: Table::default(),
+                file: None,
+                is_multifile: false,
+                is_discontiguous: false,
+                is_core: export.is_some_and(|export| export.is_core),
+                directive: None,
+                link: Link::None,
+            });
+            id
+        })
+    }
+
+    /// The program's definition that a call in `module` means, in preference to any of the system's.
+    #[inline]
+    fn own_definition(&self, module: Atom, functor: Functor) -> Option<PredicateId> {
+        match module {
+            atom::SYSTEM => None,
+            atom::USER => self.defined(atom::USER, functor),
+            _ => self.defined(module, functor).or_else(|| self.defined(atom::USER, functor)),
+        }
+    }
+
+    /// The definition that a call in `module` means.
+    #[inline]
+    pub fn lookup(&mut self, module: Atom, functor: Functor) -> Option<PredicateId> {
+        self.own_definition(module, functor)
+            .or_else(|| self.defined(atom::SYSTEM, functor))
+            .or_else(|| self.library.export(functor).map(|_| self.declare(atom::SYSTEM, functor)))
+    }
+
+    /// The same, or else the place where a definition would go.
+    #[inline]
+    pub fn resolve(&mut self, module: Atom, functor: Functor) -> PredicateId {
+        self.lookup(module, functor).unwrap_or_else(|| self.declare(module, functor))
+    }
+
+    /// The built-in that a call in `module` means.
+    pub fn builtin(&self, module: Atom, functor: Functor) -> Option<BuiltinId> {
+        match self[self.own_definition(module, functor).or_else(|| self.defined(atom::SYSTEM, functor))?].kind
+        {
+            Kind::Builtin(id) => Some(id),
+            _ => None,
+        }
+    }
+}
+
+impl Scope for Database {
+    fn overrides(&self, module: Atom, functor: Functor) -> bool {
+        self.own_definition(module, functor).is_some()
+    }
+}

@@ -1,0 +1,127 @@
+//! The paths of compiled arithmetic beyond a single operation on small integers. Both tiers end up here.
+
+use rrvm_compiler::bytecode::{Expr, ExprOp, Reg};
+use rrvm_runtime::arith::{Binary, Comparison, Number};
+use rrvm_runtime::{Cell, Result};
+
+use super::Machine;
+
+/// The stack of an expression's temporaries, which never reach the heap.
+pub(super) type Operands = Vec<Number>;
+
+impl Machine {
+    #[inline(always)]
+    pub fn read(&self, reg: Reg) -> Cell {
+        reg.slot_index().map_or_else(|| self.x[reg.0 as usize], |slot| self.slot(slot))
+    }
+
+    #[inline]
+    pub fn evaluate(&mut self, term: Cell) -> Result<Number> {
+        self.evaluator.eval(&self.state.heap, term)
+    }
+
+    #[inline]
+    fn apply(&mut self, op: Binary, left: Number, right: Number) -> Result<Number> {
+        match (left, right) {
+            (Number::Int(a), Number::Int(b)) if let Some(value) = op.on_ints(a, b) => Ok(Number::Int(value)),
+            (left, right) => self.evaluator.binary(op, left, right, self.state.heap.room()),
+        }
+    }
+
+    /// `left op right`, of any two terms.
+    #[inline(never)]
+    pub fn binary(&mut self, op: Binary, left: Cell, right: Cell) -> Result<Cell> {
+        let (left, right) = (self.evaluate(left)?, self.evaluate(right)?);
+        self.apply(op, left, right).map(|value| self.heap.number(value))
+    }
+
+    #[inline(never)]
+    pub fn binary_with_int(&mut self, op: Binary, left: Cell, right: i64) -> Result<Cell> {
+        let left = self.evaluate(left)?;
+        self.apply(op, left, Number::Int(right)).map(|value| self.heap.number(value))
+    }
+
+    #[inline(never)]
+    pub fn compare_values(&mut self, comparison: Comparison, left: Cell, right: Cell) -> Result<bool> {
+        Ok(comparison.of(&self.evaluate(left)?, &self.evaluate(right)?))
+    }
+
+    /// `None` unless both are numbers.
+    #[inline(never)]
+    pub fn compare_numbers(&self, comparison: Comparison, left: Cell, right: Cell) -> Option<bool> {
+        Some(comparison.of(&self.heap.as_number(left)?, &self.heap.as_number(right)?))
+    }
+
+    /// Reads the registers and slots that `expr` names.
+    #[inline(never)]
+    pub fn eval_expr(&mut self, expr: &Expr) -> Result<Cell> {
+        if let Some([_, value]) = self.run_on_ints(expr) {
+            return Ok(self.heap.int(value));
+        }
+        self.run_expr(expr)?;
+        let value = self.pop_operand();
+        Ok(self.heap.number(value))
+    }
+
+    #[inline(never)]
+    pub fn compare_expr(&mut self, comparison: Comparison, expr: &Expr) -> Result<bool> {
+        if let Some([left, right]) = self.run_on_ints(expr) {
+            return Ok(comparison.holds(left.cmp(&right)));
+        }
+        self.run_expr(expr)?;
+        let (right, left) = (self.pop_operand(), self.pop_operand());
+        Ok(comparison.of(&left, &right))
+    }
+
+    /// The top two values, if machine integers suffice throughout.
+    #[inline(always)]
+    fn run_on_ints(&self, expr: &Expr) -> Option<[i64; 2]> {
+        const DEPTH: usize = 8;
+        let (mut below, mut depth, mut top) = ([0; DEPTH], 0, 0);
+        for op in &expr.0 {
+            top = match *op {
+                ExprOp::Unary(op) => op.on_ints(top)?,
+                ExprOp::Binary(op) => {
+                    depth -= 1;
+                    op.on_ints(below[depth % DEPTH], top)?
+                }
+                ref leaf => {
+                    *below.get_mut(depth)? = top;
+                    depth += 1;
+                    match *leaf {
+                        ExprOp::Reg(reg) => self.heap.deref(self.read(reg)).as_small()?,
+                        ExprOp::Number(Number::Int(value)) => value,
+                        _ => return None,
+                    }
+                }
+            };
+        }
+        Some([below[1], top])
+    }
+
+    fn run_expr(&mut self, expr: &Expr) -> Result<()> {
+        let outcome = expr.0.iter().try_for_each(|op| {
+            let value = match *op {
+                ExprOp::Reg(reg) => self.evaluate(self.read(reg))?,
+                ExprOp::Number(ref number) => number.clone(),
+                ExprOp::Constant(constant) => self.evaluator.constant(constant)?,
+                ExprOp::Unary(op) => {
+                    let operand = self.pop_operand();
+                    self.evaluator.unary(op, operand, self.state.heap.room())?
+                }
+                ExprOp::Binary(op) => {
+                    let (right, left) = (self.pop_operand(), self.pop_operand());
+                    self.apply(op, left, right)?
+                }
+            };
+            self.operands.push(value);
+            Ok(())
+        });
+        outcome.inspect_err(|_| self.operands.clear())
+    }
+
+    #[inline]
+    fn pop_operand(&mut self) -> Number {
+        self.operands.pop().expect("an operator follows its operands")
+    }
+}

@@ -1,0 +1,202 @@
+//! Calling a term: `call/N`, and the bodies of clauses that are too large to compile.
+
+use rrvm_compiler::bytecode::{MAX_ARITY, PredicateId};
+use rrvm_runtime::error::{Limit, Type};
+use rrvm_runtime::{Atom, Cell, Error, Functor, Heap, Result, View, atom};
+
+use super::{Machine, Next};
+
+fn is_control(functor: Functor) -> bool {
+    functor.arity() == 2
+        && matches!(functor.name(), atom::COMMA | atom::SEMICOLON | atom::ARROW | atom::SOFT_ARROW)
+}
+
+/// Takes the qualifiers off `Module:Term`, and dereferences the term.
+pub fn strip_module(heap: &Heap, mut term: Cell, mut module: Atom) -> (Cell, Atom) {
+    // A cyclic qualification is left as it is, and names no predicate.
+    for _ in 0..heap.top {
+        match heap.unpack(term, atom::COLON) {
+            Some([qualifier, inner]) if let Some(name) = qualifier.as_atom() => {
+                (term, module) = (inner, name)
+            }
+            _ => break,
+        }
+    }
+    (heap.deref(term), module)
+}
+
+/// Checks that `body` is a goal throughout, and wraps each variable that stands for a goal in `call/1`.
+pub fn prepare_body(heap: &mut Heap, body: Cell) -> Result<Cell> {
+    let is_construct = |heap: &Heap, goal| heap.functor(goal).is_some_and(is_control);
+    let (mut waiting, mut constructs, mut has_variable) = (Vec::new(), 0, false);
+    let mut next = Some(body);
+    while let Some(goal) = next.take().or_else(|| waiting.pop()) {
+        match heap.view(goal) {
+            View::Compound(_, &[first, second]) if is_construct(heap, goal) => {
+                constructs += 1;
+                if constructs == heap.top && heap.is_cyclic(body) {
+                    return Error::Representation(Limit::AcyclicTerm).into();
+                }
+                heap.admit(constructs)?;
+                waiting.push(second);
+                next = Some(first);
+            }
+            View::Var(_) => has_variable = true,
+            View::Atom(_) | View::Compound(..) => {}
+            _ => return Error::Type(Type::Callable, body).into(),
+        }
+    }
+    if !has_variable {
+        return Ok(body);
+    }
+    heap.reserve(7 * constructs + 4)?;
+    let root = heap.compound(atom::CALL, &[body]);
+    let mut places = vec![Heap::arg_index(root, 0)];
+    while let Some(place) = places.pop() {
+        let goal = heap.deref(heap.cells()[place]);
+        let copy = match heap.view(goal) {
+            View::Var(_) => heap.compound(atom::CALL, &[goal]),
+            View::Compound(name, &[first, second]) if is_construct(heap, goal) => {
+                let copy = heap.compound(name, &[first, second]);
+                places.extend([0, 1].map(|position| Heap::arg_index(copy, position)));
+                copy
+            }
+            _ => goal,
+        };
+        heap.overwrite(place, copy);
+    }
+    Ok(heap.args(root)[0])
+}
+
+impl Machine {
+    /// Calls a predicate whose arguments are in the registers.
+    #[inline]
+    pub fn enter(&self, predicate: PredicateId) -> Next {
+        Next::Jump(self.db[predicate].entry.code.get())
+    }
+
+    /// Calls a predicate with `args`.
+    pub fn call_with(&mut self, module: Atom, name: Atom, args: &[Cell]) -> Next {
+        self.x[..args.len()].copy_from_slice(args);
+        let predicate = self.db.resolve(module, Functor::new(name, args.len()));
+        self.enter(predicate)
+    }
+
+    /// `call/1`.
+    pub fn call_goal(&mut self, goal: Cell, module: Atom) -> Result<Next> {
+        let (goal, module) = strip_module(&self.heap, goal, module);
+        if goal.is_var() {
+            return Error::Instantiation.into();
+        }
+        let goal = prepare_body(&mut self.heap, goal)?;
+        self.run_body(goal, module, self.choice)
+    }
+
+    /// `call/N`: the closure is in the first register, and `extra` more arguments follow it.
+    pub fn call_closure(&mut self, extra: usize) -> Result<Next> {
+        let (closure, module) = strip_module(&self.heap, self.x[0], atom::USER);
+        let own = self.callable(closure)?;
+        let functor = Functor::new(own.name(), (own.arity() + extra).min(MAX_ARITY + 1));
+        if functor.arity() > MAX_ARITY {
+            return Error::Representation(Limit::MaxProcedureArity).into();
+        }
+        self.x.copy_within(1..=extra, own.arity());
+        self.load_arguments(closure);
+        let predicate = self.db.resolve(module, functor);
+        Ok(self.enter(predicate))
+    }
+
+    /// The functor of a dereferenced goal, or the error of calling it.
+    pub fn callable(&self, goal: Cell) -> Result<Functor> {
+        match self.heap.functor(goal) {
+            Some(functor) if functor.arity() > MAX_ARITY => {
+                Error::Representation(Limit::MaxProcedureArity).into()
+            }
+            Some(functor) => Ok(functor),
+            None if goal.is_var() => Error::Instantiation.into(),
+            None => Error::Type(Type::Callable, goal).into(),
+        }
+    }
+
+    /// Puts the arguments of a callable term into the registers.
+    #[inline]
+    pub fn load_arguments(&mut self, goal: Cell) {
+        let state = &mut self.state;
+        for (register, &arg) in state.x.iter_mut().zip(state.heap.args(goal)) {
+            *register = arg;
+        }
+    }
+
+    /// Runs a prepared body, whose cuts go back to `level`.
+    pub fn run_body(&mut self, mut goal: Cell, mut module: Atom, mut level: usize) -> Result<Next> {
+        loop {
+            goal = self.heap.deref(goal);
+            let context = [module.cell(), Cell::count(level)];
+            let later = |goal| [goal, context[0], context[1]];
+            let (first, otherwise) = match self.heap.view(goal) {
+                View::Atom(atom::TRUE) => return Ok(Next::Proceed),
+                View::Atom(atom::CUT) => {
+                    self.cut_to(level);
+                    return Ok(Next::Proceed);
+                }
+                View::Compound(atom::COMMA, &[first, second]) => {
+                    self.then(resume_body, later(second))?;
+                    goal = first;
+                    continue;
+                }
+                View::Compound(atom::COLON, [_, _]) => {
+                    (goal, module) = strip_module(&self.heap, goal, module);
+                    if let Some([qualifier, _]) = self.heap.unpack(goal, atom::COLON) {
+                        return if qualifier.is_var() {
+                            Error::Instantiation
+                        } else {
+                            Error::Type(Type::Module, qualifier)
+                        }
+                        .into();
+                    }
+                    self.callable(goal)?;
+                    goal = prepare_body(&mut self.heap, goal)?;
+                    continue;
+                }
+                View::Compound(atom::SEMICOLON, &[first, second]) => (first, second),
+                View::Compound(atom::ARROW | atom::SOFT_ARROW, [_, _]) => (goal, atom::FAIL.cell()),
+                _ => {
+                    let functor = self.callable(goal)?;
+                    self.load_arguments(goal);
+                    let predicate = self.db.resolve(module, functor);
+                    return Ok(self.enter(predicate));
+                }
+            };
+            self.otherwise(resume_body, later(otherwise))?;
+            goal = first;
+            if let View::Compound(arrow @ (atom::ARROW | atom::SOFT_ARROW), &[condition, then]) =
+                self.heap.view(first)
+            {
+                let commit = if arrow == atom::ARROW { commit } else { commit_softly };
+                self.then(commit, [then, context[0], context[1], Cell::count(self.choice)])?;
+                (goal, level) = (condition, self.choice);
+            }
+        }
+    }
+}
+
+fn resume_body(m: &mut Machine) -> Result<Next> {
+    let [goal, module, level] = m.args();
+    m.run_body(goal, module.to_atom(), level.index())
+}
+
+fn commit(m: &mut Machine) -> Result<Next> {
+    m.commit(m.x[3]);
+    resume_body(m)
+}
+
+/// Leaves the condition's choice points, and turns the else branch below them into `fail`.
+fn commit_softly(m: &mut Machine) -> Result<Next> {
+    let otherwise = m.x[3].index();
+    if otherwise == m.choice {
+        m.pop_choice();
+    } else {
+        m.saved_registers(otherwise)[0] = atom::FAIL.cell();
+    }
+    resume_body(m)
+}

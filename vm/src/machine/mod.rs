@@ -1,0 +1,179 @@
+//! The abstract machine: the shared state, and everything that a running program can reach.
+//!
+//! Rust code never calls Prolog. Where it must, it leaves a frame that names the function to go on
+//! with, and returns to the interpreter (see [`steps`]). So the native stack never grows with a program.
+
+mod arithmetic;
+mod call;
+mod exceptions;
+mod flags;
+mod interpreter;
+mod messages;
+mod poll;
+mod query;
+mod steps;
+
+use std::ops::{Deref, DerefMut};
+use std::time::{Duration, Instant};
+
+use rrvm_runtime::arith::Evaluator;
+use rrvm_runtime::machine::State;
+use rrvm_runtime::syntax::{Ops, Reader};
+use rrvm_runtime::term::Recorder;
+use rrvm_runtime::{Atom, Atoms, Cell, Functor, Result};
+
+use self::poll::Pacing;
+use self::steps::Stubs;
+use crate::builtins::{Bags, Builtins};
+use crate::database::Database;
+use crate::load::Loader;
+use crate::options::Options;
+use crate::stats::Stats;
+use crate::streams::Streams;
+use crate::unfold::Unfolding;
+
+pub use call::{prepare_body, strip_module};
+pub use flags::Flags;
+pub use poll::Interrupts;
+pub use query::Outcome;
+pub use steps::{Next, Redo, Step};
+
+/// Native code finds the state at the machine's own address.
+#[repr(C)]
+pub struct Machine {
+    pub state: State,
+    pub atoms: Atoms,
+    pub ops: Ops,
+    pub evaluator: Evaluator,
+    pub builtins: Builtins,
+    pub db: Database,
+    pub unfolding: Unfolding,
+    pub loader: Loader,
+    pub streams: Streams,
+    pub bags: Bags,
+    pub reader: Reader,
+    pub recorder: Recorder,
+    pub options: Options,
+    pub flags: Flags,
+    pub interrupts: Interrupts,
+    pub stats: Stats,
+    /// Cells that the host holds across a run. The collector updates them.
+    pub roots: Vec<Cell>,
+    /// How many registers hold the arguments of the running step.
+    pub arity: usize,
+    outcome: Option<Outcome>,
+    pacing: Pacing,
+    born: Instant,
+    stubs: Box<Stubs>,
+    operands: arithmetic::Operands,
+}
+
+impl Deref for Machine {
+    type Target = State;
+
+    #[inline(always)]
+    fn deref(&self) -> &State {
+        &self.state
+    }
+}
+
+impl DerefMut for Machine {
+    #[inline(always)]
+    fn deref_mut(&mut self) -> &mut State {
+        &mut self.state
+    }
+}
+
+impl Machine {
+    pub fn new(options: Options, streams: Streams) -> Box<Machine> {
+        let mut atoms = Atoms::default();
+        let stubs = Stubs::new();
+        let builtins = Builtins::new(&mut atoms);
+        Box::new(Machine {
+            state: State::new(stubs.bottom()),
+            ops: Ops::new(&mut atoms, options.dialect),
+            evaluator: Evaluator::new(&mut atoms, options.dialect),
+            db: Database::new(&builtins, &mut atoms),
+            unfolding: Unfolding::new(&mut atoms),
+            loader: Loader::default(),
+            bags: Bags::default(),
+            reader: Reader::default(),
+            recorder: Recorder::default(),
+            flags: Flags::new(options.dialect),
+            interrupts: Interrupts::default(),
+            stats: Stats::default(),
+            roots: Vec::new(),
+            arity: 0,
+            outcome: None,
+            born: Instant::now(),
+            pacing: Pacing::default(),
+            operands: arithmetic::Operands::default(),
+            atoms,
+            builtins,
+            streams,
+            options,
+            stubs,
+        })
+    }
+
+    /// The first `N` registers, dereferenced.
+    #[inline(always)]
+    pub fn args<const N: usize>(&self) -> [Cell; N] {
+        std::array::from_fn(|i| self.heap.deref(self.x[i]))
+    }
+
+    #[inline]
+    pub fn atom(&mut self, name: &str) -> Atom {
+        self.atoms.intern(name)
+    }
+
+    pub fn functor(&mut self, name: &str, arity: usize) -> Functor {
+        Functor::new(self.atom(name), arity)
+    }
+
+    /// `name(args...)`.
+    pub fn term(&mut self, name: &str, args: &[Cell]) -> Cell {
+        let name = self.atom(name);
+        self.heap.compound(name, args)
+    }
+
+    /// In the form that a built-in returns.
+    #[inline(always)]
+    pub fn unify(&mut self, a: Cell, b: Cell) -> Result<bool> {
+        Ok(self.heap.unify(a, b))
+    }
+
+    /// `copy_term/2`.
+    pub fn copy(&mut self, term: Cell) -> Result<Cell> {
+        self.recorder.duplicate(&mut self.state.heap, term)
+    }
+
+    /// The time, as a cell that can wait in a frame.
+    pub fn clock(&self) -> Cell {
+        Cell::small(self.born.elapsed().as_nanos() as i64 & Cell::MAX_INT)
+    }
+
+    pub fn time_since(&self, clock: Cell) -> Duration {
+        self.born.elapsed().saturating_sub(Duration::from_nanos(clock.index() as u64))
+    }
+
+    pub fn stats(&self) -> Stats {
+        Stats { steps_covered: self.unfolding.steps_covered(), ..self.stats.clone() }
+    }
+
+    /// Runs `work`, and then frees what it built on the heap. It must not bind older variables.
+    pub fn with_scratch<T>(&mut self, work: impl FnOnce(&mut Machine) -> T) -> T {
+        let top = self.heap.top;
+        let result = work(self);
+        self.heap.top = top;
+        result
+    }
+
+    /// Removes the choice points newer than `level`.
+    #[inline(always)]
+    pub fn cut_to(&mut self, level: usize) {
+        if level < self.choice {
+            self.cut(level);
+        }
+    }
+}

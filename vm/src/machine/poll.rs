@@ -1,0 +1,147 @@
+//! What happens now and then on entry to a predicate and on return: interrupts, garbage collection
+//! and the memory limit.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Instant;
+
+use rrvm_compiler::bytecode::Instr;
+use rrvm_runtime::error::Stop;
+use rrvm_runtime::{Error, Result};
+
+use super::Machine;
+use super::interpreter::live_slots;
+
+/// The ways in which the host stops a query.
+#[derive(Default)]
+pub struct Interrupts {
+    pub deadline: Option<Instant>,
+    pub cancelled: Arc<AtomicBool>,
+}
+
+impl Interrupts {
+    pub fn check(&self) -> Result<()> {
+        if self.cancelled.load(Ordering::Relaxed) {
+            return Error::Stop(Stop::Cancelled).into();
+        }
+        if self.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
+            return Error::Stop(Stop::Timeout).into();
+        }
+        Ok(())
+    }
+}
+
+#[derive(Default)]
+pub(super) struct Pacing {
+    /// The size of the heap, in bytes, at which it is next collected.
+    next_collection: usize,
+    /// How much garbage that allows for.
+    allowance: usize,
+}
+
+/// Small enough to stay in the cache, large enough that the roots are seldom scanned.
+const MIN_ALLOWANCE: usize = 8 << 20;
+/// Native calls, or redos, between two looks at the interrupts.
+const FUEL: isize = 1 << 14;
+
+impl Machine {
+    pub fn check_interrupts(&mut self) -> Result<()> {
+        self.fuel = FUEL;
+        self.interrupts.check()
+    }
+
+    /// The memory that counts against the limit and that no collection can free.
+    fn bytes_beside_heap(&self) -> usize {
+        self.stack_bytes() + self.db.bytes() + self.atoms.bytes() + self.bags.bytes()
+    }
+
+    pub fn memory_in_use(&self) -> usize {
+        self.heap.bytes() + self.bytes_beside_heap()
+    }
+
+    /// Refuses to let the database or another store grow by `bytes` if that passes the limit.
+    pub fn admit(&mut self, bytes: usize) -> Result<()> {
+        if self.bytes_beside_heap().saturating_add(bytes) > self.options.memory_limit
+            && !self.loader.is_in_library()
+        {
+            return Error::OUT_OF_MEMORY.into();
+        }
+        Ok(())
+    }
+
+    /// The slow path of an `Enter`: its first call, every [`Instr::HEAT`]th, or one that must poll.
+    #[cold]
+    pub(super) fn attend(&mut self, enter: &Instr, arity: usize) -> Result<()> {
+        if let Instr::Enter { heat, .. } = enter
+            && heat.get() <= 1
+        {
+            heat.set(Instr::HEAT);
+        }
+        self.poll(arity)
+    }
+
+    /// `continuation` must describe the current frame, and only the first `registers` may be live.
+    #[cold]
+    pub fn poll(&mut self, registers: usize) -> Result<()> {
+        self.check_interrupts()?;
+        self.heap.prune_blobs();
+        let used = self.memory_in_use();
+        self.stats.peak_memory = self.stats.peak_memory.max(used);
+        if self.heap.bytes() >= self.pacing.next_collection
+            || used > self.options.memory_limit
+            || self.options.stress_gc
+        {
+            self.collect_garbage(registers)?;
+        }
+        self.plan_heap()
+    }
+
+    pub fn collect_garbage(&mut self, registers: usize) -> Result<()> {
+        let start = Instant::now();
+        self.state.collect(registers, &mut self.roots, live_slots);
+        self.stats.collections += 1;
+        self.stats.gc_time += start.elapsed();
+        self.pace();
+        // With less room than this, nearly all the time would go into collecting.
+        if self.memory_in_use() + self.marking_work() / 16 > self.options.memory_limit {
+            return Error::OUT_OF_MEMORY.into();
+        }
+        Ok(())
+    }
+
+    /// The bytes that a collection goes through.
+    fn marking_work(&self) -> usize {
+        size_of_val(self.heap.cells()) + self.stack_bytes()
+    }
+
+    /// Lets as much garbage arise as there is live data to go through, which makes collection cost a
+    /// constant per cell built.
+    fn pace(&mut self) {
+        let wanted = self.marking_work().max(self.heap.bytes() / 2).max(MIN_ALLOWANCE);
+        let allowance =
+            wanted.min(self.options.memory_limit.saturating_sub(self.memory_in_use())).max(1 << 16);
+        self.pacing = Pacing { next_collection: self.heap.bytes() + allowance, allowance };
+        self.trim_stacks();
+    }
+
+    fn plan_heap(&mut self) -> Result<()> {
+        // A request is refused for the data that may be live, not for the garbage around it.
+        let ceiling =
+            self.options.memory_limit.saturating_sub(self.bytes_beside_heap()) + self.pacing.allowance;
+        let until_collection = self.pacing.next_collection.saturating_sub(self.heap.bytes());
+        self.heap.plan(until_collection, ceiling)?;
+        if self.options.stress_gc {
+            self.heap.limit = 0;
+        }
+        Ok(())
+    }
+
+    /// Starts afresh after the stacks have been unwound.
+    pub(super) fn repace(&mut self) {
+        self.heap.prune_blobs();
+        self.pace();
+        if self.plan_heap().is_err() {
+            self.heap.limit = 0;
+        }
+    }
+}

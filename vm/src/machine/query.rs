@@ -1,0 +1,74 @@
+//! Running a goal for the host, one answer at a time.
+
+use std::time::Instant;
+
+use rrvm_runtime::error::Stop;
+use rrvm_runtime::machine::{choice, frame};
+use rrvm_runtime::{Cell, Record, Result, atom};
+
+use super::{Machine, Next};
+
+#[derive(Debug)]
+pub enum Outcome {
+    /// The bindings are on the heap. `is_last` says that no choice point is left.
+    Answer {
+        is_last: bool,
+    },
+    NoMore,
+    Uncaught(Record),
+    Stopped(Stop),
+}
+
+impl Machine {
+    /// Looks for the first answer to `goal`, which is on the heap of an idle machine.
+    /// Whatever the outcome, [`Machine::reset`] makes the machine idle again.
+    pub fn first_answer(&mut self, goal: Cell) -> Outcome {
+        self.repace();
+        self.drive(|m| {
+            m.otherwise(exhausted, [])?;
+            m.then(succeeded, [Cell::count(m.choice)])?;
+            m.call_goal(goal, atom::USER)
+        })
+    }
+
+    /// Only after an answer.
+    pub fn next_answer(&mut self) -> Outcome {
+        self.drive(|_| Ok(Next::Fail))
+    }
+
+    fn drive(&mut self, start: impl FnOnce(&mut Machine) -> Result<Next>) -> Outcome {
+        let started = Instant::now();
+        let next = start(self).unwrap_or_else(|error| self.throw(*error, None));
+        self.run(next);
+        self.stats.run_time += started.elapsed();
+        self.stats.peak_memory = self.stats.peak_memory.max(self.memory_in_use());
+        self.outcome.take().expect("an exit has its outcome")
+    }
+
+    pub(super) fn exit(&mut self, outcome: Outcome) -> Next {
+        self.outcome = Some(outcome);
+        Next::Exit
+    }
+
+    /// Drops the query, its alternatives and all that is on the heap.
+    pub fn reset(&mut self) {
+        self.cut(choice::HEADER);
+        self.restore();
+        debug_assert_eq!((self.frame, self.heap.top), (frame::HEADER, 0));
+        self.roots.clear();
+        self.bags.truncate(0);
+        self.loader.truncate(0);
+        self.unfolding.cache.clear_if_full();
+        self.sweep_code();
+        self.repace();
+    }
+}
+
+fn succeeded(m: &mut Machine) -> Result<Next> {
+    let [barrier] = m.args();
+    Ok(m.exit(Outcome::Answer { is_last: m.choice == barrier.index() }))
+}
+
+fn exhausted(m: &mut Machine) -> Result<Next> {
+    Ok(m.exit(Outcome::NoMore))
+}

@@ -1,0 +1,39 @@
+//! What an engine is built with.
+
+use rrvm_runtime::Dialect;
+
+/// When an optimisation is applied. No mode changes an answer.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Mode {
+    /// Where it is likely to pay.
+    #[default]
+    Auto,
+    /// Wherever it can be, from the first call.
+    Eager,
+    /// Never.
+    Off,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Options {
+    pub jit: Mode,
+    pub unfold: Mode,
+    pub dialect: Dialect,
+    /// In bytes, for the stacks, the database, the atoms and all else that a program can make grow.
+    pub memory_limit: usize,
+    /// Collects at every poll, to show up a missing root.
+    pub stress_gc: bool,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Options {
+            jit: Mode::Auto,
+            unfold: Mode::Auto,
+            dialect: Dialect::Swi,
+            memory_limit: 1 << 30,
+            stress_gc: false,
+        }
+    }
+}

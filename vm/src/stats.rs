@@ -1,0 +1,43 @@
+//! Counters of what an engine has done.
+
+use std::time::Duration;
+
+use num_bigint::BigUint;
+
+/// What an engine has done since it was built.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Stats {
+    /// Rules that the unfolder built by unfolding a rule with itself.
+    pub rules_built: u64,
+    /// Recursive rules that the meta-interpreter applied.
+    pub rules_applied: u64,
+    /// The steps of the original recursions that those applications stood for.
+    pub steps_covered: BigUint,
+    /// Recursive calls answered by an equal call at the same level.
+    pub calls_shared: u64,
+    /// Look-ups that found a rule's skeleton and call shape in the rule cache.
+    pub cache_hits: u64,
+    /// Look-ups that added an entry to the rule cache.
+    pub cache_misses: u64,
+    /// Entries of the rule cache compiled to native code.
+    pub rule_compilations: u64,
+    /// Predicates compiled to native code.
+    pub predicate_compilations: u64,
+    /// Garbage collections.
+    pub collections: u64,
+    /// The most memory found in use, in bytes.
+    pub peak_memory: usize,
+    /// Time spent reading and storing clauses.
+    pub load_time: Duration,
+    /// Time spent compiling to bytecode.
+    pub bytecode_time: Duration,
+    /// Time spent compiling to native code.
+    pub native_time: Duration,
+    /// Time spent in the unfolder, with the schemes and guards that it ran.
+    pub unfold_time: Duration,
+    /// Time spent collecting garbage.
+    pub gc_time: Duration,
+    /// Time spent running goals, all of the above included.
+    pub run_time: Duration,
+}

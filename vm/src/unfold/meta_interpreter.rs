@@ -1,0 +1,214 @@
+//! The meta-interpreter: apply a list of rules to a goal, from the most unfolded rule down.
+//!
+//! Once a rule has failed, the next one, which covers half as many steps, applies at most once. So the
+//! recursive calls of a rule go on with the rules after it. Two rules are tried again all the same, unless
+//! the caller wants a continuation: the first, in case the scheme gave up early, and the original, which
+//! makes the answer right whatever the guards above it have let through.
+//!
+//! `After` waits in a frame until the recursive calls are solved, by whatever means.
+
+use rrvm_runtime::{Cell, Heap, Result, atom};
+
+use super::rule::{Rule, Survey, conjunction};
+use super::rule_cache::{Instance, Part};
+use super::sharing::{self, Lookup};
+use super::{cell_record, round_robin};
+use crate::machine::{Machine, Next};
+
+cell_record! {
+    struct Call[8] {
+        goal,
+        /// Those still to try.
+        rules,
+        /// How many of them are recursive.
+        levels,
+        /// `true` until a rule has been passed over.
+        at_first,
+        module,
+        /// The table of solved calls, or [`sharing::OFF`].
+        solved,
+        /// What becomes of a goal that no rule applies to: see [`Rest`].
+        rest,
+        /// How many rule lists in a row have not applied. Only the round-robin processor looks at it.
+        idle,
+    }
+}
+
+enum Rest {
+    Fail,
+    /// It joins the continuation. The term is `continuation(End, Goals)`: an open list and its end.
+    Collect(Cell),
+    NextRound(Cell),
+}
+
+impl Rest {
+    fn of(heap: &Heap, rest: Cell) -> Rest {
+        match heap.args(rest) {
+            [] => Rest::Fail,
+            [_, _] => Rest::Collect(rest),
+            _ => Rest::NextRound(rest),
+        }
+    }
+}
+
+/// `mip(+Goal, +Rules)`.
+pub fn mip(m: &mut Machine) -> Result<Next> {
+    let [goal, rules] = m.args();
+    start(m, goal, rules, atom::USER.cell(), atom::FAIL.cell(), Cell::count(0), true)
+}
+
+/// `mip(+Goal, +Rules, -Continuation)`. The continuation is `true`, or the goals that are left. An `After`
+/// that waits for one of those follows it as `call(After)`.
+pub fn mip_with_continuation(m: &mut Machine) -> Result<Next> {
+    let [goal, rules, continuation] = m.args();
+    let goals = m.heap.var();
+    let rest = m.term("continuation", &[goals, goals]);
+    let close = |m: &mut Machine| {
+        let [goals, continuation] = m.args();
+        let goals: Vec<Cell> = m.heap.iter_list(goals).collect();
+        m.heap.reserve(3 * goals.len())?;
+        let goals = conjunction(&mut m.heap, &goals);
+        m.unify(continuation, goals).map(Next::from)
+    };
+    m.then(close, [goals, continuation])?;
+    start(m, goal, rules, atom::USER.cell(), rest, Cell::count(0), true)
+}
+
+/// `is_rest_pure` tells whether what happens to a goal after the last rule is pure.
+pub(super) fn start(
+    m: &mut Machine,
+    goal: Cell,
+    rules: Cell,
+    module: Cell,
+    rest: Cell,
+    idle: Cell,
+    is_rest_pure: bool,
+) -> Result<Next> {
+    let survey = Survey::of(&m.heap, rules)?;
+    let shares = survey.branches && is_rest_pure && m.are_pure_rules(rules, goal, module.to_atom())?;
+    let solved = if shares { m.heap.var() } else { sharing::OFF };
+    let levels = Cell::count(survey.recursive_rules);
+    solve(m, Call { goal, rules, levels, at_first: Cell::TRUE, module, solved, rest, idle })
+}
+
+/// The goal may be `true` or a conjunction.
+fn solve(m: &mut Machine, mut call: Call) -> Result<Next> {
+    while let Some([first, second]) = m.heap.unpack(call.goal, atom::COMMA) {
+        m.then::<8>(|m| solve(m, Call::from_cells::<0>(&m.x).0), Call { goal: second, ..call }.cells(&[]))?;
+        call.goal = first;
+    }
+    call.goal = m.heap.deref(call.goal);
+    if call.goal == Cell::TRUE {
+        return Ok(Next::Proceed);
+    }
+    m.callable(call.goal)?;
+    if let Some([waiting]) = m.heap.unpack(call.goal, atom::CALL) {
+        return match Rest::of(&m.heap, call.rest) {
+            Rest::Collect(rest) if !m.heap.deref(m.heap.args(rest)[1]).is_var() => {
+                collect(m, rest, call.goal)
+            }
+            _ => m.call_goal(waiting, call.module.to_atom()),
+        };
+    }
+    match sharing::look_up(m, call.solved, call.goal)? {
+        Lookup::Solved(answer) => return m.unify(call.goal, answer).map(Next::from),
+        Lookup::Vacant(place) => {
+            m.then(remember, [place, call.goal, Cell::count(m.choice), end_of(m, call.rest)])?
+        }
+        Lookup::Unshared => {}
+    }
+    try_rules(m, call)
+}
+
+/// A call that left a choice point or a continuation has more to it than one answer.
+fn remember(m: &mut Machine) -> Result<Next> {
+    let [place, goal, level, end] = m.args();
+    if m.choice == level.index() && m.heap.unpack::<2>(end, atom::DOT).is_none() {
+        sharing::record(m, place, goal)?;
+    }
+    Ok(Next::Proceed)
+}
+
+fn try_rules(m: &mut Machine, mut call: Call) -> Result<Next> {
+    while let Some([rule, _]) = m.heap.unpack(call.rules, atom::DOT) {
+        if let Some(instance) = m.instantiate(rule, call.goal, call.module.to_atom())? {
+            let does_not_apply = |m: &mut Machine| {
+                let next = pass_rule(m, Call::from_cells::<0>(&m.x).0)?;
+                try_rules(m, next)
+            };
+            m.otherwise::<8>(does_not_apply, call.cells(&[]))?;
+            m.then::<11>(apply, call.cells(&[instance.entry, instance.values, Cell::count(m.choice)]))?;
+            return m.run_guard(instance, call.goal);
+        }
+        call = pass_rule(m, call)?;
+    }
+    match Rest::of(&m.heap, call.rest) {
+        Rest::Fail => Ok(Next::Fail),
+        Rest::Collect(rest) => collect(m, rest, call.goal),
+        Rest::NextRound(round) => round_robin::next_round(m, call.goal, round, call.idle.index() + 1),
+    }
+}
+
+fn first_rule(m: &Machine, call: Call) -> Result<Rule> {
+    Rule::parse(&m.heap, m.heap.args(call.rules)[0])
+}
+
+fn pass_rule(m: &Machine, call: Call) -> Result<Call> {
+    let levels = Cell::count(call.levels.index().saturating_sub(first_rule(m, call)?.is_recursive().into()));
+    Ok(Call { rules: m.heap.args(call.rules)[1], levels, at_first: atom::FALSE.cell(), ..call })
+}
+
+/// The guard has held.
+fn apply(m: &mut Machine) -> Result<Next> {
+    let (call, [entry, values, level]) = Call::from_cells(&m.x);
+    m.commit(level);
+    let (rule, instance) = (first_rule(m, call)?, Instance { entry, values });
+    if rule.after != Cell::TRUE {
+        m.then(run_after, [entry, values, call.rest, end_of(m, call.rest)])?;
+    }
+    if rule.is_recursive() {
+        let level = call.levels.index().saturating_sub(1);
+        m.count_application(level);
+        let collects = matches!(Rest::of(&m.heap, call.rest), Rest::Collect(_));
+        let next =
+            if (call.at_first == Cell::TRUE || level == 0) && !collects { call } else { pass_rule(m, call)? };
+        let next = Call { goal: m.calls_in(instance)?, idle: Cell::count(0), ..next };
+        m.then::<8>(|m| solve(m, Call::from_cells::<0>(&m.x).0), next.cells(&[]))?;
+    }
+    m.run_part(instance, Part::Before)
+}
+
+fn run_after(m: &mut Machine) -> Result<Next> {
+    let [entry, values, rest, end] = m.args();
+    let instance = Instance { entry, values };
+    if m.heap.unpack::<2>(end, atom::DOT).is_none() {
+        return m.run_part(instance, Part::After);
+    }
+    let after = m.after_in(instance)?;
+    let waiting = m.heap.compound(atom::CALL, &[after]);
+    collect(m, rest, waiting)
+}
+
+/// A term that becomes a list cell as soon as another goal joins the continuation.
+fn end_of(m: &Machine, rest: Cell) -> Cell {
+    match Rest::of(&m.heap, rest) {
+        Rest::Collect(rest) => m.heap.args(rest)[0],
+        _ => Cell::NIL,
+    }
+}
+
+fn collect(m: &mut Machine, rest: Cell, goal: Cell) -> Result<Next> {
+    let (end, new_end) = (end_of(m, rest), m.heap.var());
+    let pair = m.heap.cons(goal, new_end);
+    m.heap.assign(Heap::arg_index(rest, 0), new_end)?;
+    m.unify(end, pair).map(Next::from)
+}
+
+impl Machine {
+    fn count_application(&mut self, level: usize) {
+        self.stats.rules_applied += 1;
+        let applied = &mut self.unfolding.applied;
+        applied.resize(applied.len().max(level + 1), 0);
+        applied[level] += 1;
+    }
+}

@@ -1,0 +1,93 @@
+//! Runtime repeated recursion unfolding (T. Frühwirth, arXiv 2503.10416).
+//!
+//! A rule has the form `Head :- Guard, !, Before, Calls, After`. For a given call, the [`unfolder`] asks a
+//! *scheme* to unfold the recursive rule with itself, again and again, for as long as the result applies:
+//! the rule at level i covers 2^i steps. The [`meta_interpreter`] applies those rules from the top level down,
+//! and the [`round_robin`] processor takes turns among several recursive rules. All three run rules through
+//! the [`rule_cache`].
+
+mod meta_interpreter;
+mod round_robin;
+mod rule;
+mod rule_cache;
+mod sharing;
+mod skeleton;
+mod template;
+mod unfolder;
+
+use num_bigint::BigUint;
+use rrvm_runtime::{Atom, Atoms};
+
+use self::rule_cache::RuleCache;
+use self::skeleton::Skeleton;
+use crate::builtins::Registry;
+
+pub use template::Directive;
+
+pub struct Unfolding {
+    pub cache: RuleCache,
+    /// The scheme of `unf/3` and `umr/2`.
+    simp_unf: Atom,
+    /// How many rules of each level were applied.
+    applied: Vec<u64>,
+    /// Kept for its buffers.
+    skeleton: Skeleton,
+}
+
+impl Unfolding {
+    pub fn new(atoms: &mut Atoms) -> Unfolding {
+        Unfolding {
+            cache: RuleCache::default(),
+            simp_unf: atoms.intern("simp_unf"),
+            applied: Vec::new(),
+            skeleton: Skeleton::default(),
+        }
+    }
+
+    /// The steps of the original recursions that all applied rules stood for.
+    pub fn steps_covered(&self) -> BigUint {
+        let mut carry = 0u128;
+        let counts = self.applied.iter().chain(&[0; 64]);
+        let bits = counts.map(|&count| {
+            let sum = carry + u128::from(count);
+            carry = sum >> 1;
+            (sum & 1) as u8
+        });
+        BigUint::from_radix_le(&bits.collect::<Vec<_>>(), 2).unwrap_or_default()
+    }
+}
+
+pub fn declare(registry: &mut Registry) {
+    registry.control("unf", 3, unfolder::unf);
+    registry.control("mip", 2, meta_interpreter::mip);
+    registry.control("mip", 3, meta_interpreter::mip_with_continuation);
+    registry.control("umr", 2, round_robin::umr);
+    registry.effect("unfold", template::unfold_with_scheme);
+}
+
+/// Declares a record of cells that waits in a frame or a choice point while Prolog runs.
+macro_rules! cell_record {
+    ($(#[$doc:meta])* struct $name:ident[$count:literal] { $($(#[$field_doc:meta])* $field:ident,)* }) => {
+        $(#[$doc])*
+        #[derive(Clone, Copy)]
+        pub(super) struct $name { $($(#[$field_doc])* pub $field: Cell,)* }
+
+        impl $name {
+            /// The fields, followed by `extra`.
+            #[inline]
+            fn cells<const N: usize>(self, extra: &[Cell]) -> [Cell; N] {
+                let fields: [Cell; $count] = [$(self.$field,)*];
+                debug_assert_eq!(N, $count + extra.len());
+                std::array::from_fn(|i| if i < $count { fields[i] } else { extra[i - $count] })
+            }
+
+            /// The record at the start of `cells`, and the `N` cells after it.
+            #[inline]
+            fn from_cells<const N: usize>(cells: &[Cell]) -> (Self, [Cell; N]) {
+                let [$($field,)*] = std::array::from_fn(|i| cells[i]);
+                ($name { $($field,)* }, std::array::from_fn(|i| cells[$count + i]))
+            }
+        }
+    };
+}
+use cell_record;

@@ -1,0 +1,277 @@
+//! Compiled rules, by skeleton and call shape.
+//!
+//! An entry has three small predicates, which are bytecode at first and native code once they are hot:
+//!
+//! ```text
+//! guard(HeadArguments..., Parameters..., Values) :- once(Guard), Values = values(Calls, Shared...).
+//! before(_, Shared...) :- Before.
+//! after(_, Shared...) :- After.
+//! ```
+//!
+//! `Shared` are the variables and parameters that `Before` or `After` share with another part. A rule that
+//! is too large for a skeleton, or that finds the cache full, is copied and run from its term instead.
+
+use std::rc::Rc;
+
+use hashbrown::HashMap;
+use rrvm_compiler::bytecode::{self, Code};
+use rrvm_compiler::ir;
+use rrvm_runtime::{Atom, Cell, Heap, Record, Result, View, atom};
+
+use super::rule::{Rule, conjunction};
+use super::skeleton::Skeleton;
+use crate::machine::{Machine, Next};
+
+const MAX_ENTRIES: usize = 2048;
+
+/// What a call shape says of one argument.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Shape {
+    Small,
+    Big,
+    Float,
+    List,
+    Unbound,
+    Other,
+}
+
+impl Shape {
+    fn of(heap: &Heap, arg: Cell) -> Shape {
+        match heap.view(arg) {
+            View::Int(_) => Shape::Small,
+            View::Big(_) => Shape::Big,
+            View::Float(_) => Shape::Float,
+            View::Compound(atom::DOT, [_, _]) | View::Atom(atom::NIL) => Shape::List,
+            View::Var(_) => Shape::Unbound,
+            _ => Shape::Other,
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub enum Part {
+    Guard,
+    Before,
+    After,
+}
+
+pub struct CachedRule {
+    /// The rule with variables for its parameters, paired with its `Values`.
+    pub general: Record,
+    pub shape: Vec<Shape>,
+    /// By [`Part`]. `None` for a `Before` or `After` that is `true`.
+    pub parts: [Option<Rc<Code>>; 3],
+    /// The goals of all three parts.
+    goals: ir::Goal,
+    /// How many guards have run.
+    pub uses: u64,
+}
+
+#[derive(Default)]
+pub struct RuleCache {
+    /// The key is the skeleton's tokens, then the module, the meaning of names, and the call shape.
+    /// `None` for a skeleton that does not compile.
+    index: HashMap<Box<[Cell]>, Option<usize>>,
+    /// Frames refer to these by position, so they go only when the machine is idle.
+    pub entries: Vec<CachedRule>,
+}
+
+impl RuleCache {
+    pub fn clear_if_full(&mut self) {
+        if self.index.len() >= MAX_ENTRIES {
+            *self = RuleCache::default();
+        }
+    }
+}
+
+/// A rule that is being applied to a goal.
+#[derive(Clone, Copy)]
+pub struct Instance {
+    /// The position in the cache, or the module if the rule runs from its term.
+    pub entry: Cell,
+    /// `Values`, or a copy of the rule.
+    pub values: Cell,
+}
+
+impl Machine {
+    /// The entry for `rule`, whose parameters are then in `self.unfolding.skeleton`.
+    fn cached(&mut self, rule: Cell, goal: Cell, module: Atom) -> Result<Option<usize>> {
+        let (unfolding, heap) = (&mut self.unfolding, &self.state.heap);
+        if !unfolding.skeleton.scan(heap, rule) {
+            return Ok(None);
+        }
+        let (key, shape) =
+            (&mut unfolding.skeleton.tokens, heap.args(goal).iter().map(|&arg| Shape::of(heap, arg)));
+        let tokens = key.len();
+        key.extend([module.cell(), Cell::count(self.db.meanings())]);
+        key.extend(shape.clone().map(|shape| Cell::count(shape as usize)));
+        if let Some(&entry) = unfolding.cache.index.get(&key[..]) {
+            self.stats.cache_hits += 1;
+            return Ok(entry);
+        }
+        if unfolding.cache.index.len() >= MAX_ENTRIES {
+            return Ok(None);
+        }
+        self.stats.cache_misses += 1;
+        let (key, shape) = (Box::<[Cell]>::from(&key[..]), shape.collect());
+        let entry = self.with_scratch(|m| m.compile_rule(&key[..tokens], module, shape))?;
+        let cache = &mut self.unfolding.cache;
+        let position = entry.is_some().then_some(cache.entries.len());
+        cache.entries.extend(entry);
+        cache.index.insert(key, position);
+        Ok(position)
+    }
+
+    #[cold]
+    fn compile_rule(
+        &mut self,
+        tokens: &[Cell],
+        module: Atom,
+        shape: Vec<Shape>,
+    ) -> Result<Option<CachedRule>> {
+        let (term, parameters) = Skeleton::generalize(tokens, &mut self.heap);
+        let rule = Rule::parse(&self.heap, term)?;
+        let [head, guard, before, calls, after] =
+            [rule.head, rule.guard, rule.before, rule.calls, rule.after]
+                .map(|part| self.heap.variables(part));
+        let elsewhere = [head, guard, calls, parameters.clone()].concat();
+        let mut shared = vec![rule.calls];
+        shared.extend(before.iter().filter(|var| elsewhere.contains(var) || after.contains(var)));
+        shared.extend(after.iter().filter(|var| elsewhere.contains(var) && !before.contains(var)));
+        let values = self.term("values", &shared);
+
+        let result = self.heap.var();
+        let inputs = [self.heap.args(rule.head), &parameters, &[result]].concat();
+        let steps = [
+            self.heap.compound(atom::ONCE, &[rule.guard]),
+            self.heap.compound(atom::UNIFY, &[result, values]),
+        ];
+        let guard = conjunction(&mut self.heap, &steps);
+        shared[0] = self.heap.var();
+
+        let (mut parts, mut goals) = ([None, None, None], Vec::new());
+        let sources =
+            [("guard", &inputs, guard), ("before", &shared, rule.before), ("after", &shared, rule.after)];
+        for (part, (name, args, body)) in
+            parts.iter_mut().zip(sources).filter(|(_, source)| source.2 != Cell::TRUE)
+        {
+            let name =
+                self.heap.functor(rule.head).map(|own| format!("{} {name}", self.atoms.name(own.name())));
+            let functor = self.functor(&name.unwrap_or_default(), args.len());
+            let head = self.heap.compound(functor.name(), args);
+            let clause = self.heap.compound(atom::NECK, &[head, body]);
+            let Some(clause) = ir::Clause::read(&self.heap, clause, module, &self.db) else {
+                return Ok(None);
+            };
+            *part =
+                self.compile(|m| Ok(bytecode::compile_predicate(functor, std::slice::from_ref(&clause), m)))?;
+            if part.is_none() {
+                return Ok(None);
+            }
+            goals.push(clause.body);
+        }
+        let pair = self.heap.compound(atom::MINUS, &[term, values]);
+        Ok(Some(CachedRule {
+            general: self.heap.record(pair)?,
+            shape,
+            parts,
+            goals: ir::Goal::And(goals),
+            uses: 0,
+        }))
+    }
+
+    /// Prepares to match `rule` with `goal`. `None` if it is plain that the rule does not apply.
+    pub(super) fn instantiate(&mut self, rule: Cell, goal: Cell, module: Atom) -> Result<Option<Instance>> {
+        let parts = Rule::parse(&self.heap, rule)?;
+        if self.heap.functor(parts.head) != self.heap.functor(goal) {
+            return Ok(None);
+        }
+        if let Some(entry) = self.cached(rule, goal, module)? {
+            return Ok(Some(Instance { entry: Cell::count(entry), values: self.heap.var() }));
+        }
+        if self.matches_in_place(parts, goal) == Some(false) {
+            return Ok(None);
+        }
+        Ok(Some(Instance { entry: module.cell(), values: self.copy(rule)? }))
+    }
+
+    /// Decides a guard that is one unification, such as those of long lists, without copying the rule.
+    pub(super) fn matches_in_place(&mut self, rule: Rule, goal: Cell) -> Option<bool> {
+        let [left, right] = self.heap.unpack(rule.guard, atom::UNIFY)?;
+        let mut matches = false;
+        self.heap.tentatively(|heap| {
+            matches = heap.unify(rule.head, goal) && heap.unify(left, right);
+            false
+        });
+        Some(matches)
+    }
+
+    /// Unifies the head and runs the guard. No other rule may have been instantiated since this one.
+    pub(super) fn run_guard(&mut self, instance: Instance, goal: Cell) -> Result<Next> {
+        if let Some(module) = instance.entry.as_atom() {
+            let rule = Rule::parse(&self.heap, instance.values)?;
+            return if self.heap.unify(rule.head, goal) {
+                self.call_goal(rule.guard, module)
+            } else {
+                Ok(Next::Fail)
+            };
+        }
+        self.load_arguments(goal);
+        let (arity, parameters) = (self.heap.args(goal).len(), &self.unfolding.skeleton.parameters);
+        self.state.x[arity..][..parameters.len()].copy_from_slice(parameters);
+        self.state.x[arity + parameters.len()] = instance.values;
+        self.unfolding.cache.entries[instance.entry.index()].uses += 1;
+        Ok(self.enter_part(instance, Part::Guard))
+    }
+
+    fn enter_part(&self, instance: Instance, part: Part) -> Next {
+        let code = &self.unfolding.cache.entries[instance.entry.index()].parts[part as usize];
+        code.as_ref().map_or(Next::Proceed, |code| Next::Jump(code.start()))
+    }
+
+    /// Runs `Before` or `After`, once the guard has held.
+    pub(super) fn run_part(&mut self, instance: Instance, part: Part) -> Result<Next> {
+        if let Some(module) = instance.entry.as_atom() {
+            let rule = Rule::parse(&self.heap, instance.values)?;
+            return self
+                .call_goal(if matches!(part, Part::Before) { rule.before } else { rule.after }, module);
+        }
+        self.load_arguments(instance.values);
+        Ok(self.enter_part(instance, part))
+    }
+
+    /// The recursive calls, once the guard has held.
+    pub(super) fn calls_in(&self, instance: Instance) -> Result<Cell> {
+        match instance.entry.as_atom() {
+            Some(_) => Ok(Rule::parse(&self.heap, instance.values)?.calls),
+            None => Ok(self.heap.args(instance.values)[0]),
+        }
+    }
+
+    /// `After` as a term, once the guard has held.
+    pub(super) fn after_in(&mut self, instance: Instance) -> Result<Cell> {
+        let mut rule = instance.values;
+        if instance.entry.as_atom().is_none() {
+            let pair = self.state.heap.load(&self.unfolding.cache.entries[instance.entry.index()].general)?;
+            let values = self.heap.args(pair)[1];
+            rule = self.heap.args(pair)[0];
+            self.heap.unify(values, instance.values);
+        }
+        Ok(Rule::parse(&self.heap, rule)?.after)
+    }
+
+    /// Whether all of `rules` are known to be pure when they are applied to a call like `goal`.
+    pub(super) fn are_pure_rules(&mut self, rules: Cell, goal: Cell, module: Atom) -> Result<bool> {
+        let mut checked = None;
+        for rule in self.heap.list_items(rules)? {
+            let Some(entry) = self.cached(rule, goal, module)? else { return Ok(false) };
+            if checked.replace(entry) != Some(entry) {
+                let goals = self.unfolding.cache.entries[entry].goals.clone();
+                if !self.is_pure_goal(&goals)? {
+                    return Ok(false);
+                }
+            }
+        }
+        Ok(true)
+    }
+}

@@ -1,0 +1,73 @@
+//! A small term split into its shape and its numbers.
+//!
+//! The levels of a scheme differ only in their numbers, so they have one skeleton and need one compilation.
+
+use rrvm_runtime::{Cell, Functor, Heap, Tag};
+
+/// Rules that double in size pass this within a few levels, and then run from their terms.
+const MAX_TOKENS: usize = 512;
+const PARAMETER: Cell = Cell::FLOAT_HEADER;
+
+#[derive(Default)]
+pub struct Skeleton {
+    /// The term in prefix order: functors and atoms, [`PARAMETER`] for each number or string, and for
+    /// each variable its position in `variables` as an integer.
+    pub tokens: Vec<Cell>,
+    pub parameters: Vec<Cell>,
+    variables: Vec<Cell>,
+    waiting: Vec<Cell>,
+}
+
+impl Skeleton {
+    /// False if the term is too large.
+    pub fn scan(&mut self, heap: &Heap, term: Cell) -> bool {
+        let Skeleton { tokens, parameters, variables, waiting } = self;
+        [&mut *tokens, parameters, variables, waiting].into_iter().for_each(Vec::clear);
+        waiting.push(term);
+        while let Some(term) = waiting.pop() {
+            let term = heap.deref(term);
+            tokens.push(match term.tag() {
+                Tag::Atom => term,
+                Tag::Ref => {
+                    Cell::count(variables.iter().position(|&known| known == term).unwrap_or_else(|| {
+                        variables.push(term);
+                        variables.len() - 1
+                    }))
+                }
+                Tag::Struct | Tag::List => {
+                    let args = heap.args(term);
+                    if tokens.len() + waiting.len() + args.len() >= MAX_TOKENS {
+                        return false;
+                    }
+                    waiting.extend(args.iter().rev());
+                    rrvm_compiler::bytecode::key_of(term, heap.cells())
+                }
+                _ => {
+                    parameters.push(term);
+                    PARAMETER
+                }
+            });
+        }
+        true
+    }
+
+    /// The term of `tokens` with a new variable for each parameter, and those variables.
+    pub fn generalize(tokens: &[Cell], heap: &mut Heap) -> (Cell, Vec<Cell>) {
+        let variables: Vec<Cell> = tokens.iter().map(|_| heap.var()).collect();
+        let (mut done, mut parameters) = (Vec::new(), Vec::new());
+        for &token in tokens.iter().rev() {
+            let term = match token.tag() {
+                Tag::Int => variables[token.index()],
+                Tag::Atom => {
+                    let functor = Functor::from_cell(token);
+                    let args: Vec<Cell> = done.drain(done.len() - functor.arity()..).rev().collect();
+                    heap.compound(functor.name(), &args)
+                }
+                _ => *parameters.push_mut(heap.var()),
+            };
+            done.push(term);
+        }
+        parameters.reverse();
+        (done[0], parameters)
+    }
+}

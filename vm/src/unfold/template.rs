@@ -1,0 +1,162 @@
+//! `:- unfold(Name/Arity, Scheme)`: a predicate whose recursive clauses are instances of a scheme's templates.
+//!
+//! Its recursive clauses become rule lists for the round-robin processor. The other clauses stay as they
+//! are, and get each goal that no rule applies to.
+
+use std::rc::Rc;
+
+use rrvm_compiler::bytecode::PredicateId;
+use rrvm_compiler::ir;
+use rrvm_runtime::error::Type;
+use rrvm_runtime::{Atom, Cell, Error, Functor, Heap, Record, Result, View, atom};
+
+use super::round_robin;
+use super::rule::{Rule, conjunction};
+use crate::database::Kind;
+use crate::diagnostic::{Diagnostic, Location, Severity};
+use crate::machine::{Machine, Next};
+
+pub struct Directive {
+    scheme: Atom,
+    /// Where it stands, until it has been checked against the clauses.
+    location: Option<Location>,
+    /// The rule lists, and the version of the database that they were made from.
+    lists: Option<(u64, Rc<Record>)>,
+}
+
+/// The scheme is given as `Name` or `Name/2`.
+pub fn unfold_with_scheme(m: &mut Machine, [predicate, scheme]: [Cell; 2]) -> Result<bool> {
+    let (module, functor) = m.expect_indicator(predicate, m.loader.module())?;
+    let scheme = match m.heap.unpack(scheme, atom::SLASH) {
+        Some([name, arity]) if arity == Cell::small(2) => m.expect_atom(name)?,
+        _ => m.expect_atom(scheme)?,
+    };
+    let id = m.define(module, functor, Kind::Static)?;
+    m.db[id].directive = Some(Directive { scheme, location: m.location(), lists: None });
+    m.db[id].file = m.db[id].file.or(m.loader.file());
+    m.db.invalidate(id);
+    Ok(true)
+}
+
+impl Machine {
+    /// Reports the directives of the file just read that do not fit their predicates, which then run plainly.
+    pub fn check_unfold_directives(&mut self) -> Result<()> {
+        let file = self.loader.file().map(|file| self.atoms.text(file));
+        let is_here =
+            |directive: &Directive| directive.location.as_ref().map(|at| &*at.file) == file.as_deref();
+        let declared =
+            self.db.iter().filter(|(_, predicate)| predicate.directive.as_ref().is_some_and(is_here));
+        for id in declared.map(|(id, _)| id).collect::<Vec<_>>() {
+            let Some(mut directive) = self.db[id].directive.take() else { continue };
+            let location = directive.location.take();
+            match self.with_scratch(|m| m.fault_in_template(id, directive.scheme))? {
+                None => self.db[id].directive = Some(directive),
+                Some(fault) => {
+                    let message =
+                        format!("cannot unfold {}: {fault}", self.show_indicator(self.db[id].functor()));
+                    self.report(Diagnostic { severity: Severity::Error, message, location });
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn fault_in_template(&mut self, id: PredicateId, scheme: Atom) -> Result<Option<String>> {
+        let scheme = Functor::new(scheme, 2);
+        Ok(match self.rule_lists(id) {
+            _ if self.db[id].kind != Kind::Static => Some("it is dynamic".into()),
+            Ok(Cell::NIL) => Some("it has no recursive clause".into()),
+            Ok(_) if self.db.lookup(self.db[id].module, scheme).is_some() => None,
+            Ok(_) => Some(format!("its scheme {} is not defined", self.show_indicator(scheme))),
+            Err(error) => match *error {
+                Error::Type(_, clause) => Some(format!(
+                    "a recursive clause needs a guard, a cut, and its recursive calls side by side: {}",
+                    self.show(clause)
+                )),
+                _ => return Err(error),
+            },
+        })
+    }
+
+    /// A list with a list of one rule for each recursive clause.
+    fn rule_lists(&mut self, id: PredicateId) -> Result<Cell> {
+        let functor = self.db[id].functor();
+        let mut lists = Vec::new();
+        for clause in self.db[id].table.iter().cloned().collect::<Vec<_>>() {
+            let term = self.heap.load(&clause.record)?;
+            if calls(&self.heap, ir::Clause::split(&self.heap, term)[1], functor) {
+                let rule =
+                    as_rule(&mut self.heap, term, functor).ok_or(Error::Type(Type::UnfoldingRule, term))?;
+                lists.push(self.heap.list(&[rule])?);
+            }
+        }
+        self.heap.list(&lists)
+    }
+
+    /// Calls a predicate that has a directive.
+    pub fn call_unfolded(&mut self, id: PredicateId) -> Result<Next> {
+        let (version, functor) = (self.db.version(), self.db[id].functor());
+        let Some(directive) = self.db[id].directive.as_ref().filter(|_| self.db[id].kind == Kind::Static)
+        else {
+            return self.call_plainly(id);
+        };
+        let scheme = directive.scheme;
+        let lists = match directive.lists.clone().filter(|&(made_in, _)| made_in == version) {
+            Some((_, record)) => self.heap.load(&record)?,
+            None => {
+                let lists = self.rule_lists(id)?;
+                let record = Rc::new(self.heap.record(lists)?);
+                self.db[id]
+                    .directive
+                    .iter_mut()
+                    .for_each(|directive| directive.lists = Some((version, record.clone())));
+                lists
+            }
+        };
+        let goal = self.state.heap.compound(functor.name(), &self.state.x[..functor.arity()]);
+        let lists = self.heap.list_items(lists)?;
+        round_robin::start(self, goal, &lists, [self.db[id].module.cell(), scheme.cell()], Some(id))
+    }
+}
+
+/// The goals under the constructs that `opens` picks, without the `true`s.
+fn goals(heap: &Heap, body: Cell, opens: impl Fn(Atom) -> bool) -> Vec<Cell> {
+    let (mut goals, mut waiting) = (Vec::new(), vec![body]);
+    while let Some(goal) = waiting.pop() {
+        match heap.view(goal) {
+            View::Compound(name, parts) if opens(name) => waiting.extend(parts.iter().rev()),
+            View::Atom(atom::TRUE) => {}
+            _ => goals.push(heap.deref(goal)),
+        }
+    }
+    goals
+}
+
+fn calls(heap: &Heap, body: Cell, functor: Functor) -> bool {
+    let is_control = |name| {
+        matches!(name, atom::COMMA | atom::SEMICOLON | atom::ARROW | atom::SOFT_ARROW | atom::NOT_PROVABLE)
+    };
+    goals(heap, body, is_control).into_iter().any(|goal| heap.functor(goal) == Some(functor))
+}
+
+/// Groups a clause's goals into the parts of a rule, unless they are grouped already.
+fn as_rule(heap: &mut Heap, clause: Cell, functor: Functor) -> Option<Cell> {
+    let conjuncts = |heap: &Heap, body| goals(heap, body, |name| name == atom::COMMA);
+    let is_recursive = |heap: &Heap, goal| heap.functor(goal) == Some(functor);
+    let is_sound = |heap: &Heap, rule: Rule| {
+        conjuncts(heap, rule.calls).into_iter().all(|goal| is_recursive(heap, goal))
+            && ![rule.guard, rule.before, rule.after].into_iter().any(|part| calls(heap, part, functor))
+    };
+    if Rule::try_parse(heap, clause).is_some_and(|rule| is_sound(heap, rule)) {
+        return Some(clause);
+    }
+    let [head, body] = ir::Clause::split(heap, clause);
+    let goals = conjuncts(heap, body);
+    let (guard, rest) = goals.split_at(goals.iter().position(|&goal| goal == atom::CUT.cell())?);
+    let (before, rest) = rest[1..].split_at(rest[1..].iter().position(|&goal| is_recursive(heap, goal))?);
+    let (calls, after) = rest.split_at(rest.iter().take_while(|&&goal| is_recursive(heap, goal)).count());
+    heap.reserve(3 * goals.len()).ok()?;
+    let [guard, before, calls, after] = [guard, before, calls, after].map(|part| conjunction(heap, part));
+    let rule = Rule { head, guard, before, calls, after };
+    is_sound(heap, rule).then(|| rule.build(heap))
+}
