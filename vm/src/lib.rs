@@ -1,8 +1,26 @@
 //! A Prolog engine that unfolds recursions at run time and compiles them to native code.
+//!
+//! An [`Engine`] loads programs and answers queries. The [`Answers`] come one at a time, and each binds
+//! the query's variables to [`Term`]s that no longer depend on the engine.
+//!
+//! ```
+//! let mut engine = rrvm::Engine::new();
+//! let diagnostics = engine.consult_str("family", "parent(ann, bob). parent(ann, cy).")?;
+//! assert!(diagnostics.is_empty());
+//!
+//! let mut children = Vec::new();
+//! for answer in engine.query("parent(ann, Child)") {
+//!     children.extend(answer?.get("Child").and_then(|child| child.as_text()).map(String::from));
+//! }
+//! assert_eq!(children, ["bob", "cy"]);
+//! # Ok::<(), rrvm::Error>(())
+//! ```
+#![warn(missing_docs)]
 
 mod builtins;
 mod database;
 mod diagnostic;
+mod engine;
 mod load;
 mod machine;
 mod options;
@@ -11,33 +29,8 @@ mod streams;
 mod unfold;
 
 pub use diagnostic::{Diagnostic, Location, Severity};
+pub use engine::{Answer, Answers, Arguments, Builder, Engine, Error, Term, View};
+/// The crate whose big integers appear in [`View`] and [`Stats`].
+pub use num_bigint;
 pub use options::Mode;
 pub use stats::Stats;
-
-/// Loads `files` and runs `goal`.
-#[doc(hidden)]
-pub fn smoke(files: &[String], goal: &str, stress_gc: bool) {
-    let options = options::Options { stress_gc, ..Default::default() };
-    let mut m = machine::Machine::new(options, streams::Streams::default());
-    m.loader.reporter = Some(Box::new(|d| eprintln!("{d}")));
-    for text in files.iter().map(|f| format!("consult('{f}').")).chain([format!("{goal}.")]) {
-        let mm = &mut *m;
-        let term = mm
-            .reader
-            .read(&text, &mut 0, &mut mm.state.heap, &mut mm.atoms, &mm.ops, mm.flags.read)
-            .unwrap()
-            .unwrap()
-            .term;
-        m.roots.push(term);
-        match m.first_answer(term) {
-            machine::Outcome::Answer { .. } => eprintln!("{}", m.show(m.roots[0])),
-            machine::Outcome::Uncaught(r) => {
-                let b = m.heap.load(&r).unwrap();
-                eprintln!("{}", m.describe_ball(b))
-            }
-            o => eprintln!("{o:?}"),
-        }
-        m.reset();
-    }
-    eprintln!("{:?}", Stats { steps_covered: 0u8.into(), ..m.stats() });
-}

@@ -10,6 +10,8 @@ pub struct Streams {
     output: BufWriter<Sink>,
     /// The characters written since the last newline.
     pub column: usize,
+    /// Whether a newline flushes, as it must on a terminal.
+    pub is_line_buffered: bool,
 }
 
 impl Default for Streams {
@@ -20,7 +22,7 @@ impl Default for Streams {
 
 impl Streams {
     pub fn new(output: Sink) -> Streams {
-        Streams { output: BufWriter::new(output), column: 0 }
+        Streams { output: BufWriter::new(output), column: 0, is_line_buffered: false }
     }
 
     pub fn write(&mut self, text: &str) -> Result<()> {
@@ -28,7 +30,8 @@ impl Streams {
             Some((_, last)) => last.chars().count(),
             None => self.column + text.chars().count(),
         };
-        self.output.write_all(text.as_bytes()).map_err(system_error)
+        self.output.write_all(text.as_bytes()).map_err(system_error)?;
+        if self.is_line_buffered && text.contains('\n') { self.flush() } else { Ok(()) }
     }
 
     pub fn flush(&mut self) -> Result<()> {

@@ -105,7 +105,7 @@ const SWI: Table = &[
 ];
 
 /// Invariant: no stored priority is 0.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Ops {
     by_atom: Vec<[Option<Op>; 3]>,
 }

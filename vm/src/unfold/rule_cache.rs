@@ -56,7 +56,7 @@ pub enum Part {
 }
 
 pub struct CachedRule {
-    /// The rule with variables for its parameters, paired with its `Values`.
+    /// `general(Rule, Values, Parameters)`, where the rule has variables for its parameters.
     pub general: Record,
     pub shape: Vec<Shape>,
     /// By [`Part`]. `None` for a `Before` or `After` that is `true`.
@@ -170,9 +170,10 @@ impl Machine {
             }
             goals.push(clause.body);
         }
-        let pair = self.heap.compound(atom::MINUS, &[term, values]);
+        let parameters = self.heap.list(&parameters)?;
+        let general = self.term("general", &[term, values, parameters]);
         Ok(Some(CachedRule {
-            general: self.heap.record(pair)?,
+            general: self.heap.record(general)?,
             shape,
             parts,
             goals: ir::Goal::And(goals),
@@ -252,9 +253,10 @@ impl Machine {
     pub(super) fn after_in(&mut self, instance: Instance) -> Result<Cell> {
         let mut rule = instance.values;
         if instance.entry.as_atom().is_none() {
-            let pair = self.state.heap.load(&self.unfolding.cache.entries[instance.entry.index()].general)?;
-            let values = self.heap.args(pair)[1];
-            rule = self.heap.args(pair)[0];
+            let general =
+                self.state.heap.load(&self.unfolding.cache.entries[instance.entry.index()].general)?;
+            let values = self.heap.args(general)[1];
+            rule = self.heap.args(general)[0];
             self.heap.unify(values, instance.values);
         }
         Ok(Rule::parse(&self.heap, rule)?.after)

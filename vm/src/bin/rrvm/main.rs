@@ -1,4 +1,15 @@
-fn main() {
-    let args: Vec<String> = std::env::args().collect();
-    rrvm::smoke(&args[2..], &args[1], std::env::var_os("STRESS").is_some());
+//! The `rrvm` command: a thin client of [`rrvm::Engine`].
+
+mod arguments;
+mod console;
+mod json;
+mod session;
+mod stats;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+
+fn main() -> ExitCode {
+    ExitCode::from(session::run(&arguments::Arguments::parse()))
 }

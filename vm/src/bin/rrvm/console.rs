@@ -1,0 +1,53 @@
+//! Standard output and standard error, shared by the program and the command.
+//!
+//! Nothing here panics on a stream that cannot be written, as `println!` would.
+
+use std::fmt::Display;
+use std::io::{self, Write};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use crate::session::ERROR;
+
+/// Standard output. It ends the process when it cannot be written: nobody is left to see an answer,
+/// and a program that catches every error would never stop.
+#[derive(Clone, Default)]
+pub struct Output {
+    is_inside_line: Arc<AtomicBool>,
+}
+
+impl Output {
+    /// Prints `text` on a line of its own, even if the program has left one unfinished.
+    pub fn line(&self, text: impl Display) {
+        let start = if self.is_inside_line.load(Ordering::Relaxed) { "\n" } else { "" };
+        self.print(format!("{start}{text}\n").as_bytes());
+    }
+
+    fn print(&self, bytes: &[u8]) {
+        let Some(&last) = bytes.last() else { return };
+        self.is_inside_line.store(last != b'\n', Ordering::Relaxed);
+        let mut stdout = io::stdout().lock();
+        if let Err(error) = stdout.write_all(bytes).and_then(|()| stdout.flush()) {
+            if error.kind() != io::ErrorKind::BrokenPipe {
+                tell(format_args!("error: cannot write to standard output: {error}"));
+            }
+            std::process::exit(ERROR.into());
+        }
+    }
+}
+
+impl Write for Output {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.print(bytes);
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+/// Prints a line on standard error, if that is possible.
+pub fn tell(text: impl Display) {
+    let _ = io::stderr().write_all(format!("{text}\n").as_bytes());
+}

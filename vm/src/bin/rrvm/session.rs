@@ -1,0 +1,192 @@
+//! One run of the command: load, run the goals, answer the query, and settle the exit status.
+
+use std::io::{self, IsTerminal};
+use std::path::Path;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU8, Ordering};
+
+use rrvm::{Diagnostic, Engine, Error, Severity};
+
+use crate::arguments::{Arguments, Command, Disasm};
+use crate::console::{Output, tell};
+use crate::{json, stats};
+
+const SUCCESS: u8 = 0;
+const FAILURE: u8 = 1;
+pub const ERROR: u8 = 2;
+
+/// Gives the exit status.
+pub fn run(arguments: &Arguments) -> u8 {
+    let reporter = Reporter { is_json: arguments.json, ..Reporter::default() };
+    let mut session = Session { engine: build_engine(arguments, reporter.clone()), arguments, reporter };
+    let result = match &arguments.command {
+        Some(Command::Disasm(disasm)) => session.disassemble(disasm),
+        None => session.run(),
+    };
+    if let Err(error) = &result {
+        session.reporter.error(error);
+    }
+    if arguments.stats {
+        tell(stats::report(&session.engine.stats()));
+    }
+    match result {
+        // As the system does, keep the low byte. `halt(0)` does not hide an earlier error.
+        Err(Error::Halt(status)) if status != 0 => status as u8,
+        _ => session.reporter.status.load(Ordering::Relaxed),
+    }
+}
+
+fn build_engine(arguments: &Arguments, reporter: Reporter) -> Engine {
+    let settings = &arguments.engine;
+    let mut builder = Engine::builder()
+        .jit(settings.jit.into())
+        .unfold(settings.unfold.into())
+        .iso(settings.iso)
+        .memory_limit(settings.stack_limit)
+        .arguments(std::iter::once("rrvm").chain(arguments.argv.iter().map(String::as_str)));
+    if let Some(limit) = settings.timeout {
+        builder = builder.timeout(limit);
+    }
+    builder = if arguments.json {
+        builder.output(io::stderr()).line_buffered(io::stderr().is_terminal())
+    } else {
+        builder.output(reporter.output.clone()).line_buffered(io::stdout().is_terminal())
+    };
+    builder.on_diagnostic(move |diagnostic| reporter.diagnostic(diagnostic)).build()
+}
+
+/// Prints what goes wrong, and keeps the worst status so far.
+#[derive(Clone, Default)]
+struct Reporter {
+    output: Output,
+    is_json: bool,
+    status: Arc<AtomicU8>,
+}
+
+impl Reporter {
+    fn note(&self, status: u8) {
+        self.status.fetch_max(status, Ordering::Relaxed);
+    }
+
+    fn diagnostic(&self, diagnostic: &Diagnostic) {
+        self.note(if diagnostic.severity == Severity::Error { ERROR } else { SUCCESS });
+        tell(diagnostic);
+        if self.is_json {
+            self.output.line(json::diagnostic(diagnostic));
+        }
+    }
+
+    fn error(&self, error: &Error) {
+        match error {
+            Error::Halt(_) => {}
+            Error::Syntax(diagnostic) => tell(diagnostic),
+            _ => tell(format_args!("error: {error}")),
+        }
+        self.note(if matches!(error, Error::Halt(_)) { SUCCESS } else { ERROR });
+        if self.is_json {
+            self.output.line(json::error(error));
+        }
+    }
+
+    fn failure(&self) {
+        self.note(FAILURE);
+        if self.is_json {
+            self.output.line(json::FAILURE);
+        }
+    }
+}
+
+struct Session<'a> {
+    engine: Engine,
+    arguments: &'a Arguments,
+    reporter: Reporter,
+}
+
+impl Session<'_> {
+    fn run(&mut self) -> Result<(), Error> {
+        let Arguments { files, goals, query, top_level, quiet, .. } = self.arguments;
+        for file in files {
+            self.load(file)?;
+        }
+        for goal in goals {
+            if !self.goal(goal)? {
+                return Ok(());
+            }
+        }
+        match (query, top_level) {
+            (Some(query), _) => self.answer(query)?,
+            (None, Some(goal)) => _ = self.goal(goal)?,
+            (None, None) if *quiet => {}
+            (None, None) => {
+                tell("note: there is no interactive top level yet; ask with -e QUERY, or see --help")
+            }
+        }
+        Ok(())
+    }
+
+    /// A file that cannot be loaded is an error, but does not end the run.
+    fn load(&mut self, file: &Path) -> Result<(), Error> {
+        match self.engine.consult_file(file) {
+            Err(error @ Error::Exception { .. }) => self.reporter.error(&error),
+            result => _ = result?,
+        }
+        Ok(())
+    }
+
+    fn goal(&mut self, goal: &str) -> Result<bool, Error> {
+        let has_succeeded = self.engine.run(goal)?;
+        if !has_succeeded {
+            tell(format_args!("warning: the goal failed: {goal}"));
+            self.reporter.failure();
+        }
+        Ok(has_succeeded)
+    }
+
+    fn answer(&mut self, query: &str) -> Result<(), Error> {
+        let (reporter, mut has_answered) = (&self.reporter, false);
+        for answer in self.engine.query(query) {
+            let answer = answer?;
+            reporter.output.line(if reporter.is_json { json::answer(&answer) } else { answer.to_string() });
+            has_answered = true;
+            if !self.arguments.all {
+                break;
+            }
+        }
+        if !has_answered {
+            reporter.failure();
+            if !reporter.is_json {
+                reporter.output.line("false");
+            }
+        }
+        Ok(())
+    }
+
+    fn disassemble(&mut self, Disasm { file, predicate, native }: &Disasm) -> Result<(), Error> {
+        self.load(file)?;
+        let only = predicate.as_ref().map(|(name, arity)| (name.as_str(), *arity));
+        let listing = self.engine.predicate_listing(only, *native)?;
+        if let (Some((name, arity)), "") = (only, &*listing) {
+            tell(format_args!("error: unknown procedure {name}/{arity}"));
+            self.reporter.note(ERROR);
+        }
+        self.print(&listing);
+        if let Some(query) = &self.arguments.query {
+            self.reporter.output.line(format_args!("\n?- {query}"));
+            // What the cache holds after an error or a time-out is of interest too.
+            let result = self.answer(query);
+            let listing = self.engine.rule_cache_listing(*native)?;
+            self.print(&format!(
+                "\n{}",
+                if listing.is_empty() { "the rule cache is empty" } else { &listing }
+            ));
+            result?;
+        }
+        Ok(())
+    }
+
+    fn print(&self, listing: &str) {
+        if !listing.is_empty() {
+            self.reporter.output.line(listing.trim_end());
+        }
+    }
+}

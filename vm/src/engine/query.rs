@@ -1,0 +1,146 @@
+//! A query from its text to its last answer.
+
+use std::fmt;
+use std::iter::FusedIterator;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use rrvm_runtime::Cell;
+use rrvm_runtime::syntax::ReadOptions;
+
+use super::{Answer, Engine, Error, term};
+use crate::diagnostic::{Diagnostic, Location, Severity};
+use crate::machine::{Machine, Outcome};
+
+/// A goal on the heap, and its named variables.
+type Goal = (Cell, Vec<(String, Cell)>);
+
+/// The answers to a query, each found when it is asked for. [`Engine::query`] makes one.
+///
+/// Dropping it discards the alternatives that are left. What the query has changed in the database stays.
+///
+/// ```
+/// let mut engine = rrvm::Engine::new();
+/// assert_eq!(engine.query("repeat").take(3).count(), 3);
+/// let answers: Vec<_> = engine.query("member(X, [a,b])").collect::<Result<_, _>>()?;
+/// assert_eq!(answers[1].to_string(), "X = b");
+/// # Ok::<(), rrvm::Error>(())
+/// ```
+#[must_use = "a query runs only when its answers are asked for"]
+pub struct Answers<'e> {
+    engine: &'e mut Engine,
+    state: State,
+    /// Of the machine's roots, which hold the variables.
+    names: Arc<[String]>,
+    time_left: Option<Duration>,
+}
+
+enum State {
+    Ready(Cell),
+    Refused(Error),
+    /// An answer has left alternatives.
+    Open,
+    Finished,
+}
+
+impl<'e> Answers<'e> {
+    pub(super) fn new(
+        engine: &'e mut Engine,
+        goal: impl FnOnce(&mut Machine) -> Result<Goal, Error>,
+    ) -> Answers<'e> {
+        let m = &mut *engine.machine;
+        // The last query may have been leaked instead of dropped.
+        m.reset();
+        m.loader.diagnostics.clear();
+        let (state, variables) = match goal(m) {
+            Ok((goal, variables)) => (State::Ready(goal), variables),
+            Err(error) => (State::Refused(error), Vec::new()),
+        };
+        m.roots.extend(variables.iter().map(|(_, cell)| cell));
+        let names = variables.into_iter().map(|(name, _)| name).collect();
+        Answers { time_left: engine.timeout, engine, state, names }
+    }
+
+    /// Runs to the next answer, and tells whether there is one.
+    pub(super) fn advance(&mut self) -> Result<bool, Error> {
+        let (m, started) = (&mut *self.engine.machine, Instant::now());
+        m.interrupts.deadline = self.time_left.and_then(|left| started.checked_add(left));
+        let outcome = match std::mem::replace(&mut self.state, State::Finished) {
+            State::Ready(goal) => m.first_answer(goal),
+            // Answers that come quickly would never reach a poll.
+            State::Open if self.time_left == Some(Duration::ZERO) => return Err(Error::Timeout),
+            State::Open => m.next_answer(),
+            State::Refused(error) => return Err(error),
+            State::Finished => return Ok(false),
+        };
+        self.time_left = self.time_left.map(|left| left.saturating_sub(started.elapsed()));
+        match (outcome, m.streams.flush()) {
+            (Outcome::Uncaught(ball), _) => Err(Error::uncaught(m, &ball)),
+            (_, Err(error)) => Err(Error::raised(m, *error)),
+            (Outcome::Stopped(stop), _) => Err(Error::stopped(stop)),
+            (Outcome::NoMore, _) => Ok(false),
+            (Outcome::Answer { is_last }, _) => {
+                self.state = if is_last { State::Finished } else { State::Open };
+                Ok(true)
+            }
+        }
+    }
+
+    pub(super) fn take_diagnostics(&mut self) -> Vec<Diagnostic> {
+        std::mem::take(&mut self.engine.machine.loader.diagnostics)
+    }
+
+    fn answer(&mut self) -> Result<Answer, Error> {
+        let m = &mut *self.engine.machine;
+        let variables: Vec<_> = m.roots.iter().copied().zip(self.names.iter().map(String::as_str)).collect();
+        let shown = variables.iter().filter(|(_, name)| Answer::shows(name));
+        match term::export(m, &shown.map(|&(cell, _)| cell).collect::<Vec<_>>(), &variables) {
+            Ok(values) => Ok(Answer::new(self.names.clone(), values, matches!(self.state, State::Finished))),
+            Err(error) => {
+                self.state = State::Finished;
+                Err(Error::raised(m, *error))
+            }
+        }
+    }
+}
+
+impl Iterator for Answers<'_> {
+    type Item = Result<Answer, Error>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        self.advance().and_then(|is_found| is_found.then(|| self.answer()).transpose()).transpose()
+    }
+}
+
+impl FusedIterator for Answers<'_> {}
+
+impl Drop for Answers<'_> {
+    fn drop(&mut self) {
+        self.engine.machine.reset();
+    }
+}
+
+impl fmt::Debug for Answers<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Answers").finish_non_exhaustive()
+    }
+}
+
+/// Reads `text`, which must hold exactly one term.
+pub(super) fn read(m: &mut Machine, text: &str) -> Result<Goal, Error> {
+    let refuse = |offset, fault: &dyn fmt::Display| {
+        Error::Syntax(Diagnostic {
+            severity: Severity::Error,
+            message: format!("syntax error: {fault}"),
+            location: Some(Location::new("query", text, offset)),
+        })
+    };
+    let (mut position, options) = (0, ReadOptions { end_optional: true, ..m.flags.read });
+    let mut next = || m.reader.read(text, &mut position, &mut m.state.heap, &mut m.atoms, &m.ops, options);
+    let goal = next().map_err(|error| refuse(error.offset, &error))?;
+    let goal = goal.ok_or_else(|| refuse(0, &"the query is empty"))?;
+    if let Some(offset) = next().map_or_else(|error| Some(error.offset), |more| more.map(|more| more.start)) {
+        return Err(refuse(offset, &"a query is one term; join its goals with commas"));
+    }
+    Ok((goal.term, goal.variables.iter().map(|variable| (variable.name.into(), variable.cell)).collect()))
+}
