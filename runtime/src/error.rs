@@ -32,6 +32,7 @@ vocabulary! {
         Bool = "bool",
         Byte = "byte",
         Callable = "callable",
+        CharType = "char_type",
         Character = "character",
         CharacterCode = "character_code",
         Compound = "compound",
@@ -40,32 +41,46 @@ vocabulary! {
         InByte = "in_byte",
         InCharacter = "in_character",
         Integer = "integer",
+        IntegerExpression = "integer_expression",
         List = "list",
         Module = "module",
         NotLessThanOne = "not_less_than_one",
         NotLessThanZero = "not_less_than_zero",
         Number = "number",
+        Option = "option",
+        Output = "output",
         Pair = "pair",
         PredicateIndicator = "predicate_indicator",
         RuleList = "rule_list",
+        String = "string",
         Text = "text",
         UnfoldingRule = "unfolding_rule",
+        VariableAssignment = "variable_assignment",
     }
 }
 
 vocabulary! {
     /// What a `domain_error` expected.
     Domain {
+        BackQuotes = "back_quotes",
+        DoubleQuotes = "double_quotes",
         FlagValue = "flag_value",
+        NonEmptyAtom = "non_empty_atom",
         NonEmptyList = "non_empty_list",
+        NotLessThanOne = "not_less_than_one",
         NotLessThanZero = "not_less_than_zero",
         OperatorPriority = "operator_priority",
         OperatorSpecifier = "operator_specifier",
         Order = "order",
         PrologFlag = "prolog_flag",
+        Radix = "radix",
         ReadOption = "read_option",
+        Spacing = "spacing",
+        StatisticsKey = "statistics_key",
         Stream = "stream",
         StreamOrAlias = "stream_or_alias",
+        Unknown = "unknown",
+        VariableName = "variable_name",
         WriteOption = "write_option",
     }
 }
@@ -74,6 +89,7 @@ vocabulary! {
     /// The kind of thing that does not exist, or on which an action is not permitted.
     Object {
         Flag = "flag",
+        FormatCharacter = "format_character",
         Operator = "operator",
         PrivateProcedure = "private_procedure",
         Procedure = "procedure",
@@ -105,6 +121,7 @@ vocabulary! {
         CharacterCode = "character_code",
         MaxArity = "max_arity",
         MaxProcedureArity = "max_procedure_arity",
+        TaggedInteger = "tagged_integer",
     }
 }
 

@@ -2,11 +2,23 @@
 
 use rrvm_compiler::bytecode::MAX_ARITY;
 use rrvm_runtime::error::{Domain, Limit, Type};
-use rrvm_runtime::{Atom, Cell, Error, Functor, Result, View, atom};
+use rrvm_runtime::term::ListEnd;
+use rrvm_runtime::{Atom, Cell, Dialect, Error, Functor, Result, View, atom};
 
 use crate::machine::{Machine, strip_module};
 
 impl Machine {
+    #[inline]
+    pub fn is_iso(&self) -> bool {
+        self.options.dialect == Dialect::Iso
+    }
+
+    /// `error(name(args...), _)`, for the errors of SWI-Prolog that have no class in the standard.
+    pub fn raise<T>(&mut self, name: &str, args: &[Cell]) -> Result<T> {
+        let parts = [self.term(name, args), self.heap.var()];
+        Error::Ball(self.heap.compound(atom::ERROR, &parts)).into()
+    }
+
     /// The error for a term that is not of the `expected` type, or not bound.
     pub fn wrong_type<T>(&self, expected: Type, term: Cell) -> Result<T> {
         if self.heap.deref(term).is_var() { Error::Instantiation } else { Error::Type(expected, term) }.into()
@@ -25,6 +37,33 @@ impl Machine {
             }
             _ => self.wrong_type(Type::Integer, term),
         }
+    }
+
+    /// The same, for one that must not be negative.
+    pub fn expect_count(&self, term: Cell) -> Result<usize> {
+        usize::try_from(self.expect_int(term)?)
+            .or_else(|_| Error::Domain(Domain::NotLessThanZero, term).into())
+    }
+
+    /// The same, for a dereferenced argument that may be unbound.
+    pub fn optional_count(&self, term: Cell) -> Result<Option<usize>> {
+        if term.is_var() { Ok(None) } else { self.expect_count(term).map(Some) }
+    }
+
+    pub fn expect_bool(&self, term: Cell) -> Result<bool> {
+        match self.heap.deref(term).as_atom().map(|name| self.atoms.name(name)) {
+            Some("true" | "on") => Ok(true),
+            Some("false" | "off") => Ok(false),
+            _ => self.wrong_type(Type::Bool, term),
+        }
+    }
+
+    /// The standard wants an error, where SWI-Prolog fails, for an output that can never be a list.
+    pub fn check_list_output(&self, term: Cell) -> Result<()> {
+        if self.is_iso() && self.skip_list(term).2 == ListEnd::Improper {
+            return Error::Type(Type::List, term).into();
+        }
+        Ok(())
     }
 
     /// `Name/Arity` or `Name//Arity`, perhaps with a module.

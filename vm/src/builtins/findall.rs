@@ -2,9 +2,8 @@
 //!
 //! A bag is open only while its goal runs to exhaustion, so bags nest like a stack.
 
-use rrvm_runtime::error::Type;
-use rrvm_runtime::term::{ListEnd, Recorder};
-use rrvm_runtime::{Cell, Dialect, Error, Result};
+use rrvm_runtime::term::Recorder;
+use rrvm_runtime::{Cell, Result};
 
 use super::Registry;
 use crate::machine::Machine;
@@ -45,13 +44,7 @@ pub fn declare(registry: &mut Registry) {
 }
 
 fn open(m: &mut Machine, [result]: [Cell; 1]) -> Result<bool> {
-    if m.options.dialect == Dialect::Iso {
-        let mut items = m.heap.iter_list(result);
-        items.by_ref().count();
-        if items.end() == ListEnd::Improper {
-            return Error::Type(Type::List, result).into();
-        }
-    }
+    m.check_list_output(result)?;
     let Bags { bags, depth, bytes } = &mut m.bags;
     if bags.len() == *depth {
         bags.push(Recorder::default());

@@ -2,10 +2,20 @@
 
 mod args;
 mod control;
+mod conversions;
 mod database;
 mod findall;
+mod format;
+mod integers;
+mod lists;
+mod operators;
+mod order;
+mod output;
 mod primitives;
 mod source;
+mod statistics;
+mod terms;
+mod text;
 
 use std::ops::Index;
 
@@ -15,6 +25,7 @@ use rrvm_runtime::{Atoms, Cell, Functor, Result};
 use crate::machine::{Machine, Next, Step};
 
 pub use findall::Bags;
+pub use statistics::Laps;
 
 /// A built-in that succeeds at most once. It gets its arguments dereferenced.
 pub trait Det<const N: usize>: Fn(&mut Machine, [Cell; N]) -> Result<bool> + Copy + 'static {}
@@ -108,10 +119,19 @@ impl Builtins {
         let mut registry = Registry { builtins: Vec::with_capacity(512), atoms };
         for declare in [
             control::declare,
+            conversions::declare,
             database::declare,
             findall::declare,
+            format::declare,
+            integers::declare,
+            lists::declare,
+            operators::declare,
+            order::declare,
+            output::declare,
             primitives::declare,
             source::declare,
+            statistics::declare,
+            terms::declare,
             crate::unfold::declare,
         ] {
             declare(&mut registry);

@@ -26,6 +26,7 @@ macro_rules! files {
 const FILES: &[(&str, &str)] = files! {
     "control"
     "lists"
+    "solution_sequences"
 };
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

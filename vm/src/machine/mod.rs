@@ -24,7 +24,7 @@ use rrvm_runtime::{Atom, Atoms, Cell, Functor, Result};
 
 use self::poll::Pacing;
 use self::steps::Stubs;
-use crate::builtins::{Bags, Builtins};
+use crate::builtins::{Bags, Builtins, Laps};
 use crate::database::Database;
 use crate::load::Loader;
 use crate::options::Options;
@@ -51,6 +51,7 @@ pub struct Machine {
     pub loader: Loader,
     pub streams: Streams,
     pub bags: Bags,
+    pub laps: Laps,
     pub reader: Reader,
     pub recorder: Recorder,
     pub options: Options,
@@ -97,6 +98,7 @@ impl Machine {
             unfolding: Unfolding::new(&mut atoms),
             loader: Loader::default(),
             bags: Bags::default(),
+            laps: Laps::default(),
             reader: Reader::default(),
             recorder: Recorder::default(),
             flags: Flags::new(options.dialect),

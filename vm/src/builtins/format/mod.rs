@@ -1,0 +1,215 @@
+//! `format/1,2,3`. The directives are interpreted here; `columns` pads and `numbers` spells.
+
+mod columns;
+mod numbers;
+
+use std::iter::Peekable;
+use std::str::Chars;
+
+use rrvm_runtime::arith::Number;
+use rrvm_runtime::error::{Domain, Object};
+use rrvm_runtime::{Cell, Error, Result};
+
+use self::columns::Columns;
+use super::Registry;
+use super::output::Style;
+use super::text::as_code;
+use crate::machine::Machine;
+
+pub fn declare(registry: &mut Registry) {
+    registry.effect("format", |m, [template]| format(m, [template, Cell::NIL]));
+    registry.effect("format", format);
+    registry.effect("format", format_to);
+}
+
+fn format(m: &mut Machine, [template, args]: [Cell; 2]) -> Result<bool> {
+    let mut text = String::new();
+    let rendered = m.render(&mut text, m.streams.column, template, args);
+    // What came before a faulty directive helps to find it.
+    m.output(&text)?;
+    rendered.map(|()| true)
+}
+
+fn format_to(m: &mut Machine, [target, template, args]: [Cell; 3]) -> Result<bool> {
+    if target.as_atom().is_some() {
+        return Error::Existence(Object::Stream, target).into();
+    }
+    let (target, mut text) = (m.expect_target(target)?, String::new());
+    m.render(&mut text, 0, template, args)?;
+    m.unify_target(target, &text)
+}
+
+impl Machine {
+    /// Appends what `format/2` writes to a stream that stands at `column`.
+    pub fn render(&mut self, out: &mut String, column: usize, template: Cell, args: Cell) -> Result<()> {
+        let template = self.expect_proper_text(template)?;
+        let args = self.heap.list_items(args).unwrap_or_else(|_| vec![self.heap.deref(args)]).into_iter();
+        let columns = Columns::new(out.len(), column);
+        Formatter { m: self, template: template.chars().peekable(), args, out, columns }.run()
+    }
+}
+
+struct Formatter<'f> {
+    m: &'f mut Machine,
+    template: Peekable<Chars<'f>>,
+    args: std::vec::IntoIter<Cell>,
+    out: &'f mut String,
+    columns: Columns,
+}
+
+impl Formatter<'_> {
+    fn run(&mut self) -> Result<()> {
+        while let Some(c) = self.template.next() {
+            if c != '~' {
+                self.out.push(c);
+                continue;
+            }
+            let count = self.count()?;
+            // The colon asks for the locale's digit groups, and the only locale has none.
+            self.template.next_if_eq(&':');
+            let directive = self.template.next().unwrap_or_default();
+            self.directive(directive, count)?;
+            self.admit(0)?;
+        }
+        if self.args.next().is_some() { self.refuse("too many arguments") } else { Ok(()) }
+    }
+
+    fn refuse<T>(&mut self, reason: &str) -> Result<T> {
+        let reason = self.m.atom(reason).cell();
+        self.m.raise("format", &[reason])
+    }
+
+    fn refuse_argument<T>(&mut self, directive: char, argument: Cell) -> Result<T> {
+        let directive = self.m.char_atom(directive).cell();
+        self.m.raise("format_argument_type", &[directive, argument])
+    }
+
+    fn admit(&self, bytes: usize) -> Result<()> {
+        self.m.heap.admit(self.out.len().saturating_add(bytes))
+    }
+
+    fn argument(&mut self) -> Result<Cell> {
+        self.args.next().map_or_else(|| self.refuse("not enough arguments"), Ok)
+    }
+
+    /// The numeric argument between the tilde and the letter.
+    fn count(&mut self) -> Result<Option<usize>> {
+        if self.template.next_if_eq(&'`').is_some() {
+            return Ok(self.template.next().map(|c| c as usize));
+        }
+        if self.template.next_if_eq(&'*').is_some() {
+            let argument = self.argument()?;
+            let count = self.m.expect_count(argument);
+            return count.map(Some).or_else(|_| self.refuse("no or negative integer for `*' argument"));
+        }
+        let mut count = None::<usize>;
+        while let Some(digit) = self.template.next_if(char::is_ascii_digit) {
+            count = Some(count.unwrap_or(0).saturating_mul(10).saturating_add(digit as usize - '0' as usize));
+        }
+        Ok(count)
+    }
+
+    fn directive(&mut self, directive: char, count: Option<usize>) -> Result<()> {
+        match directive {
+            'w' => self.term(Style::Plain)?,
+            'q' | 'p' => self.term(Style::Quoted)?,
+            'k' => self.term(Style::Canonical)?,
+            'W' => {
+                let (term, options) = (self.argument()?, self.argument()?);
+                self.m.append_styled(self.out, term, Style::Options(options))?;
+            }
+            'a' | 's' => {
+                let argument = self.argument()?;
+                let text = match directive {
+                    'a' => self.m.atomic_text(argument),
+                    _ => self.m.expect_proper_text(argument).ok(),
+                };
+                let Some(text) = text else { return self.refuse_argument(directive, argument) };
+                self.out.push_str(&text);
+            }
+            'c' => {
+                let argument = self.argument()?;
+                let Some(c) = as_code(argument) else { return self.refuse_argument('c', argument) };
+                self.repeat(c, count.unwrap_or(1))?;
+            }
+            'd' | 'D' | 'I' | 'r' | 'R' => self.integer(directive, count)?,
+            'f' | 'e' | 'E' | 'g' | 'G' => self.real(directive, count.unwrap_or(6))?,
+            'i' => _ = self.argument()?,
+            '~' => self.out.push('~'),
+            'n' => self.repeat('\n', count.unwrap_or(1))?,
+            'N' if self.columns.position(self.out) > 0 => self.out.push('\n'),
+            'N' => {}
+            't' => {
+                let fill = count.map_or(Some(' '), |code| char::from_u32(code.try_into().ok()?));
+                let Some(fill) = fill else { return self.refuse("the fill is not a character") };
+                self.columns.fill(self.out, fill);
+            }
+            '|' | '+' => {
+                let column = match directive {
+                    '|' => count.unwrap_or_else(|| self.columns.position(self.out)),
+                    _ => self.columns.last_stop().saturating_add(count.unwrap_or(8)),
+                };
+                let padding = column.saturating_sub(self.columns.position(self.out));
+                self.admit(padding.saturating_mul(size_of::<char>()))?;
+                self.columns.stop(self.out, column);
+            }
+            _ => return Error::Existence(Object::FormatCharacter, self.m.char_atom(directive).cell()).into(),
+        }
+        Ok(())
+    }
+
+    fn term(&mut self, style: Style) -> Result<()> {
+        let term = self.argument()?;
+        self.m.append_styled(self.out, term, style)
+    }
+
+    fn repeat(&mut self, c: char, count: usize) -> Result<()> {
+        self.admit(count.saturating_mul(c.len_utf8()))?;
+        self.out.extend(std::iter::repeat_n(c, count));
+        Ok(())
+    }
+
+    fn integer(&mut self, directive: char, count: Option<usize>) -> Result<()> {
+        let argument = self.argument()?;
+        let value = self.m.evaluate(argument)?;
+        if !value.is_integer() {
+            return self.refuse_argument(directive, argument);
+        }
+        match directive {
+            'r' | 'R' => {
+                let radix = count.unwrap_or(8);
+                if !(2..=36).contains(&radix) {
+                    let culprit = self.m.heap.int(radix.try_into().unwrap_or(i64::MAX));
+                    return Error::Domain(Domain::Radix, culprit).into();
+                }
+                numbers::in_radix(self.out, &value, radix as u32, directive == 'R');
+            }
+            'I' => numbers::scaled(self.out, &value, 0, Some(('_', count.unwrap_or(3)))),
+            _ => {
+                self.admit(count.unwrap_or(0))?;
+                numbers::scaled(self.out, &value, count.unwrap_or(0), (directive == 'D').then_some((',', 3)));
+            }
+        }
+        Ok(())
+    }
+
+    fn real(&mut self, directive: char, digits: usize) -> Result<()> {
+        let argument = self.argument()?;
+        let value = self.m.evaluate(argument)?;
+        self.admit(digits.saturating_mul(2))?;
+        let start = self.out.len();
+        match (&value, directive) {
+            (Number::Float(value), _) if value.is_nan() => self.out.push_str("nan"),
+            (Number::Float(value), _) if value.is_infinite() => {
+                self.out.push_str(if *value < 0.0 { "-inf" } else { "inf" });
+            }
+            (_, 'f') => numbers::fixed(self.out, &value, digits),
+            (_, 'e' | 'E') => numbers::exponential(self.out, &value, digits),
+            _ => numbers::general(self.out, &value, digits),
+        }
+        if directive.is_ascii_uppercase() {
+            self.out[start..].make_ascii_uppercase();
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,130 @@
+//! The list predicates that gain from being in Rust, and the list helpers of the other built-ins.
+
+use rrvm_runtime::error::Type;
+use rrvm_runtime::term::ListEnd;
+use rrvm_runtime::{Cell, Error, Result, Tag, atom};
+
+use super::Registry;
+use crate::machine::{Machine, Next};
+
+pub fn declare(registry: &mut Registry) {
+    registry.relation("length", 2, length).core();
+    registry.test("is_list", |m, [list]| Ok(m.skip_list(list).2 == ListEnd::Proper));
+    registry.pure("memberchk", memberchk);
+    registry.pure("$skip_list", |m, [count, list, rest]| {
+        let (length, tail, _) = m.skip_list(list);
+        Ok(m.heap.unify(count, Cell::count(length)) && m.heap.unify(rest, tail))
+    });
+    registry.pure("$drop", drop);
+}
+
+impl Machine {
+    /// The number of list cells, what follows them, and what kind of end that is.
+    pub fn skip_list(&self, list: Cell) -> (usize, Cell, ListEnd) {
+        let mut items = self.heap.iter_list(list);
+        (items.by_ref().count(), items.rest(), items.end())
+    }
+
+    /// A list of `count` items, laid out in order. `item` must build nothing on the heap.
+    #[inline]
+    pub fn build_list(
+        &mut self,
+        count: usize,
+        tail: Cell,
+        mut item: impl FnMut(&mut Machine, usize) -> Cell,
+    ) -> Result<Cell> {
+        self.heap.reserve(count.saturating_mul(2))?;
+        let start = self.heap.top;
+        let from = |i| if i == count { tail } else { Cell::pointer(Tag::List, start + 2 * i) };
+        for i in 0..count {
+            let head = item(self, i);
+            self.heap.cons(head, from(i + 1));
+        }
+        Ok(from(0))
+    }
+
+    /// Unifies `pattern` with each candidate in turn. The last that fits leaves no choice point.
+    pub fn each_of(&mut self, pattern: Cell, mut candidates: Vec<Cell>) -> Result<Next> {
+        candidates.retain(|&candidate| self.heap.unifiable(pattern, candidate));
+        (self.x[0], self.x[1]) = (pattern, self.heap.list(&candidates)?);
+        next_candidate(self)
+    }
+}
+
+fn next_candidate(m: &mut Machine) -> Result<Next> {
+    let [pattern, candidates] = m.args();
+    let Some([first, rest]) = m.heap.unpack(candidates, atom::DOT) else { return Ok(Next::Fail) };
+    if rest != Cell::NIL {
+        m.otherwise(next_candidate, [pattern, rest])?;
+    }
+    Ok(m.heap.unify(pattern, first).into())
+}
+
+fn length(m: &mut Machine) -> Result<Next> {
+    let [list, length] = m.args();
+    let wanted = m.optional_count(length)?;
+    let (known, tail, end) = m.skip_list(list);
+    match (end, wanted) {
+        (ListEnd::Proper, _) => Ok(m.heap.unify(length, Cell::count(known)).into()),
+        (ListEnd::Improper, _) => Error::Type(Type::List, list).into(),
+        (ListEnd::Partial, Some(wanted)) if wanted < known => Ok(Next::Fail),
+        (ListEnd::Partial, Some(wanted)) => close_list(m, tail, wanted - known).map(|()| Next::Proceed),
+        (ListEnd::Partial, None) if tail == length => Ok(Next::Fail),
+        (ListEnd::Partial, None) => {
+            m.x[..3].copy_from_slice(&[tail, length, Cell::count(known)]);
+            each_length(m)
+        }
+    }
+}
+
+/// Binds the open end of a list to `count` new variables.
+fn close_list(m: &mut Machine, tail: Cell, count: usize) -> Result<()> {
+    let rest = m.build_list(count, Cell::NIL, |m, _| Cell::pointer(Tag::Ref, m.heap.top))?;
+    m.heap.bind(tail, rest);
+    Ok(())
+}
+
+/// Each redo lengthens the list before its choice point, so an answer costs the same at any length.
+fn each_length(m: &mut Machine) -> Result<Next> {
+    let [tail, length, known] = m.args();
+    let lengthen = |m: &mut Machine| {
+        let [tail, _, known] = m.args();
+        let (item, rest) = (m.heap.var(), m.heap.var());
+        let longer = m.heap.cons(item, rest);
+        m.heap.bind(tail, longer);
+        (m.x[0], m.x[2]) = (rest, Cell::count(known.index() + 1));
+        m.heap.reserve(0)?;
+        each_length(m)
+    };
+    m.otherwise(lengthen, [tail, length, known])?;
+    m.heap.bind(tail, Cell::NIL);
+    m.heap.bind(length, known);
+    Ok(Next::Proceed)
+}
+
+fn memberchk(m: &mut Machine, [item, list]: [Cell; 2]) -> Result<bool> {
+    let mut rest = list;
+    // A list with more cells than the heap is cyclic.
+    for _ in 0..m.heap.top {
+        let Some([first, tail]) = m.heap.unpack(rest, atom::DOT) else { break };
+        let may_unify = item.is_var() || first.is_var() || !(item.is_immediate() || first.is_immediate());
+        if first == item || may_unify && m.heap.tentatively(|heap| heap.unify(item, first)) {
+            return Ok(true);
+        }
+        rest = tail;
+    }
+    if rest.is_var() {
+        let tail = m.heap.var();
+        let longer = m.heap.cons(item, tail);
+        return m.unify(rest, longer);
+    }
+    if rest == Cell::NIL { Ok(false) } else { Error::Type(Type::List, rest).into() }
+}
+
+/// Passes up to `count` cells of a list, and gives what follows and how many are still to pass.
+fn drop(m: &mut Machine, [count, list, left, rest]: [Cell; 4]) -> Result<bool> {
+    let count = m.expect_count(count)?;
+    let mut items = m.heap.iter_list(list);
+    let (passed, tail) = (items.by_ref().take(count).count(), items.rest());
+    Ok(m.heap.unify(left, Cell::count(count - passed)) && m.heap.unify(rest, tail))
+}

@@ -1,0 +1,166 @@
+//! The standard order of terms: comparing and sorting.
+
+use std::cmp::Ordering;
+
+use rrvm_runtime::error::{Domain, Type};
+use rrvm_runtime::{Cell, Error, Result, Tag, atom};
+
+use super::Registry;
+use crate::machine::Machine;
+
+pub fn declare(registry: &mut Registry) {
+    registry.pure("compare", compare).core();
+    registry.test("@<", |m, [a, b]| Ok(order(m, a, b).is_lt())).core();
+    registry.test("@>", |m, [a, b]| Ok(order(m, a, b).is_gt())).core();
+    registry.test("@=<", |m, [a, b]| Ok(order(m, a, b).is_le())).core();
+    registry.test("@>=", |m, [a, b]| Ok(order(m, a, b).is_ge())).core();
+    registry.pure("sort", |m, [list, sorted]| sort_whole(m, list, Sorting::SET, sorted)).core();
+    registry.pure("msort", |m, [list, sorted]| sort_whole(m, list, Sorting::BAG, sorted));
+    registry.pure("keysort", keysort).core();
+    registry.pure("sort", sort_on_key);
+}
+
+#[derive(Clone, Copy)]
+pub struct Sorting {
+    descending: bool,
+    /// Whether only the first of the items with equal keys stays.
+    unique: bool,
+}
+
+impl Sorting {
+    const SET: Sorting = Sorting { descending: false, unique: true };
+    pub const BAG: Sorting = Sorting { descending: false, unique: false };
+}
+
+#[inline]
+fn order(m: &Machine, a: Cell, b: Cell) -> Ordering {
+    m.heap.compare(a, b, &m.atoms, m.options.dialect)
+}
+
+fn compare(m: &mut Machine, [result, a, b]: [Cell; 3]) -> Result<bool> {
+    if !result.is_var() && !matches!(m.expect_atom(result)?, atom::LESS | atom::UNIFY | atom::GREATER) {
+        return Error::Domain(Domain::Order, result).into();
+    }
+    let symbol = match order(m, a, b) {
+        Ordering::Less => atom::LESS,
+        Ordering::Equal => atom::UNIFY,
+        Ordering::Greater => atom::GREATER,
+    };
+    m.unify(result, symbol.cell())
+}
+
+fn sort_whole(m: &mut Machine, list: Cell, how: Sorting, sorted: Cell) -> Result<bool> {
+    let mut items = m.heap.list_items(list)?;
+    m.check_list_output(sorted)?;
+    if items.iter().all(|item| item.tag() == Tag::Int) {
+        // Equal integers cannot be told apart, so this sort need not be stable.
+        items.sort_unstable_by_key(|item| item.bits() as i64);
+        if how.descending {
+            items.reverse();
+        }
+        if how.unique {
+            items.dedup();
+        }
+    } else {
+        sort_by_key(m, &mut items, |item| item, how);
+    }
+    let result = m.heap.list(&items)?;
+    m.unify(sorted, result)
+}
+
+fn keysort(m: &mut Machine, [list, sorted]: [Cell; 2]) -> Result<bool> {
+    let keyed = |pair| match m.heap.unpack(pair, atom::MINUS) {
+        Some([key, _]) => Ok((key, pair)),
+        None => m.wrong_type(Type::Pair, pair),
+    };
+    let items = m.heap.list_items(list)?.into_iter().map(keyed).collect::<Result<_>>()?;
+    if m.is_iso() {
+        m.check_list_output(sorted)?;
+        m.heap.iter_list(sorted).filter(|pair| !pair.is_var()).try_for_each(|pair| keyed(pair).map(drop))?;
+    }
+    unify_sorted(m, items, Sorting::BAG, sorted)
+}
+
+fn sort_on_key(m: &mut Machine, [key, direction, list, sorted]: [Cell; 4]) -> Result<bool> {
+    let steps = match key {
+        _ if key == Cell::small(0) || key == Cell::NIL => Vec::new(),
+        _ if key.tag() == Tag::List => m.heap.list_items(key)?,
+        _ => vec![key],
+    };
+    for &step in &steps {
+        if m.expect_int(step)? < 1 {
+            return Error::Domain(Domain::NotLessThanOne, step).into();
+        }
+    }
+    let (descending, unique) = match m.expect_atom(direction)? {
+        atom::TERM_LESS | atom::LESS => (false, true),
+        atom::TERM_LESS_EQUAL | atom::LESS_EQUAL => (false, false),
+        atom::TERM_GREATER | atom::GREATER => (true, true),
+        atom::TERM_GREATER_EQUAL | atom::GREATER_EQUAL => (true, false),
+        _ => return Error::Domain(Domain::Order, direction).into(),
+    };
+    let how = Sorting { descending, unique };
+    if steps.is_empty() {
+        return sort_whole(m, list, how, sorted);
+    }
+    let items = m.heap.list_items(list)?;
+    let keyed = |item| Ok((steps.iter().try_fold(item, |term, &step| argument(m, term, step))?, item));
+    let items = items.into_iter().map(keyed).collect::<Result<_>>()?;
+    unify_sorted(m, items, how, sorted)
+}
+
+fn argument(m: &mut Machine, term: Cell, position: Cell) -> Result<Cell> {
+    if !term.is_compound() {
+        return m.wrong_type(Type::Compound, term);
+    }
+    if let Some(&found) = m.heap.args(term).get(m.expect_count(position)? - 1) {
+        return Ok(m.heap.deref(found));
+    }
+    let kind = m.atom("argument").cell();
+    m.raise("existence_error", &[kind, position, term])
+}
+
+/// Each item follows its key.
+fn unify_sorted(m: &mut Machine, mut items: Vec<(Cell, Cell)>, how: Sorting, sorted: Cell) -> Result<bool> {
+    sort_by_key(m, &mut items, |(key, _)| key, how);
+    let result = m.build_list(items.len(), Cell::NIL, |_, i| items[i].1)?;
+    m.unify(sorted, result)
+}
+
+/// A stable sort. The keys are dereferenced.
+pub fn sort_by_key<T: Copy>(m: &Machine, items: &mut Vec<T>, key: impl Fn(T) -> Cell, how: Sorting) {
+    if items.iter().all(|&item| key(item).tag() == Tag::Int) {
+        let flip = -i64::from(how.descending);
+        items.sort_by_key(|&item| key(item).bits() as i64 ^ flip);
+    } else {
+        let before = if how.descending { Ordering::Greater } else { Ordering::Less };
+        merge_sort(items, &mut Vec::new(), &|a, b| order(m, key(a), key(b)) == before);
+    }
+    if how.unique {
+        items.dedup_by(|a, b| m.heap.identical(key(*a), key(*b)));
+    }
+}
+
+/// The standard library's sorts may panic on an order that is not total, as that of cyclic terms is not.
+fn merge_sort<T: Copy>(items: &mut [T], spare: &mut Vec<T>, precedes: &impl Fn(T, T) -> bool) {
+    let middle = items.len() / 2;
+    if middle == 0 {
+        return;
+    }
+    merge_sort(&mut items[..middle], spare, precedes);
+    merge_sort(&mut items[middle..], spare, precedes);
+    if middle >= 4 && !precedes(items[middle], items[middle - 1]) {
+        return;
+    }
+    spare.clear();
+    spare.extend_from_slice(&items[..middle]);
+    let (mut merged, mut right) = (0, middle);
+    for &left in spare.iter() {
+        while right < items.len() && precedes(items[right], left) {
+            items[merged] = items[right];
+            (merged, right) = (merged + 1, right + 1);
+        }
+        items[merged] = left;
+        merged += 1;
+    }
+}

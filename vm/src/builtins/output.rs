@@ -1,0 +1,199 @@
+//! Writing terms and characters to the current output.
+
+use hashbrown::HashMap;
+use rrvm_runtime::arith::Number;
+use rrvm_runtime::error::{Domain, Type};
+use rrvm_runtime::syntax::{WriteOptions, write_term};
+use rrvm_runtime::{Cell, Error, Result, View, atom};
+
+use super::Registry;
+use crate::machine::Machine;
+
+pub fn declare(registry: &mut Registry) {
+    registry.effect("write", |m, [term]| write(m, term, Style::Plain, "")).core();
+    registry.effect("writeln", |m, [term]| write(m, term, Style::Plain, "\n"));
+    registry.effect("writeq", |m, [term]| write(m, term, Style::Quoted, "")).core();
+    registry.effect("print", |m, [term]| write(m, term, Style::Quoted, ""));
+    registry.effect("write_canonical", |m, [term]| write(m, term, Style::Canonical, "")).core();
+    registry.effect("write_term", |m, [term, options]| write(m, term, Style::Options(options), "")).core();
+    registry.effect("nl", |m, []| m.output("\n")).core();
+    registry.effect("put_char", put_char).core();
+    registry.effect("tab", tab);
+    registry.effect("flush_output", |m, []| m.streams.flush().map(|()| true)).core();
+}
+
+#[derive(Clone, Copy)]
+pub enum Style {
+    Plain,
+    Quoted,
+    Canonical,
+    /// The option list of `write_term/2`.
+    Options(Cell),
+}
+
+impl Machine {
+    /// In the form that a built-in returns.
+    pub fn output(&mut self, text: &str) -> Result<bool> {
+        self.streams.write(text).map(|()| true)
+    }
+
+    pub fn append_term(&self, out: &mut String, term: Cell, options: &WriteOptions) -> Result<()> {
+        write_term(out, term, &self.heap, &self.atoms, &self.ops, options)
+    }
+
+    pub fn append_styled(&self, out: &mut String, term: Cell, style: Style) -> Result<()> {
+        let base = WriteOptions::new(self.options.dialect);
+        match style {
+            Style::Plain => self.append_term(out, term, &WriteOptions { numbervars: true, ..base }),
+            Style::Quoted => {
+                self.append_term(out, term, &WriteOptions { numbervars: true, quoted: true, ..base })
+            }
+            Style::Canonical => {
+                let letters = if self.is_iso() { Vec::new() } else { self.letters_for_variables(term) };
+                let names: Vec<_> = letters.iter().map(|(variable, name)| (*variable, &**name)).collect();
+                let options = WriteOptions { quoted: true, ignore_ops: true, variable_names: &names, ..base };
+                self.append_term(out, term, &options)
+            }
+            Style::Options(list) => {
+                let mut settings =
+                    Settings { options: base, names: Vec::new(), full_stop: false, newline: false };
+                for option in self.heap.list_items(list)? {
+                    settings.take(self, option)?;
+                }
+                self.append_term(
+                    out,
+                    term,
+                    &WriteOptions { variable_names: &settings.names, ..settings.options },
+                )?;
+                if settings.full_stop {
+                    push_full_stop(out);
+                }
+                if settings.full_stop || settings.newline {
+                    out.push(if settings.newline { '\n' } else { ' ' });
+                }
+                Ok(())
+            }
+        }
+    }
+
+    /// `A`, `B` and so on, in order of first occurrence, and `_` for a variable that occurs once.
+    pub fn letters_for_variables(&self, term: Cell) -> Vec<(Cell, String)> {
+        let (mut repeats, mut steps) = (HashMap::new(), 0);
+        self.heap.any_subterm(term, |cell| {
+            if cell.is_var() {
+                repeats.entry(cell).and_modify(|repeats| *repeats = true).or_insert(false);
+            }
+            steps += 1;
+            false
+        });
+        // A longer walk may have skipped shared subterms, and so occurrences.
+        let is_exact = steps <= self.heap.top;
+        let mut letters = (0usize..).map(|number| {
+            let letter = char::from(b'A' + (number % 26) as u8);
+            if number < 26 { letter.into() } else { format!("{letter}{}", number / 26) }
+        });
+        let name = |variable| {
+            let letter = if is_exact && !repeats[&variable] { None } else { letters.next() };
+            (variable, letter.unwrap_or_else(|| "_".into()))
+        };
+        self.heap.variables(term).into_iter().map(name).collect()
+    }
+}
+
+/// Ends a clause, with a space if the dot would join the last token.
+pub fn push_full_stop(out: &mut String) {
+    if out.ends_with(|c: char| "#$&*+-./:<=>?@\\^~".contains(c) || !(c.is_ascii() || c.is_alphanumeric())) {
+        out.push(' ');
+    }
+    out.push('.');
+}
+
+/// What the options of `write_term/2` ask for.
+struct Settings<'m> {
+    options: WriteOptions<'m>,
+    names: Vec<(Cell, &'m str)>,
+    full_stop: bool,
+    newline: bool,
+}
+
+impl<'m> Settings<'m> {
+    fn take(&mut self, m: &'m Machine, option: Cell) -> Result<()> {
+        let taken = self.take_leniently(m, option);
+        match taken {
+            Ok(true) => Ok(()),
+            Err(error) if !m.is_iso() || matches!(*error, Error::Instantiation) => Err(error),
+            _ if m.is_iso() => Error::Domain(Domain::WriteOption, option).into(),
+            _ => Ok(()),
+        }
+    }
+
+    /// False for an option that it does not know.
+    fn take_leniently(&mut self, m: &'m Machine, option: Cell) -> Result<bool> {
+        let (name, value) = match m.heap.view(option) {
+            View::Compound(name, &[value]) => (name, m.heap.deref(value)),
+            View::Compound(atom::UNIFY, &[name, value]) if !m.is_iso() => {
+                (m.expect_atom(name)?, m.heap.deref(value))
+            }
+            View::Atom(name) if !m.is_iso() && m.atoms.name(name) == "quoted" => (name, Cell::TRUE),
+            _ => return m.wrong_type(Type::Option, option),
+        };
+        match m.atoms.name(name) {
+            "quoted" => self.options.quoted = m.expect_bool(value)?,
+            "ignore_ops" => self.options.ignore_ops = m.expect_bool(value)?,
+            "numbervars" => self.options.numbervars = m.expect_bool(value)?,
+            "variable_names" => {
+                let bindings = m.heap.list_items(value)?;
+                self.names =
+                    bindings.into_iter().map(|binding| variable_name(m, binding)).collect::<Result<_>>()?;
+            }
+            _ if m.is_iso() => return Ok(false),
+            "fullstop" => self.full_stop = m.expect_bool(value)?,
+            "nl" => self.newline = m.expect_bool(value)?,
+            "max_depth" => self.options.max_depth = m.expect_int(value)?.try_into().unwrap_or(0),
+            "priority" => self.options.priority = m.expect_priority(value)?,
+            "spacing" => {
+                self.options.spacing = match m.atoms.name(m.expect_atom(value)?) {
+                    "standard" => false,
+                    "next_argument" => true,
+                    _ => return Error::Domain(Domain::Spacing, value).into(),
+                }
+            }
+            _ => return Ok(false),
+        }
+        Ok(true)
+    }
+}
+
+fn variable_name(m: &Machine, binding: Cell) -> Result<(Cell, &str)> {
+    let Some([name, variable]) = m.heap.unpack(binding, atom::UNIFY) else {
+        return m.wrong_type(Type::VariableAssignment, binding);
+    };
+    let text = m.atoms.name(m.expect_atom(name)?);
+    if !m.is_iso() && !text.starts_with(|c: char| c == '_' || c.is_uppercase()) {
+        return Error::Domain(Domain::VariableName, name).into();
+    }
+    Ok((variable, text))
+}
+
+fn write(m: &mut Machine, term: Cell, style: Style, end: &str) -> Result<bool> {
+    let mut text = String::new();
+    m.append_styled(&mut text, term, style)?;
+    text.push_str(end);
+    m.output(&text)
+}
+
+fn put_char(m: &mut Machine, [character]: [Cell; 1]) -> Result<bool> {
+    let c = if m.is_iso() { m.expect_char(character) } else { m.expect_any_char(character) }?;
+    m.output(c.encode_utf8(&mut [0; 4]))
+}
+
+fn tab(m: &mut Machine, [expression]: [Cell; 1]) -> Result<bool> {
+    let count = match m.evaluate(expression)? {
+        Number::Float(_) => return Error::Type(Type::IntegerExpression, expression).into(),
+        count if count.is_negative() => 0,
+        Number::Int(count) => count.try_into().unwrap_or(usize::MAX),
+        Number::Big(_) => usize::MAX,
+    };
+    m.heap.admit(count)?;
+    m.output(&" ".repeat(count))
+}

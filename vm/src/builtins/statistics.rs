@@ -1,0 +1,62 @@
+//! Clocks, and what the engine has used.
+
+use std::time::{SystemTime, UNIX_EPOCH};
+
+use rrvm_runtime::error::Domain;
+use rrvm_runtime::{Cell, Error, Result};
+
+use super::Registry;
+use crate::machine::Machine;
+
+/// The last reading of each clock that also reports the time since then.
+#[derive(Default)]
+pub struct Laps {
+    runtime: usize,
+    walltime: usize,
+    real_time: usize,
+}
+
+pub fn declare(registry: &mut Registry) {
+    registry.effect("get_time", |m, [time]| {
+        let now = m.heap.float(seconds_since_epoch());
+        m.unify(time, now)
+    });
+    registry.effect("statistics", statistics);
+}
+
+fn seconds_since_epoch() -> f64 {
+    SystemTime::now().duration_since(UNIX_EPOCH).unwrap_or_default().as_secs_f64()
+}
+
+fn lap(last: &mut usize, now: f64) -> [Cell; 2] {
+    let now = now as usize;
+    [now, now.saturating_sub(std::mem::replace(last, now))].map(Cell::count)
+}
+
+fn statistics(m: &mut Machine, [key, value]: [Cell; 2]) -> Result<bool> {
+    let (cputime, age) = (m.evaluator.cputime(), m.time_since(Cell::count(0)).as_secs_f64());
+    let (used, limit) = (m.memory_in_use(), m.options.memory_limit);
+    let key_name = m.expect_atom(key)?;
+    let heap = &mut m.state.heap;
+    let found = match m.atoms.name(key_name) {
+        "runtime" => heap.list(&lap(&mut m.laps.runtime, cputime * 1e3))?,
+        "walltime" => heap.list(&lap(&mut m.laps.walltime, age * 1e3))?,
+        "real_time" => heap.list(&lap(&mut m.laps.real_time, seconds_since_epoch()))?,
+        "cputime" | "process_cputime" => heap.float(cputime),
+        "epoch" | "process_epoch" => heap.float(seconds_since_epoch() - age),
+        "memory" | "core" => heap.list(&[used, limit.saturating_sub(used)].map(clamped))?,
+        "globalused" => clamped(size_of_val(heap.cells())),
+        "trailused" => clamped(heap.trail_top * size_of::<u32>()),
+        "localused" => clamped(m.stack_bytes()),
+        "stack" => clamped(m.heap.bytes() + m.stack_bytes()),
+        "stack_limit" => clamped(limit),
+        "collections" => heap.int(m.stats.collections as i64),
+        _ => return Error::Domain(Domain::StatisticsKey, key).into(),
+    };
+    m.unify(value, found)
+}
+
+/// A host may set a limit beyond the small integers.
+pub fn clamped(bytes: usize) -> Cell {
+    Cell::small(i64::try_from(bytes).unwrap_or(i64::MAX).min(Cell::MAX_INT))
+}
