@@ -90,12 +90,30 @@ impl Assembler {
         if self.instrs.len().max(self.labels.len()) >= Self::MAX {
             return None;
         }
-        let positions: Vec<usize> =
+        let mut positions: Vec<usize> =
             self.labels.iter().map(|label| self.follow_jumps(label.position)).collect();
+        self.drop_needless_jumps(&mut positions);
         for (here, instr) in self.instrs.iter_mut().enumerate() {
             instr.each_target(|target| *target = Offset(positions[target.0 as usize] as i16 - here as i16));
         }
         Some(Code { functor, instrs: self.instrs.into() })
+    }
+
+    /// Once labels lead past jumps, a jump is needless unless the instruction before it falls into it
+    /// and it skips something. Moves the labels' `positions` along.
+    fn drop_needless_jumps(&mut self, positions: &mut [usize]) {
+        // For each instruction, how many stay from there on.
+        let mut staying = vec![0; self.instrs.len() + 1];
+        for (here, instr) in self.instrs.iter().enumerate().rev() {
+            let is_needless = matches!(instr, Instr::Jump(label) if {
+                let target = positions[label.0 as usize];
+                !self.instrs[here - 1].falls_through() || (target > here && staying[target] == staying[here + 1])
+            });
+            staying[here] = staying[here + 1] + usize::from(!is_needless);
+        }
+        let mut stays = staying.windows(2).map(|pair| pair[0] != pair[1]);
+        self.instrs.retain(|_| stays.next() == Some(true));
+        positions.iter_mut().for_each(|position| *position = staying[0] - staying[*position]);
     }
 
     /// No loop is made of jumps: a predicate loops only by calling.
