@@ -125,6 +125,8 @@ fn remember(m: &mut Machine) -> Result<Next> {
     let [place, goal, level, end] = m.args();
     if m.choice == level.index() && m.heap.unpack::<2>(end, atom::DOT).is_none() {
         sharing::record(m, place, goal)?;
+    } else {
+        sharing::forbid(m, place);
     }
     Ok(Next::Proceed)
 }

@@ -16,6 +16,8 @@ use crate::machine::Machine;
 
 /// In place of a table.
 pub const OFF: Cell = Cell::NIL;
+/// In place of an answer.
+const FORBIDDEN: Cell = Cell::small(0);
 /// Bounds the memory of a recursion whose calls never recur.
 const MAX_DEPTH: usize = 18;
 
@@ -45,7 +47,7 @@ pub fn look_up(m: &mut Machine, table: Cell, goal: Cell) -> Result<Lookup> {
             && other.tokens == own.tokens
             && own.parameters.iter().zip(&other.parameters).all(same)
         {
-            if m.heap.deref(answer).is_var() {
+            if m.heap.functor(answer).is_none() {
                 break;
             }
             m.stats.calls_shared += 1;
@@ -56,9 +58,16 @@ pub fn look_up(m: &mut Machine, table: Cell, goal: Cell) -> Result<Lookup> {
     Ok(Lookup::Unshared)
 }
 
-/// `goal` has been solved, and has no other answer.
+/// Backtracking does not undo this: a call's last answer leaves no choice point either, but is not its only one.
+pub fn forbid(m: &mut Machine, place: Cell) {
+    if place.is_var() {
+        m.heap.overwrite(place.index(), FORBIDDEN);
+    }
+}
+
+/// `goal` has been solved, and has no further answer. `place` is dereferenced.
 pub fn record(m: &mut Machine, place: Cell, goal: Cell) -> Result<()> {
-    if m.unfolding.skeleton.scan(&m.state.heap, goal) {
+    if place != FORBIDDEN && m.unfolding.skeleton.scan(&m.state.heap, goal) {
         let answer = m.copy(goal)?;
         m.heap.unify(place, answer);
     }
