@@ -59,11 +59,11 @@ impl Machine {
         self.heap.bytes() + self.bytes_beside_heap()
     }
 
-    /// Refuses to let the database or another store grow by `bytes` if that passes the limit.
+    /// Refuses to let the database or another store grow by `bytes` if that comes close to the limit.
+    /// Unwinding does not shrink the database, so the handler of the error needs the rest to run in.
     pub fn admit(&mut self, bytes: usize) -> Result<()> {
-        if self.bytes_beside_heap().saturating_add(bytes) > self.options.memory_limit
-            && !self.loader.is_in_library()
-        {
+        let most = self.options.memory_limit - self.options.memory_limit / 16;
+        if self.bytes_beside_heap().saturating_add(bytes) > most && !self.loader.is_in_library() {
             return Error::OUT_OF_MEMORY.into();
         }
         Ok(())
