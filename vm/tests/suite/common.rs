@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
-use rrvm::{Builder, Engine, Mode, Severity};
+use rrvm::{Answer, Builder, Engine, Error, Mode, Severity};
 
 /// A way to run a program that must not change its answers.
 #[derive(Clone, Copy, Debug)]
@@ -80,4 +80,25 @@ pub fn consult(engine: &mut Engine, path: &Path) -> Result<(), String> {
     let diagnostics = engine.consult_file(path).map_err(|error| error.to_string())?;
     let error = diagnostics.iter().find(|diagnostic| diagnostic.severity == Severity::Error);
     error.map_or(Ok(()), |error| Err(error.to_string()))
+}
+
+/// An engine that has loaded `program`, which must have no errors.
+pub fn load(builder: Builder, program: &str) -> Engine {
+    let mut engine = builder.build();
+    let diagnostics = engine.consult_str("test", program).unwrap();
+    assert!(diagnostics.iter().all(|diagnostic| diagnostic.severity != Severity::Error), "{diagnostics:#?}");
+    engine
+}
+
+/// The first answer, which must exist.
+pub fn first(engine: &mut Engine, query: &str) -> Answer {
+    engine.query(query).next().unwrap_or_else(|| panic!("{query} fails")).unwrap()
+}
+
+/// Every answer, and the error if there is one.
+pub fn answers(engine: &mut Engine, query: &str) -> Vec<String> {
+    let show = |item: Result<Answer, Error>| {
+        item.map_or_else(|error| format!("error: {error}"), |answer| answer.to_string())
+    };
+    engine.query(query).map(show).collect()
 }

@@ -1,4 +1,11 @@
 //! The tests of rrvm as its users see it. They are one binary because each binary links Cranelift anew.
 
+mod api;
+mod bytecode;
 mod cases;
+mod command_line;
 mod common;
+mod generated;
+mod loading;
+mod method;
+mod resources;

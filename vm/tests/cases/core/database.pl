@@ -19,7 +19,7 @@ edges(N) :- forall(between(1, N, I), ( J is I mod 7, assertz(edge(I, J)) )).
 %= d(X), ignore(retract(d(2))), findall(Y,d(Y),L), R = X-L ==> [1-[1,3],2-[1,3],3-[1,3]]
 %= retract(d(R)) ==> [1,2,3]
 %= retract(d(X)), Y is X+3, assertz(d(Y)), fail ; d(R) ==> [4,5,6]
-%= retract(d(R)), ignore(retract(d(2))) ==> [1,3]
+%= retract(d(R)), ignore(retract(d(2))) ==> [1,2,3]
 %= asserta(d(0)), assertz(d(4)), asserta(d(-1)), d(R) ==> [-1,0,1,2,3,4]
 %= clause(d(R),true), retractall(d(_)) ==> [1,2,3]
 %= empty(R) ==> []

@@ -1,0 +1,85 @@
+//! What a program does not use up: choice points and memory.
+
+use crate::common::{Tier, first, load};
+
+const PROGRAM: &str = "
+    colour(red, 1). colour(green, 2). colour(blue, 3).
+    shape(circle(_)). shape(square(_)). shape([]). shape([_|_]).
+    len([], 0). len([_|T], N) :- len(T, M), N is M+1.
+    last_of([X|T], Y) :- last_of(T, X, Y). last_of([], X, X). last_of([X|T], _, Y) :- last_of(T, X, Y).
+    sign(N, minus) :- N < 0. sign(N, zero) :- N =:= 0. sign(N, plus) :- N > 0.
+    total(0, 0). total(N, S) :- N > 0, M is N-1, total(M, T), S is T+N.
+    kind(X, integer) :- integer(X). kind(X, atom) :- atom(X).
+    second(_, a). second(_, b).
+    :- dynamic row/2.
+    :- forall(between(1, 100, I), (J is -I, assertz(row(I, J)))).
+
+    spin(0) :- !.
+    spin(N) :- keep(f(N, [N])), Big is N << 200, keep(Big), M is N-1, spin(M).
+    branch(N) :- ( N =:= 0 -> true ; keep(g(N)), M is N-1, branch(M) ).
+    guarded(0) :- !.
+    guarded(N) :- catch(keep(h(N)), _, true), M is N-1, call(guarded, M).
+    churn(0) :- !.
+    churn(N) :- assertz((item(N) :- keep(N))), item(N), retract((item(N) :- _)), M is N-1, churn(M).
+    keep(_).
+";
+
+#[test]
+fn selection_leaves_a_choice_point_only_where_another_clause_may_apply() {
+    let determinate = [
+        "colour(red, _)",
+        "colour(_, 2)",
+        "shape(circle(1))",
+        "shape([])",
+        "len([a,b,c], _)",
+        "last_of([a,b,c], _)",
+        "sign(-1, _)",
+        "sign(0, _)",
+        "total(50, _)",
+        "kind(1, _)",
+        "second(x, a)",
+        "row(50, _)",
+        "row(_, -50)",
+        "catch(colour(red, _), _, true)",
+        "( colour(_, _) -> true ; true )",
+        "( colour(red, _) *-> true ; true )",
+        "findall(C, colour(C, _), _)",
+        "append([a,b], [c], _)",
+    ];
+    let open =
+        ["colour(_, _)", "len(_, _)", "row(_, _)", "( true ; true )", "( colour(_, _) *-> true ; true )"];
+    for tier in Tier::ALL {
+        let mut engine = load(tier.builder(), PROGRAM);
+        for query in determinate.iter().chain(&open) {
+            assert_eq!(
+                first(&mut engine, query).is_last(),
+                determinate.contains(query),
+                "{query} in {tier:?}"
+            );
+        }
+    }
+}
+
+#[test]
+fn loops_that_make_garbage_run_in_a_small_limit() {
+    for tier in [Tier::BYTECODE, Tier::EAGER, Tier::DEFAULT] {
+        let mut engine = load(tier.builder().memory_limit(3 << 20), PROGRAM);
+        for query in ["spin(500000)", "branch(500000)", "guarded(500000)", "churn(20000)"] {
+            let before = engine.stats().collections;
+            assert!(engine.run(query).unwrap_or_else(|error| panic!("{query} in {tier:?}: {error}")));
+            assert!(query.starts_with("churn") || engine.stats().collections > before, "{query} in {tier:?}");
+        }
+    }
+}
+
+#[test]
+fn queries_give_their_memory_back() {
+    let mut engine = load(Tier::DEFAULT.builder(), PROGRAM);
+    let mut peak_after = |queries| {
+        for _ in 0..queries {
+            first(&mut engine, "X is 7^500, total(20, S), colour(C, _)");
+        }
+        engine.stats().peak_memory
+    };
+    assert_eq!(peak_after(2000), peak_after(2000));
+}
