@@ -1,21 +1,28 @@
 //! The predicates written in Rust. Each is one function and one declaration, in the file of its topic.
 
 mod args;
+mod atoms;
+mod char_type;
 mod control;
 mod conversions;
 mod database;
 mod findall;
+mod flags;
 mod format;
 mod integers;
 mod lists;
 mod operators;
 mod order;
 mod output;
+mod portray;
+mod positions;
 mod primitives;
+mod solutions;
 mod source;
 mod statistics;
 mod terms;
 mod text;
+mod variants;
 
 use std::ops::Index;
 
@@ -25,6 +32,7 @@ use rrvm_runtime::{Atoms, Cell, Functor, Result};
 use crate::machine::{Machine, Next, Step};
 
 pub use findall::Bags;
+pub use positions::Positions;
 pub use statistics::Laps;
 
 /// A built-in that succeeds at most once. It gets its arguments dereferenced.
@@ -118,20 +126,26 @@ impl Builtins {
     pub fn new(atoms: &mut Atoms) -> Builtins {
         let mut registry = Registry { builtins: Vec::with_capacity(512), atoms };
         for declare in [
+            atoms::declare,
+            char_type::declare,
             control::declare,
             conversions::declare,
             database::declare,
             findall::declare,
+            flags::declare,
             format::declare,
             integers::declare,
             lists::declare,
             operators::declare,
             order::declare,
             output::declare,
+            portray::declare,
             primitives::declare,
+            solutions::declare,
             source::declare,
             statistics::declare,
             terms::declare,
+            variants::declare,
             crate::unfold::declare,
         ] {
             declare(&mut registry);

@@ -1,6 +1,6 @@
 //! Changing and inspecting the operator table.
 
-use rrvm_runtime::error::{Action, Domain, Object, Type};
+use rrvm_runtime::error::{Action, Domain, Object};
 use rrvm_runtime::syntax::{Fixity, Op, Specifier};
 use rrvm_runtime::{Atom, Cell, Error, Result, atom};
 

@@ -24,9 +24,15 @@ macro_rules! files {
 }
 
 const FILES: &[(&str, &str)] = files! {
+    "apply"
+    "bagof"
     "control"
+    "error"
     "lists"
+    "pairs"
+    "sets"
     "solution_sequences"
+    "sort"
 };
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -11,7 +11,8 @@ use rrvm_runtime::{Atom, Cell, Error, Functor, Result, atom};
 
 use super::clause::{Clause, Form};
 use super::{Kind, Link, Purpose};
-use crate::machine::{Machine, Next};
+use crate::diagnostic::Severity;
+use crate::machine::{Machine, Next, Unknown};
 
 /// A static predicate with more clauses is data, and its table's indexes serve it better than code.
 const MAX_COMPILED_CLAUSES: usize = 256;
@@ -51,7 +52,15 @@ impl Machine {
             return Ok(self.enter(inherited));
         }
         let indicator = self.indicator(module, functor);
-        Error::Existence(Object::Procedure, indicator).into()
+        match self.flags.unknown {
+            Unknown::Error => return Error::Existence(Object::Procedure, indicator).into(),
+            Unknown::Warning => {
+                let message = format!("unknown procedure {}", self.show(indicator));
+                self.report_here(Severity::Warning, message);
+            }
+            Unknown::Fail => {}
+        }
+        Ok(Next::Fail)
     }
 
     /// `Name/Arity`, with its module unless that goes without saying.

@@ -24,7 +24,7 @@ use rrvm_runtime::{Atom, Atoms, Cell, Functor, Result};
 
 use self::poll::Pacing;
 use self::steps::Stubs;
-use crate::builtins::{Bags, Builtins, Laps};
+use crate::builtins::{Bags, Builtins, Laps, Positions};
 use crate::database::Database;
 use crate::load::Loader;
 use crate::options::Options;
@@ -33,7 +33,7 @@ use crate::streams::Streams;
 use crate::unfold::Unfolding;
 
 pub use call::{prepare_body, strip_module};
-pub use flags::Flags;
+pub use flags::{Flags, Unknown};
 pub use poll::Interrupts;
 pub use query::Outcome;
 pub use steps::{Next, Redo, Step};
@@ -52,6 +52,7 @@ pub struct Machine {
     pub streams: Streams,
     pub bags: Bags,
     pub laps: Laps,
+    pub positions: Positions,
     pub reader: Reader,
     pub recorder: Recorder,
     pub options: Options,
@@ -99,6 +100,7 @@ impl Machine {
             loader: Loader::default(),
             bags: Bags::default(),
             laps: Laps::default(),
+            positions: Positions::default(),
             reader: Reader::default(),
             recorder: Recorder::default(),
             flags: Flags::new(options.dialect),

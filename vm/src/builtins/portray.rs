@@ -1,0 +1,159 @@
+//! Output that is meant for people: `portray_clause/1` and `print_message/2`.
+
+use rrvm_runtime::error::Limit;
+use rrvm_runtime::syntax::WriteOptions;
+use rrvm_runtime::{Atom, Cell, Dialect, Error, Result, View, atom};
+
+use super::Registry;
+use super::output::push_full_stop;
+use crate::diagnostic::Severity;
+use crate::machine::Machine;
+
+const INDENT: usize = 4;
+
+pub fn declare(registry: &mut Registry) {
+    registry.effect("portray_clause", portray_clause);
+    registry.effect("print_message", print_message);
+}
+
+/// Only errors and warnings have a place to go.
+fn print_message(m: &mut Machine, [kind, message]: [Cell; 2]) -> Result<bool> {
+    let severity = match kind.as_atom().map(|kind| m.atoms.name(kind)) {
+        Some("error") => Severity::Error,
+        Some("warning") => Severity::Warning,
+        _ if kind.is_var() => return Error::Instantiation.into(),
+        _ => return Ok(true),
+    };
+    let (format, mut text) = (m.atom("format"), String::new());
+    if let Some([template, args]) = m.heap.unpack(message, format) {
+        m.render(&mut text, 0, template, args)?;
+    } else if m.heap.unpack::<2>(message, atom::ERROR).is_some() {
+        text = m.describe_ball(message);
+    } else {
+        text = format!("unknown message: {}", m.show(message));
+    }
+    m.report_here(severity, text);
+    Ok(true)
+}
+
+fn portray_clause(m: &mut Machine, [clause]: [Cell; 1]) -> Result<bool> {
+    if m.heap.is_cyclic(clause) {
+        return Error::Representation(Limit::AcyclicTerm).into();
+    }
+    let text = m.with_scratch(|m| {
+        let clause = m.copy(clause)?;
+        for (variable, letter) in m.letters_for_variables(clause) {
+            m.heap.reserve(2)?;
+            let letter = m.atom(&letter).cell();
+            let name = m.heap.compound(atom::VAR_NAME, &[letter]);
+            m.heap.overwrite(variable.index(), name);
+        }
+        Layout { m, out: String::new(), tasks: Vec::new() }.clause(clause)
+    })?;
+    m.output(&text)
+}
+
+/// The numbers of goals and lines are the columns at which they start.
+#[derive(Clone, Copy)]
+enum Task {
+    Text(&'static str),
+    Line(usize),
+    Term(Cell, u16),
+    /// A conjunction, one goal to a line.
+    Goals(Cell, usize),
+    /// One goal of a conjunction.
+    Goal(Cell, usize),
+    /// The branches between a pair of parentheses, whose operators bind no less tightly than this.
+    Branches(Cell, usize, u16),
+}
+
+struct Layout<'m> {
+    m: &'m Machine,
+    out: String,
+    /// The last is next.
+    tasks: Vec<Task>,
+}
+
+/// The text and the priority of an operator that starts a branch.
+fn branch(name: Atom) -> Option<(&'static str, u16)> {
+    match name {
+        atom::SEMICOLON => Some((";   ", 1100)),
+        atom::ARROW => Some(("->  ", 1050)),
+        atom::SOFT_ARROW => Some(("*-> ", 1050)),
+        _ => None,
+    }
+}
+
+impl Layout<'_> {
+    fn plan<const N: usize>(&mut self, tasks: [Task; N]) {
+        self.tasks.extend(tasks.into_iter().rev());
+    }
+
+    fn clause(mut self, clause: Cell) -> Result<String> {
+        use Task::{Goals, Line, Term, Text};
+        match self.m.heap.view(clause) {
+            View::Compound(atom::NECK, &[head, body]) if self.m.heap.deref(body) == Cell::TRUE => {
+                self.plan([Term(head, 1199)]);
+            }
+            View::Compound(neck @ (atom::NECK | atom::GRAMMAR), &[head, body]) => {
+                let neck = if neck == atom::NECK { " :-" } else { " -->" };
+                self.plan([Term(head, 1199), Text(neck), Line(INDENT), Goals(body, INDENT)]);
+            }
+            View::Compound(atom::NECK, &[body]) => self.plan([Text(":- "), Goals(body, 3)]),
+            View::Compound(atom::COMMA, [_, _]) => self.plan([Goals(clause, 0)]),
+            _ => self.plan([Term(clause, 1200)]),
+        }
+        while let Some(task) = self.tasks.pop() {
+            self.perform(task)?;
+            self.m.heap.admit(self.out.len())?;
+        }
+        push_full_stop(&mut self.out);
+        Ok(self.out + "\n")
+    }
+
+    fn perform(&mut self, task: Task) -> Result<()> {
+        use Task::{Branches, Goal, Goals, Line, Term, Text};
+        let heap = &self.m.heap;
+        match task {
+            Text(text) => self.out.push_str(text),
+            Line(column) => self.out.extend(["\n", &" ".repeat(column)]),
+            Term(term, priority) => {
+                // Only this dialect writes `'$VAR'('A')` as a variable.
+                let base = WriteOptions::new(Dialect::Swi);
+                let options =
+                    WriteOptions { quoted: true, numbervars: true, spacing: true, priority, ..base };
+                self.m.append_term(&mut self.out, term, &options)?;
+            }
+            Goals(goals, at) => match heap.unpack(goals, atom::COMMA) {
+                Some([first, rest]) => self.plan([Goal(first, at), Text(","), Line(at), Goals(rest, at)]),
+                None => self.plan([Goal(goals, at)]),
+            },
+            Goal(goal, at) => match heap.view(goal) {
+                View::Compound(atom::COMMA, [_, _]) => {
+                    self.plan([Text("( "), Goals(goal, at + 2), Line(at), Text(")")]);
+                }
+                View::Compound(name, [_, _]) if branch(name).is_some() => {
+                    self.plan([Text("(   "), Branches(goal, at, 1100), Line(at), Text(")")]);
+                }
+                View::Compound(atom::NOT_PROVABLE, &[inner]) => {
+                    self.plan([Text("\\+ "), Goal(inner, at + 3)])
+                }
+                _ => self.plan([Term(goal, 999)]),
+            },
+            Branches(goal, at, most) => match heap.view(goal) {
+                View::Compound(name, &[left, right])
+                    if let Some((text, priority)) = branch(name).filter(|&(_, own)| own <= most) =>
+                {
+                    self.plan([
+                        Branches(left, at, priority - 1),
+                        Line(at),
+                        Text(text),
+                        Branches(right, at, priority),
+                    ]);
+                }
+                _ => self.plan([Goals(goal, at + INDENT)]),
+            },
+        }
+        Ok(())
+    }
+}
