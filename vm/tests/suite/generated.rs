@@ -96,7 +96,7 @@ impl Generator {
 
 #[test]
 fn compiled_clauses_agree_with_called_bodies() {
-    let count = std::env::var("PROGRAMS").map_or(600, |count| count.parse().unwrap());
+    let count = std::env::var("PROGRAMS").map_or(1500, |count| count.parse().unwrap());
     let tiers =
         [Tier::BYTECODE, Tier::STRESSED[0], Tier::BYTECODE, Tier::EAGER, Tier::BYTECODE, Tier::STRESSED[1]];
     let mut answered = 0;
