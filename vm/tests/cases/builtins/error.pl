@@ -1,0 +1,32 @@
+% The library of type checks and errors.
+
+verdict(Type, Term, R) :- catch(( must_be(Type, Term), R = ok ), error(R, _), true).
+
+%= member(X,[2,0,-1,7,1.5,a,_]), verdict(integer,X,R) ==> [ok,ok,ok,ok,type_error(integer,1.5),type_error(integer,a),instantiation_error]
+%= member(X,[2,0,-1,7,1.5,a,_]), verdict(positive_integer,X,R) ==> [ok,type_error(positive_integer,0),type_error(positive_integer,-1),ok,type_error(positive_integer,1.5),type_error(positive_integer,a),instantiation_error]
+%= member(X,[2,0,-1,7,1.5,a,_]), verdict(nonneg,X,R) ==> [ok,ok,type_error(nonneg,-1),ok,type_error(nonneg,1.5),type_error(nonneg,a),instantiation_error]
+%= member(X,[2,0,-1,7,1.5,a,_]), verdict(negative_integer,X,R) ==> [type_error(negative_integer,2),type_error(negative_integer,0),ok,type_error(negative_integer,7),type_error(negative_integer,1.5),type_error(negative_integer,a),instantiation_error]
+%= member(X,[2,0,-1,7,1.5,a,_]), verdict(between(1,3),X,R) ==> [ok,type_error(between(1,3),0),type_error(between(1,3),-1),type_error(between(1,3),7),type_error(between(1,3),1.5),type_error(between(1,3),a),instantiation_error]
+%= member(X,[2,0,-1,7,1.5,a,_]), verdict(between(0.5,2),X,R) ==> [ok,type_error(between(0.5,2),0),type_error(between(0.5,2),-1),type_error(between(0.5,2),7),ok,type_error(between(0.5,2),a),instantiation_error]
+%= member(X,[a,true,97,"s",f(_),a-b,_]), verdict(atom,X,R) ==> [ok,ok,type_error(atom,97),type_error(atom,"s"),type_error(atom,f(A)),type_error(atom,a-b),instantiation_error]
+%= member(X,[a,true,97,"s",f(_),a-b,_]), verdict(atomic,X,R) ==> [ok,ok,ok,ok,type_error(atomic,f(A)),type_error(atomic,a-b),instantiation_error]
+%= member(X,[a,true,97,"s",f(_),a-b,_]), verdict(callable,X,R) ==> [ok,ok,type_error(callable,97),type_error(callable,"s"),ok,ok,instantiation_error]
+%= member(X,[a,true,97,"s",f(_),a-b,_]), verdict(compound,X,R) ==> [type_error(compound,a),type_error(compound,true),type_error(compound,97),type_error(compound,"s"),ok,ok,instantiation_error]
+%= member(X,[a,true,97,"s",f(_),a-b,_]), verdict(boolean,X,R) ==> [type_error(boolean,a),ok,type_error(boolean,97),type_error(boolean,"s"),type_error(boolean,f(A)),type_error(boolean,a-b),instantiation_error]
+%= member(X,[a,true,97,"s",f(_),a-b,_]), verdict(var,X,R) ==> [uninstantiation_error(a),uninstantiation_error(true),uninstantiation_error(97),uninstantiation_error("s"),uninstantiation_error(f(A)),uninstantiation_error(a-b),ok]
+%= member(X,[a,true,97,"s",f(_),a-b,_]), verdict(nonvar,X,R) ==> [ok,ok,ok,ok,ok,ok,instantiation_error]
+%= member(X,[a,true,97,"s",f(_),a-b,_]), verdict(ground,X,R) ==> [ok,ok,ok,ok,instantiation_error,ok,instantiation_error]
+%= member(X,[a,true,97,"s",f(_),a-b,_]), verdict(oneof([a,b]),X,R) ==> [ok,type_error(oneof([a,b]),true),type_error(oneof([a,b]),97),type_error(oneof([a,b]),"s"),instantiation_error,type_error(oneof([a,b]),a-b),instantiation_error]
+%= member(X,[a,true,97,"s",f(_),a-b,_]), verdict(pair,X,R) ==> [type_error(pair,a),type_error(pair,true),type_error(pair,97),type_error(pair,"s"),type_error(pair,f(A)),ok,instantiation_error]
+%= member(X,[a,true,97,"s",f(_),a-b,_]), verdict(char,X,R) ==> [ok,type_error(char,true),type_error(char,97),type_error(char,"s"),type_error(char,f(A)),type_error(char,a-b),instantiation_error]
+%= member(X,[a,true,97,"s",f(_),a-b,_]), verdict(code,X,R) ==> [type_error(code,a),type_error(code,true),ok,type_error(code,"s"),type_error(code,f(A)),type_error(code,a-b),instantiation_error]
+%= member(X,[a,true,97,"s",f(_),a-b,_]), verdict(text,X,R) ==> [ok,ok,type_error(text,97),ok,instantiation_error,type_error(text,a-b),instantiation_error]
+%= member(X,[a,true,97,"s",f(_),a-b,_]), verdict(string,X,R) ==> [type_error(string,a),type_error(string,true),type_error(string,97),ok,instantiation_error,type_error(string,a-b),instantiation_error]
+%= member(X,[[],[a],[97],[_],[a|_],[a|b],a,_]), verdict(list,X,R) ==> [ok,ok,ok,ok,instantiation_error,type_error(list,[a|b]),type_error(list,a),instantiation_error]
+%= member(X,[[],[a],[97],[_],[a|_],[a|b],a,_]), verdict(list(atom),X,R) ==> [ok,ok,type_error(atom,97),instantiation_error,instantiation_error,type_error(list(atom),[a|b]),type_error(list(atom),a),instantiation_error]
+%= member(X,[[],[a],[97],[_],[a|_],[a|b],a,_]), verdict(list_or_partial_list,X,R) ==> [ok,ok,ok,ok,ok,type_error(list,[a|b]),type_error(list,a),ok]
+%= member(X,[[],[a],[97],[_],[a|_],[a|b],a,_]), verdict(chars,X,R) ==> [ok,ok,type_error(char,97),instantiation_error,instantiation_error,type_error(list(char),[a|b]),type_error(list(char),a),instantiation_error]
+%= member(X,[[],[a],[97],[_],[a|_],[a|b],a,_]), verdict(codes,X,R) ==> [ok,type_error(code,a),ok,instantiation_error,instantiation_error,type_error(list(code),[a|b]),type_error(list(code),a),instantiation_error]
+%= must_be(colour,a) ==> existence_error(type,colour)
+%= member(R,[1,a,_]), is_of_type(nonneg,R) ==> [1]
+%= member(G,[type_error(a,b),domain_error(a,b),existence_error(a,b),permission_error(a,b,c),instantiation_error(a)]), catch(G,error(R,_),true) ==> [type_error(a,b),domain_error(a,b),existence_error(a,b),permission_error(a,b,c),instantiation_error]
