@@ -63,19 +63,13 @@ is_of_type(Type, Term) :-
 '$type_test'(var, X, var(X)).
 
 '$is_between'(Low, High, X) :-
-    (   '$range_type'(Low, High, integer)
+    (   integer(Low),
+        ( integer(High) ; High == inf ; High == infinite )
     ->  integer(X),
         between(Low, High, X)
     ;   number(X),
         X >= Low,
         X =< High
-    ).
-
-'$range_type'(Low, High, Type) :-
-    (   integer(Low),
-        ( integer(High) ; High == inf ; High == infinite )
-    ->  Type = integer
-    ;   Type = number
     ).
 
 '$is_list_of'(Type, List) :-
@@ -85,18 +79,19 @@ is_of_type(Type, Term) :-
 % Throws the error that says best why Term is not of Type.
 '$refuse'(var, Term) :- uninstantiation_error(Term).
 '$refuse'(_, Term) :- var(Term), instantiation_error(Term).
-'$refuse'(ground, Term) :- instantiation_error(Term).
 '$refuse'(acyclic, Term) :- domain_error(acyclic_term, Term).
 '$refuse'(cyclic, Term) :- domain_error(cyclic_term, Term).
-'$refuse'(oneof(Choices), Term) :- must_be(ground, Term), domain_error(oneof(Choices), Term).
-'$refuse'(between(Low, High), Term) :-
-    '$range_type'(Low, High, Type),
-    must_be(Type, Term),
-    domain_error(between(Low, High), Term).
-'$refuse'(list(Type), List) :- must_be(list, List), member(Item, List), must_be(Type, Item), fail.
-'$refuse'(Type, Term) :-
-    memberchk(Type, [list, proper_list, chars, codes]),
-    '$skip_list'(_, Term, End),
-    var(End),
-    instantiation_error(Term).
+'$refuse'(chars, Term) :- '$refuse'(list(char), Term).
+'$refuse'(codes, Term) :- '$refuse'(list(code), Term).
+'$refuse'(list_or_partial_list, Term) :- type_error(list, Term).
+'$refuse'(list(Type), List) :- is_list(List), member(Item, List), must_be(Type, Item), fail.
+'$refuse'(Type, Term) :- '$may_become'(Type, Term), instantiation_error(Term).
 '$refuse'(Type, Term) :- type_error(Type, Term).
+
+'$may_become'(Type, Term) :-
+    memberchk(Type, [ground, oneof(_), string, text]),
+    \+ ground(Term).
+'$may_become'(Type, Term) :-
+    memberchk(Type, [list, list(_), proper_list]),
+    '$skip_list'(_, Term, End),
+    var(End).

@@ -59,17 +59,12 @@ nth1(Index, List, Item) :- '$nth'(Index, 1, List, Item).
     (   var(Index)
     ->  List = [First|Rest],
         '$each_nth'(Rest, First, Base, Index, Item)
-    ;   '$offset'(Index, Base, Offset),
+    ;   integer(Index)
+    ->  Index >= Base,
+        Offset is Index - Base,
         '$drop'(Offset, List, Left, Rest),
         '$item_at'(Left, Rest, Item)
-    ).
-
-'$offset'(Index, Base, Offset) :-
-    (   integer(Index),
-        Index >= 0
-    ->  Offset is Index - Base,
-        Offset >= 0
-    ;   must_be(nonneg, Index)
+    ;   type_error(integer, Index)
     ).
 
 % '$drop'/4 stops early at an open end, and on a cyclic list.
@@ -92,8 +87,13 @@ nth1(Index, List, Item, Others) :- '$nth'(Index, 1, List, Item, Others).
 '$nth'(Index, Base, List, Item, Others) :-
     (   var(Index)
     ->  '$take_each'(List, Base, Index, Item, Others)
-    ;   '$offset'(Index, Base, Offset),
+    ;   integer(Index),
+        Index >= Base
+    ->  Offset is Index - Base,
         '$take_at'(Offset, List, Item, Others)
+    ;   Base =:= 0
+    ->  type_error(nonneg, Index)
+    ;   type_error(positive_integer, Index)
     ).
 
 '$take_each'([Item|Rest], Index, Index, Item, Rest).

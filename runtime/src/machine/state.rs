@@ -224,10 +224,11 @@ impl State {
         self.cut(self.choice_word(self.choice, choice::PREVIOUS));
     }
 
-    /// Protects all that is on the heap now from backtracking.
+    /// Protects all that is on the heap now from backtracking, except to the bottom choice point,
+    /// which ends the query.
     pub fn freeze_heap(&mut self) {
         let mut choice = self.choice;
-        while choice != 0 {
+        while choice != choice::HEADER {
             self.choices.write(choice - choice::HEAP, self.heap.top as u64);
             choice = self.choice_word(choice, choice::PREVIOUS);
         }

@@ -137,7 +137,10 @@ fn classify(m: &mut Machine, as_atoms: Cell) -> Result<Next> {
     let argument = m.heap.args(kind).first().map(|&argument| m.heap.deref(argument));
     let only =
         match (index.map(|index| CLASSES[index]), known, argument.filter(|argument| !argument.is_var())) {
-            (Some((_, Related(_, back))), _, Some(other)) => back(m.expect_any_char(other)?),
+            (Some((_, Related(forth, back))), _, Some(other)) => {
+                let other = m.expect_any_char(other)?;
+                known.filter(|&c| forth(c) == Some(other)).or(back(other))
+            }
             (Some((_, Weighted(radix))), None, Some(weight)) => {
                 u32::try_from(m.expect_int(weight)?).ok().and_then(|weight| char::from_digit(weight, radix))
             }

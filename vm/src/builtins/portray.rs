@@ -37,10 +37,15 @@ fn print_message(m: &mut Machine, [kind, message]: [Cell; 2]) -> Result<bool> {
 }
 
 fn portray_clause(m: &mut Machine, [clause]: [Cell; 1]) -> Result<bool> {
+    let text = clause_text(m, clause)?;
+    m.output(&text)
+}
+
+fn clause_text(m: &mut Machine, clause: Cell) -> Result<String> {
     if m.heap.is_cyclic(clause) {
         return Error::Representation(Limit::AcyclicTerm).into();
     }
-    let text = m.with_scratch(|m| {
+    m.with_scratch(|m| {
         let clause = m.copy(clause)?;
         for (variable, letter) in m.letters_for_variables(clause) {
             m.heap.reserve(2)?;
@@ -49,8 +54,7 @@ fn portray_clause(m: &mut Machine, [clause]: [Cell; 1]) -> Result<bool> {
             m.heap.overwrite(variable.index(), name);
         }
         Layout { m, out: String::new(), tasks: Vec::new() }.clause(clause)
-    })?;
-    m.output(&text)
+    })
 }
 
 /// The numbers of goals and lines are the columns at which they start.
@@ -155,5 +159,55 @@ impl Layout<'_> {
             },
         }
         Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::options::Options;
+    use crate::streams::Streams;
+
+    fn read(text: &str) -> (Box<Machine>, Cell) {
+        let mut m = Machine::new(Options::default(), Streams::default());
+        let Machine { reader, state, atoms, ops, flags, .. } = &mut *m;
+        let term = reader.read(text, &mut 0, &mut state.heap, atoms, ops, flags.read).unwrap().unwrap().term;
+        (m, term)
+    }
+
+    #[test]
+    fn a_clause_in_the_customary_layout_stays_as_it_is() {
+        let rule = r"h(A, _) :-
+    a,
+    (   b
+    ->  (   c
+        ;   d
+        )
+    ;   e
+    *-> f,
+        g
+    ;   \+ i(A)
+    ),
+    \+ ( j,
+         k
+       ),
+    A is 1+2.
+";
+        for text in [rule, "f(A, A, \"s\", 'B', [1, 2|_]).\n", ":- a.\n", "a -->\n    b,\n    c.\n", "+ .\n"]
+        {
+            let (mut m, clause) = read(text);
+            assert_eq!(clause_text(&mut m, clause).unwrap(), text);
+        }
+    }
+
+    #[test]
+    fn errors_and_warnings_become_diagnostics() {
+        let (mut m, message) = read("format(\"~w left\", [3]).");
+        for kind in ["silent", "warning", "informational", "error"] {
+            let kind = m.atom(kind).cell();
+            assert!(print_message(&mut m, [kind, message]).unwrap());
+        }
+        let reported: Vec<_> = m.loader.diagnostics.iter().map(ToString::to_string).collect();
+        assert_eq!(reported, ["warning: 3 left", "error: 3 left"]);
     }
 }

@@ -23,7 +23,8 @@
 %= nth1(-1,[a],R) ==> []
 %= nth1(a,[a],R) ==> type_error(integer,a)
 %= nth0(I,[a,b],X,L), R = I-X-L ==> [0-a-[b],1-b-[a]]
-%= nth1(2,R,x,[a,b]) ; nth1(0,R,x,[a]) ==> type_error(positive_integer,0)
+%= nth1(2,R,x,[a,b]) ==> [[a,x,b]]
+%= nth1(0,R,x,[a]) ==> type_error(positive_integer,0)
 %= last([a,b,c],R) ; last([],R) ==> [c]
 %= same_length([a,b],R) ==> [[A,B]]
 %= proper_length([a,b],R) ; proper_length([a|_],R) ==> [2]
