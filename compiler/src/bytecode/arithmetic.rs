@@ -7,6 +7,7 @@ use rrvm_runtime::{Cell, Functor};
 use super::assembler::Label;
 use super::clause::Emitter;
 use super::instr::{Expr, ExprOp, Instr};
+use super::profile::Seen;
 use crate::ir::{Literal, Term};
 
 impl Emitter<'_> {
@@ -47,20 +48,21 @@ impl Emitter<'_> {
             None => self.temporary(),
         };
         self.cells += 2;
+        let seen = Seen::default();
         self.asm.emit(match ops[..] {
             [ExprOp::Reg(left), ExprOp::Number(Number::Int(right)), ExprOp::Binary(op)] => {
                 // Not for 0: subtracting it keeps a float's sign of zero, and adding it does not.
                 match (op, i32::try_from(right), i32::try_from(right.saturating_neg())) {
                     (Binary::Add, Ok(value), _) | (Binary::Sub, _, Ok(value)) if value != 0 => {
-                        Instr::AddInt { dst, src: left, value }
+                        Instr::AddInt { dst, src: left, value, seen }
                     }
-                    _ => Instr::ArithInt { op, dst, left, right },
+                    _ => Instr::ArithInt { op, dst, left, right, seen },
                 }
             }
             [ExprOp::Reg(left), ExprOp::Reg(right), ExprOp::Binary(op)] => {
-                Instr::Arith { op, dst, left, right }
+                Instr::Arith { op, dst, left, right, seen }
             }
-            _ => Instr::Eval { dst, expr: Box::new(Expr(ops)) },
+            _ => Instr::Eval { dst, seen, expr: Box::new(Expr(ops)) },
         });
         if defined.is_none() {
             self.get(dst, result);
@@ -72,11 +74,17 @@ impl Emitter<'_> {
         self.postfix(left, &mut ops);
         self.postfix(right, &mut ops);
         let with_int = |comparison, left, right| {
-            Cell::try_small(right).map(|right| Instr::CompareInt { comparison, left, otherwise, right })
+            Cell::try_small(right).map(|right| Instr::CompareInt {
+                comparison,
+                left,
+                otherwise,
+                seen: Seen::default(),
+                right,
+            })
         };
         let short = match ops[..] {
             [ExprOp::Reg(left), ExprOp::Reg(right)] => {
-                Some(Instr::Compare { comparison, left, right, otherwise })
+                Some(Instr::Compare { comparison, left, right, otherwise, seen: Seen::default() })
             }
             [ExprOp::Reg(left), ExprOp::Number(Number::Int(right))] => with_int(comparison, left, right),
             [ExprOp::Number(Number::Int(left)), ExprOp::Reg(right)] => {
@@ -87,6 +95,7 @@ impl Emitter<'_> {
         self.asm.emit(short.unwrap_or_else(|| Instr::CompareExpr {
             comparison,
             otherwise,
+            seen: Seen::default(),
             expr: Box::new(Expr(ops)),
         }));
     }

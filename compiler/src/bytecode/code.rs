@@ -7,11 +7,13 @@ use rrvm_runtime::Functor;
 use rrvm_runtime::machine::CodePtr;
 
 use super::instr::{Instr, PredicateId};
+use super::profile::Profile;
 
 /// Starts with an `Enter`. Every jump stays inside the block, and every register and slot exists.
 #[derive(Debug)]
 pub struct Code {
     pub functor: Functor,
+    pub profile: Profile,
     pub(super) instrs: Box<[Instr]>,
 }
 
@@ -26,6 +28,11 @@ impl Code {
 
     pub fn contains(&self, at: CodePtr) -> bool {
         self.instrs.as_ptr_range().contains(&(at.0 as *const Instr))
+    }
+
+    /// The position of one of this block's instructions.
+    pub fn position(&self, instr: &Instr) -> usize {
+        (instr.address().0 - self.start().0) / size_of::<Instr>()
     }
 
     /// With an allowance for the patterns and expressions that instructions own.

@@ -122,7 +122,7 @@ impl Names<'_> {
             Allocate { slots } => format!("allocate {slots}"),
             Jump(target) => format!("jump {}", to(target)),
             Fail => "fail".into(),
-            Try { registers, alternative, then } => {
+            Try { registers, alternative, then, .. } => {
                 format!("try {} else {} saving {registers}", to(then), to(alternative))
             }
             Branch { alternative } => format!("branch else {}", to(alternative)),
@@ -141,7 +141,7 @@ impl Names<'_> {
             FilterKey { src, otherwise, unbound, key } => {
                 format!("filter_key {src} {} else {} unbound {}", self.key(*key), to(otherwise), to(unbound))
             }
-            Filter { comparison, left, right, otherwise, unknown } => {
+            Filter { comparison, left, right, otherwise, unknown, .. } => {
                 format!(
                     "filter {left} {} {right} else {} unknown {}",
                     sign(comparison),
@@ -189,17 +189,17 @@ impl Names<'_> {
                 let args = joined(args[..usize::from(*count)].iter().map(Reg::to_string));
                 format!("builtin {}({args}) else {}", self.name((self.builtin)(*id)), to(otherwise))
             }
-            AddInt { dst, src, value } => format!("add {dst} = {src} + {value}"),
-            Arith { op, dst, left, right } => format!("arith {dst} = {left} {} {right}", op.name()),
-            ArithInt { op, dst, left, right } => format!("arith {dst} = {left} {} {right}", op.name()),
-            Eval { dst, expr } => format!("eval {dst} = {}", Self::expr(expr)),
-            Compare { comparison, left, right, otherwise } => {
+            AddInt { dst, src, value, .. } => format!("add {dst} = {src} + {value}"),
+            Arith { op, dst, left, right, .. } => format!("arith {dst} = {left} {} {right}", op.name()),
+            ArithInt { op, dst, left, right, .. } => format!("arith {dst} = {left} {} {right}", op.name()),
+            Eval { dst, expr, .. } => format!("eval {dst} = {}", Self::expr(expr)),
+            Compare { comparison, left, right, otherwise, .. } => {
                 format!("compare {left} {} {right} else {}", sign(comparison), to(otherwise))
             }
-            CompareInt { comparison, left, otherwise, right } => {
+            CompareInt { comparison, left, otherwise, right, .. } => {
                 format!("compare {left} {} {} else {}", sign(comparison), self.key(*right), to(otherwise))
             }
-            CompareExpr { comparison, otherwise, expr } => {
+            CompareExpr { comparison, otherwise, expr, .. } => {
                 format!("compare {} {} else {}", Self::expr(expr), sign(comparison), to(otherwise))
             }
             Dispatch(_) => "dispatch".into(),

@@ -12,6 +12,7 @@ use rrvm_runtime::{Cell, Functor, Tag};
 use smallvec::SmallVec;
 
 use super::code::Entry;
+use super::profile::{Heat, Seen};
 use crate::ir::{Literal, TypeTest};
 
 /// A register if not negative, else a slot: the word that far from the current frame's end.
@@ -138,14 +139,15 @@ pub enum Probe {
 #[derive(Debug)]
 #[repr(u8)]
 pub enum Instr {
-    /// Starts a predicate. Polls, with `arity` registers live. `heat` counts down the interpreted calls.
+    /// Starts a predicate. Polls, with `arity` registers live.
     Enter {
         arity: u16,
-        heat: Mutable<u32>,
+        heat: Heat,
         native: Native,
     },
     /// Where a call returns. Polls, with no register live and the slots in the bit set `live`.
     Resume {
+        heat: Heat,
         live: u32,
         native: Native,
     },
@@ -153,11 +155,13 @@ pub enum Instr {
     Retry {
         alternative: Offset,
         then: Offset,
+        heat: Heat,
         native: Native,
     },
     /// Restores the newest choice point, drops it, and jumps.
     Trust {
         then: Offset,
+        heat: Heat,
         native: Native,
     },
     /// Does nothing. After a `Resume`, it declares more live slots, counting from `first`.
@@ -190,6 +194,7 @@ pub enum Instr {
         registers: u16,
         alternative: Offset,
         then: Offset,
+        seen: Seen,
     },
     /// Pushes a choice point inside a clause. It saves no register, and as its continuation the
     /// `Resume` that follows the `Trust` at `alternative`.
@@ -231,6 +236,7 @@ pub enum Instr {
         right: Probe,
         otherwise: Offset,
         unknown: Offset,
+        seen: Seen,
     },
 
     /// `[dst, src]`, one pair after the other.
@@ -312,6 +318,7 @@ pub enum Instr {
         dst: Reg,
         src: Reg,
         value: i32,
+        seen: Seen,
     },
     /// `dst is left op right`.
     Arith {
@@ -319,16 +326,19 @@ pub enum Instr {
         dst: Reg,
         left: Reg,
         right: Reg,
+        seen: Seen,
     },
     ArithInt {
         op: Binary,
         dst: Reg,
         left: Reg,
+        seen: Seen,
         right: i64,
     },
     /// `dst is expr`.
     Eval {
         dst: Reg,
+        seen: Seen,
         expr: Box<Expr>,
     },
     /// Evaluates both sides, and goes on if the comparison holds.
@@ -337,18 +347,21 @@ pub enum Instr {
         left: Reg,
         right: Reg,
         otherwise: Offset,
+        seen: Seen,
     },
     /// `right` is a small integer.
     CompareInt {
         comparison: Comparison,
         left: Reg,
         otherwise: Offset,
+        seen: Seen,
         right: Cell,
     },
     /// `expr` leaves both sides.
     CompareExpr {
         comparison: Comparison,
         otherwise: Offset,
+        seen: Seen,
         expr: Box<Expr>,
     },
 
@@ -371,20 +384,21 @@ impl Instr {
     pub const BUILTIN_ARGS: usize = 5;
     /// Where every landing keeps its [`Native`].
     pub const NATIVE_OFFSET: usize = 8;
-    /// The interpreted calls between two visits to the machine's slow path.
-    pub const HEAT: u32 = 2048;
 
-    /// The first call takes the slow path, where the machine decides when to compile.
     pub fn enter(arity: usize) -> Instr {
-        Instr::Enter { arity: arity as u16, heat: Mutable::new(0), native: Native::default() }
+        Instr::Enter { arity: arity as u16, heat: Heat::default(), native: Native::default() }
     }
 
     pub fn resume(live: u32) -> Instr {
-        Instr::Resume { live, native: Native::default() }
+        Instr::Resume { heat: Heat::default(), live, native: Native::default() }
+    }
+
+    pub fn retry(alternative: Offset, then: Offset) -> Instr {
+        Instr::Retry { alternative, then, heat: Heat::default(), native: Native::default() }
     }
 
     pub fn trust(then: Offset) -> Instr {
-        Instr::Trust { then, native: Native::default() }
+        Instr::Trust { then, heat: Heat::default(), native: Native::default() }
     }
 
     /// `Some` for a landing.

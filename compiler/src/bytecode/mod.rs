@@ -4,6 +4,7 @@
 //! clauses. Arguments arrive in `x0`, `x1`, .... A cut level is an ordinary value, passed to the
 //! clauses in the register after the arguments.
 
+mod access;
 mod arithmetic;
 mod assembler;
 mod clause;
@@ -12,6 +13,7 @@ mod disassemble;
 mod filters;
 mod instr;
 mod places;
+mod profile;
 mod select;
 mod terms;
 
@@ -24,12 +26,14 @@ use self::assembler::Assembler;
 use self::clause::Emitter;
 use crate::ir::Clause;
 
+pub use access::Access;
 pub use code::{Code, Entry};
 pub use disassemble::Names;
 pub use instr::{
     BuiltinId, Cases, Expr, ExprOp, Instr, Native, Offset, Operand, Part, Pattern, PredicateId, Probe, Reg,
     key_of,
 };
+pub use profile::{Heat, Profile, Seen, Tier};
 
 /// The most arguments of a predicate.
 pub const MAX_ARITY: usize = 1024;

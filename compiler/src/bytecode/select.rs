@@ -11,7 +11,8 @@ use super::Linker;
 use super::assembler::{Assembler, Label};
 use super::clause::Emitter;
 use super::filters::{Commit, Filter, Outline};
-use super::instr::{Cases, Instr, Native, Reg};
+use super::instr::{Cases, Instr, Reg};
+use super::profile::Seen;
 use crate::ir::{Clause, Goal, TypeTest};
 
 /// In a chain longer than this, filters cost more than the choice point that they might save.
@@ -178,7 +179,7 @@ impl Selector<'_> {
                 self.asm.bind(backtracked);
                 self.asm.emit(match (guard.is_none() && link.is_bare(), rest) {
                     (true, []) => Instr::trust(body),
-                    (true, _) => Instr::Retry { alternative, then: body, native: Native::default() },
+                    (true, _) => Instr::retry(alternative, body),
                     (false, _) => Instr::trust(direct),
                 });
             }
@@ -230,7 +231,12 @@ impl Selector<'_> {
             self.asm.emit(Instr::Jump(body));
         }
         self.asm.bind(choose);
-        self.asm.emit(Instr::Try { registers: self.registers, alternative, then: body });
+        self.asm.emit(Instr::Try {
+            registers: self.registers,
+            alternative,
+            then: body,
+            seen: Seen::default(),
+        });
     }
 
     /// Goes on if the filters say yes. An unbound argument passes its key unless that spoils `commit`.
@@ -245,7 +251,14 @@ impl Selector<'_> {
                     self.asm.bind(pass);
                 }
                 Filter::Compare(comparison, left, right) => {
-                    self.asm.emit(Instr::Filter { comparison, left, right, otherwise, unknown });
+                    self.asm.emit(Instr::Filter {
+                        comparison,
+                        left,
+                        right,
+                        otherwise,
+                        unknown,
+                        seen: Seen::default(),
+                    });
                 }
                 Filter::Type(test, position) => {
                     let src = Reg::x(position);

@@ -58,6 +58,8 @@ pub struct State {
     pub fuel: isize,
     /// A cut to below this choice point must be reported: it has a cleanup handler.
     pub watched_choice: usize,
+    /// Where native code finds the result of the helper that it has just called.
+    pub reply: u64,
     pub x: [Cell; State::REGISTERS],
 }
 
@@ -77,6 +79,7 @@ impl State {
             continuation: bottom,
             fuel: 0,
             watched_choice: 0,
+            reply: 0,
             x: [Cell::default(); Self::REGISTERS],
         };
         state.frames.write(frame::HEADER - frame::PARENT, 0);

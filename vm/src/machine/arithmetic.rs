@@ -52,12 +52,21 @@ impl Machine {
         Some(comparison.of(&self.heap.as_number(left)?, &self.heap.as_number(right)?))
     }
 
+    /// The value, if it is a small integer and machine integers suffice on the way.
+    #[inline(never)]
+    pub fn eval_small(&self, expr: &Expr) -> Option<Cell> {
+        Cell::try_small(self.run_on_ints(expr)?[1])
+    }
+
+    /// `None` unless machine integers suffice.
+    #[inline(never)]
+    pub fn compare_ints(&self, comparison: Comparison, expr: &Expr) -> Option<bool> {
+        self.run_on_ints(expr).map(|[left, right]| comparison.holds(left.cmp(&right)))
+    }
+
     /// Reads the registers and slots that `expr` names.
     #[inline(never)]
     pub fn eval_expr(&mut self, expr: &Expr) -> Result<Cell> {
-        if let Some([_, value]) = self.run_on_ints(expr) {
-            return Ok(self.heap.int(value));
-        }
         self.run_expr(expr)?;
         let value = self.pop_operand();
         Ok(self.heap.number(value))
@@ -65,9 +74,6 @@ impl Machine {
 
     #[inline(never)]
     pub fn compare_expr(&mut self, comparison: Comparison, expr: &Expr) -> Result<bool> {
-        if let Some([left, right]) = self.run_on_ints(expr) {
-            return Ok(comparison.holds(left.cmp(&right)));
-        }
         self.run_expr(expr)?;
         let (right, left) = (self.pop_operand(), self.pop_operand());
         Ok(comparison.of(&left, &right))

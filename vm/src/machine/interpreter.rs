@@ -288,32 +288,69 @@ impl Cpu<'_> {
                     }
                 };
             }
+            macro_rules! prefer_native {
+                ($native:expr) => {
+                    if $native.0.get() != 0 {
+                        // SAFETY: control is at the landing, and has polled if the landing does.
+                        match unsafe { self.m.run_native($native) } {
+                            Ok(at) => {
+                                self.find_frame();
+                                goto!(at.0 as *const Instr)
+                            }
+                            Err(next) => return next,
+                        }
+                    }
+                };
+            }
+            macro_rules! land {
+                ($heat:expr, $native:expr) => {
+                    if $native.0.get() == 0 && $heat.tick() {
+                        self.m.warm(instr, $heat);
+                    }
+                    prefer_native!($native);
+                };
+            }
+            // The way of arithmetic that small integers do not suffice for.
+            macro_rules! slowly {
+                ($seen:expr, $work:expr) => {{
+                    if $seen.is_blank() {
+                        self.m.observe(instr);
+                    }
+                    $work
+                }};
+            }
 
             match instr {
-                Instr::Enter { arity, heat, .. } => {
-                    if heat.get() <= 1 || self.m.heap.top > self.m.heap.limit {
+                Instr::Enter { arity, heat, native } => {
+                    let is_due = native.0.get() == 0 && heat.tick();
+                    if is_due || self.m.heap.top > self.m.heap.limit {
                         cold_path();
-                        attempt!(self.m.attend(instr, usize::from(*arity)));
+                        if is_due {
+                            self.m.warm(instr, heat);
+                        }
+                        attempt!(self.m.poll(usize::from(*arity)));
                         self.find_frame();
-                    } else {
-                        heat.set(heat.get() - 1);
                     }
+                    prefer_native!(native);
                 }
-                Instr::Resume { .. } => {
+                Instr::Resume { heat, native, .. } => {
                     if self.m.heap.top > self.m.heap.limit {
                         cold_path();
                         self.m.continuation = instr.address();
                         attempt!(self.m.poll(0));
                         self.find_frame();
                     }
+                    land!(heat, native);
                 }
-                Instr::Retry { alternative, then, .. } => {
+                Instr::Retry { alternative, then, heat, native } => {
+                    land!(heat, native);
                     self.m.restore();
                     self.m.set_alternative(CodePtr(target(*alternative) as usize));
                     self.find_frame();
                     goto!(target(*then))
                 }
-                Instr::Trust { then, .. } => {
+                Instr::Trust { then, heat, native } => {
+                    land!(heat, native);
                     self.m.restore();
                     self.m.pop_choice();
                     self.find_frame();
@@ -346,7 +383,8 @@ impl Cpu<'_> {
                 Instr::Jump(offset) => goto!(target(*offset)),
                 Instr::Fail => fail!(),
 
-                Instr::Try { registers, alternative, then } => {
+                Instr::Try { registers, alternative, then, seen } => {
+                    seen.mark();
                     attempt!(
                         self.m.push_choice(usize::from(*registers), CodePtr(target(*alternative) as usize))
                     );
@@ -384,11 +422,11 @@ impl Cpu<'_> {
                     require!(!cell.is_var(), unbound);
                     require!(self.key(cell) == *key, otherwise);
                 }
-                Instr::Filter { comparison, left, right, otherwise, unknown } => {
+                Instr::Filter { comparison, left, right, otherwise, unknown, seen } => {
                     let (left, right) = (self.probe(*left), self.probe(*right));
                     let holds = match small_pair(left, right) {
                         Some((left, right)) => Some(comparison.holds(left.cmp(&right))),
-                        None => self.m.compare_numbers(*comparison, left, right),
+                        None => slowly!(seen, self.m.compare_numbers(*comparison, left, right)),
                     };
                     require!(holds.is_some(), unknown);
                     require!(holds == Some(true), otherwise);
@@ -470,52 +508,59 @@ impl Cpu<'_> {
                     require!(attempt!(self.m.run_inline(*id, &args)), otherwise);
                 }
 
-                Instr::AddInt { dst, src, value } => {
+                Instr::AddInt { dst, src, value, seen } => {
                     let (cell, value) = (self.value(*src), i64::from(*value));
                     let sum = match small_pair(cell, Cell::small(value)).and_then(|(a, b)| a.checked_add(b)) {
                         Some(sum) => Cell::from_bits(sum as u64),
-                        None => attempt!(self.m.binary_with_int(Binary::Add, cell, value)),
+                        None => attempt!(slowly!(seen, self.m.binary_with_int(Binary::Add, cell, value))),
                     };
                     self.set(*dst, sum);
                 }
-                Instr::Arith { op, dst, left, right } => {
+                Instr::Arith { op, dst, left, right, seen } => {
                     let (left, right) = (self.value(*left), self.value(*right));
                     let result = match right.as_small().and_then(|right| on_small(*op, left, right)) {
                         Some(result) => result,
-                        None => attempt!(self.m.binary(*op, left, right)),
+                        None => attempt!(slowly!(seen, self.m.binary(*op, left, right))),
                     };
                     self.set(*dst, result);
                 }
-                Instr::ArithInt { op, dst, left, right } => {
+                Instr::ArithInt { op, dst, left, right, seen } => {
                     let left = self.value(*left);
                     let result = match on_small(*op, left, *right) {
                         Some(result) => result,
-                        None => attempt!(self.m.binary_with_int(*op, left, *right)),
+                        None => attempt!(slowly!(seen, self.m.binary_with_int(*op, left, *right))),
                     };
                     self.set(*dst, result);
                 }
-                Instr::Eval { dst, expr } => {
-                    let result = attempt!(self.m.eval_expr(expr));
+                Instr::Eval { dst, expr, seen } => {
+                    let result = match self.m.eval_small(expr) {
+                        Some(result) => result,
+                        None => attempt!(slowly!(seen, self.m.eval_expr(expr))),
+                    };
                     self.set(*dst, result);
                 }
-                Instr::Compare { comparison, left, right, otherwise } => {
+                Instr::Compare { comparison, left, right, otherwise, seen } => {
                     let (left, right) = (self.value(*left), self.value(*right));
                     let holds = match small_pair(left, right) {
                         Some((left, right)) => comparison.holds(left.cmp(&right)),
-                        None => attempt!(self.m.compare_values(*comparison, left, right)),
+                        None => attempt!(slowly!(seen, self.m.compare_values(*comparison, left, right))),
                     };
                     require!(holds, otherwise);
                 }
-                Instr::CompareInt { comparison, left, otherwise, right } => {
+                Instr::CompareInt { comparison, left, otherwise, right, seen } => {
                     let left = self.value(*left);
                     let holds = match small_pair(left, *right) {
                         Some((left, right)) => comparison.holds(left.cmp(&right)),
-                        None => attempt!(self.m.compare_values(*comparison, left, *right)),
+                        None => attempt!(slowly!(seen, self.m.compare_values(*comparison, left, *right))),
                     };
                     require!(holds, otherwise);
                 }
-                Instr::CompareExpr { comparison, otherwise, expr } => {
-                    require!(attempt!(self.m.compare_expr(*comparison, expr)), otherwise);
+                Instr::CompareExpr { comparison, otherwise, expr, seen } => {
+                    let holds = match self.m.compare_ints(*comparison, expr) {
+                        Some(holds) => holds,
+                        None => attempt!(slowly!(seen, self.m.compare_expr(*comparison, expr))),
+                    };
+                    require!(holds, otherwise);
                 }
 
                 Instr::Dispatch(predicate) => return self.m.dispatch(*predicate),

@@ -9,9 +9,11 @@ mod exceptions;
 mod flags;
 mod interpreter;
 mod messages;
+mod native;
 mod poll;
 mod query;
 mod steps;
+mod tiering;
 
 use std::ops::{Deref, DerefMut};
 use std::time::{Duration, Instant};
@@ -66,6 +68,7 @@ pub struct Machine {
     born: Instant,
     stubs: Box<Stubs>,
     operands: arithmetic::Operands,
+    native: native::NativeTier,
 }
 
 impl Deref for Machine {
@@ -108,6 +111,7 @@ impl Machine {
             born: Instant::now(),
             pacing: Pacing::default(),
             operands: arithmetic::Operands::default(),
+            native: native::NativeTier::default(),
             atoms,
             builtins,
             streams,

@@ -5,7 +5,6 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Instant;
 
-use rrvm_compiler::bytecode::Instr;
 use rrvm_runtime::error::Stop;
 use rrvm_runtime::{Error, Result};
 
@@ -67,17 +66,6 @@ impl Machine {
             return Error::OUT_OF_MEMORY.into();
         }
         Ok(())
-    }
-
-    /// The slow path of an `Enter`: its first call, every [`Instr::HEAT`]th, or one that must poll.
-    #[cold]
-    pub(super) fn attend(&mut self, enter: &Instr, arity: usize) -> Result<()> {
-        if let Instr::Enter { heat, .. } = enter
-            && heat.get() <= 1
-        {
-            heat.set(Instr::HEAT);
-        }
-        self.poll(arity)
     }
 
     /// `continuation` must describe the current frame, and only the first `registers` may be live.

@@ -14,39 +14,16 @@
 use std::rc::Rc;
 
 use hashbrown::HashMap;
-use rrvm_compiler::bytecode::{self, Code};
+use rrvm_compiler::bytecode::{self, Code, Tier};
 use rrvm_compiler::ir;
-use rrvm_runtime::{Atom, Cell, Heap, Record, Result, View, atom};
+pub use rrvm_compiler::native::Shape;
+use rrvm_runtime::{Atom, Cell, Record, Result, atom};
 
 use super::rule::{Rule, conjunction};
 use super::skeleton::Skeleton;
 use crate::machine::{Machine, Next};
 
 const MAX_ENTRIES: usize = 2048;
-
-/// What a call shape says of one argument.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Shape {
-    Small,
-    Big,
-    Float,
-    List,
-    Unbound,
-    Other,
-}
-
-impl Shape {
-    fn of(heap: &Heap, arg: Cell) -> Shape {
-        match heap.view(arg) {
-            View::Int(_) => Shape::Small,
-            View::Big(_) => Shape::Big,
-            View::Float(_) => Shape::Float,
-            View::Compound(atom::DOT, [_, _]) | View::Atom(atom::NIL) => Shape::List,
-            View::Var(_) => Shape::Unbound,
-            _ => Shape::Other,
-        }
-    }
-}
 
 #[derive(Clone, Copy)]
 pub enum Part {
@@ -165,9 +142,8 @@ impl Machine {
             };
             *part =
                 self.compile(|m| Ok(bytecode::compile_predicate(functor, std::slice::from_ref(&clause), m)))?;
-            if part.is_none() {
-                return Ok(None);
-            }
+            let Some(code) = part else { return Ok(None) };
+            code.profile.tier.set(Tier::RulePart);
             goals.push(clause.body);
         }
         let pair = self.heap.compound(atom::MINUS, &[term, values]);
@@ -220,7 +196,12 @@ impl Machine {
         let (arity, parameters) = (self.heap.args(goal).len(), &self.unfolding.skeleton.parameters);
         self.state.x[arity..][..parameters.len()].copy_from_slice(parameters);
         self.state.x[arity + parameters.len()] = instance.values;
-        self.unfolding.cache.entries[instance.entry.index()].uses += 1;
+        let rule = &mut self.unfolding.cache.entries[instance.entry.index()];
+        rule.uses += 1;
+        if Some(rule.uses) == Machine::uses_of_hot_rule(self.options.jit) {
+            let (parts, shape) = (rule.parts.clone(), rule.shape.clone());
+            self.compile_rule_natively(&parts, &shape);
+        }
         Ok(self.enter_part(instance, Part::Guard))
     }
 
