@@ -34,3 +34,7 @@ pub use engine::{Answer, Answers, Arguments, Builder, Engine, Error, Term, View}
 pub use num_bigint;
 pub use options::Mode;
 pub use stats::Stats;
+
+#[cfg(doctest)]
+#[doc = include_str!("../../README.md")]
+struct Readme;

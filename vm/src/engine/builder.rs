@@ -46,7 +46,7 @@ impl Builder {
     }
 
     /// When to unfold a recursion for which the program gives no scheme. The default is [`Mode::Auto`].
-    /// A scheme that the program gives is used in every mode.
+    /// A scheme that the program gives is used in every mode. This release derives none of its own.
     pub fn unfold(mut self, mode: Mode) -> Builder {
         self.options.unfold = mode;
         self

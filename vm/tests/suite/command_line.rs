@@ -197,6 +197,15 @@ rule 1: sum_down(A, B):-A>P1, !, C is A-P2, sum_down(C, D), B is P3*A-P4+D
 }
 
 #[test]
+fn disasm_shows_native_code() {
+    let (status, stdout, _) = run(&["disasm", "--native", "sum.pl", "sum/2", "-e", "sum(2^1600, _)"]);
+    assert!(status == 0 && stdout.contains("  runs as: native code\n"), "{stdout}");
+    // The guard compares inline, and `after` multiplies inline.
+    let part = |name| stdout.split("\nrule ").find(|section| section.starts_with(name)).unwrap();
+    assert!(part("1, guard").contains("icmp") && part("1, after").contains("mul"), "{stdout}");
+}
+
+#[test]
 fn every_example_prints_what_it_promises() {
     for path in programs_under("../examples") {
         let text = std::fs::read_to_string(&path).unwrap();
