@@ -241,7 +241,8 @@ impl Lowering<'_> {
         let (cell, otherwise) = if word.is_resolved {
             (word.value, miss)
         } else {
-            let ((header, [cell]), other) = (self.b.start_loop([word.value]), self.b.cold_block());
+            // Not cold: whatever a call has returned is behind a `Ref`.
+            let ((header, [cell]), other) = (self.b.start_loop([word.value]), self.b.block());
             self.b.switch_to(other);
             let is_ref = self.b.has_tag(cell, Tag::Ref);
             self.b.require(is_ref, miss, &[]);

@@ -92,7 +92,8 @@ fn host() -> Option<OwnedTargetIsa> {
     }
     let mut flags = settings::builder();
     for (name, value) in [
-        ("opt_level", "speed"),
+        // The lowering leaves the optimiser little to find: it took a third longer for code that was no faster.
+        ("opt_level", "none"),
         ("enable_verifier", if cfg!(debug_assertions) { "true" } else { "false" }),
         // Tail calls need it.
         ("preserve_frame_pointers", "true"),

@@ -278,14 +278,14 @@ impl Calculator<'_, '_> {
             self.insist(IntCC::UnsignedGreaterThan, above, 1);
         }
         let is_quotient = matches!(op, Binary::IntDivide | Binary::Div);
-        let mut result = if is_quotient { self.b.ins().sdiv(a, b) } else { self.b.ins().srem(a, b) };
+        let quotient = match divisor.constant() {
+            Some(constant @ 2..) => self.divide_by_constant(a, constant),
+            _ => self.b.ins().sdiv(a, b),
+        };
+        let whole = self.b.ins().imul(quotient, b);
+        let remainder = self.b.ins().isub(a, whole);
+        let mut result = if is_quotient { quotient } else { remainder };
         if matches!(op, Binary::Div | Binary::Mod) {
-            let remainder = if is_quotient {
-                let whole = self.b.ins().imul(result, b);
-                self.b.ins().isub(a, whole)
-            } else {
-                result
-            };
             // All ones if truncation went up: there is a remainder, and its sign is not the divisor's.
             let signs = self.b.ins().bxor(remainder, b);
             let differ = self.b.sar(signs, 63);
@@ -295,6 +295,17 @@ impl Calculator<'_, '_> {
         }
         let bound = if is_quotient { dividend } else { divisor };
         if bound.is_small() { Num::Small(result) } else { Num::Wide(result) }
+    }
+
+    /// Truncating division by at least 2, as a product with the scaled reciprocal (Granlund and Montgomery).
+    fn divide_by_constant(&mut self, dividend: Value, divisor: i64) -> Value {
+        let scale = (divisor - 1).ilog2();
+        // The reciprocal lies between 2^63 and 2^64. As a signed word it is 2^64 less, which the sum makes up for.
+        let reciprocal = self.b.int(((1u128 << (64 + scale)) / divisor as u128 + 1) as i64);
+        let high = self.b.ins().smulhi(dividend, reciprocal);
+        let scaled = self.b.ins().iadd(high, dividend);
+        let (floor, sign) = (self.b.sar(scaled, scale.into()), self.b.sar(dividend, 63));
+        self.b.ins().isub(floor, sign)
     }
 
     fn shift(&mut self, op: Binary, num: Num, count: Num) -> Num {

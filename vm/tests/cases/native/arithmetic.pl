@@ -46,6 +46,7 @@ quotient(X, Y, Z) :- Z is X // Y.
 %= integer_op(Op), small(C), E =.. [Op,X,C], value(X, _, E, int(X), R) ==> []
 %= integer_op(Op), E =.. [Op,X*4,Y*8], value(X, Y, E, (int(X), int(Y)), R) ==> []
 %= integer_op(Op), E =.. [Op,X>>1,Y//3], value(X, Y, E mod 1000003, (int(X), int(Y)), R) ==> []
+%= member(Op, [//, div, mod, rem]), member(C, [2, 3, 7, 10, 64, 1000000007, 9223372036854775807]), E =.. [Op,X*8+Y,C], value(X, Y, E, (int(X), between(0, 7, Y)), R) ==> []
 %= growing_op(Op), E =.. [Op,X,Y], value(X, Y, E, (int(X), count(Y)), R) ==> []
 %= growing_op(Op), count(C), E =.. [Op,X,C], value(X, _, E, int(X), R) ==> []
 %= unary(Op), member(A, [X, X*8]), E =.. [Op,A], member(V, [int, float_or_int]), value(X, _, E, call(V, X), R) ==> []
