@@ -236,6 +236,7 @@ impl Machine {
 
     /// Raises the error of an instruction, in the name of its built-in or else of its predicate.
     #[cold]
+    #[expect(clippy::boxed_local, reason = "unboxing here keeps it out of every caller")]
     pub(crate) fn throw_at(&mut self, error: Box<Error>, instr: &Instr) -> Next {
         let culprit = match instr {
             Instr::Builtin { id, .. } => Some(self.builtins[*id].functor),
