@@ -27,8 +27,8 @@ use self::table::Table;
 use crate::builtins::Builtins;
 use crate::unfold::Directive;
 
-pub use clause::{Clause, Origin};
-pub use update::{End, NewClause};
+pub use clause::Origin;
+pub use update::End;
 pub use walk::Purpose;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
