@@ -6,3 +6,4 @@
 pub mod bytecode;
 pub mod ir;
 pub mod native;
+pub mod recursion;

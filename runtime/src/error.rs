@@ -66,6 +66,7 @@ vocabulary! {
         DoubleQuotes = "double_quotes",
         FlagValue = "flag_value",
         NonEmptyAtom = "non_empty_atom",
+        Matrix = "matrix",
         NonEmptyList = "non_empty_list",
         NotLessThanOne = "not_less_than_one",
         NotLessThanZero = "not_less_than_zero",

@@ -8,7 +8,7 @@ use num_bigint::BigUint;
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Stats {
-    /// Rules that the unfolder built by unfolding a rule with itself.
+    /// Rules built by unfolding a rule with itself, or by solving a derived rule's guard.
     pub rules_built: u64,
     /// Recursive rules that the meta-interpreter applied.
     pub rules_applied: u64,
@@ -16,6 +16,8 @@ pub struct Stats {
     pub steps_covered: BigUint,
     /// Recursive calls answered by an equal call at the same level.
     pub calls_shared: u64,
+    /// Calls that gave up on their derived rules, and ran again as written.
+    pub replays: u64,
     /// Look-ups that found a rule's skeleton and call shape in the rule cache.
     pub cache_hits: u64,
     /// Look-ups that added an entry to the rule cache.
@@ -30,6 +32,8 @@ pub struct Stats {
     pub peak_memory: usize,
     /// Time spent reading and storing clauses.
     pub load_time: Duration,
+    /// Time spent deriving rules from recursive predicates.
+    pub analysis_time: Duration,
     /// Time spent compiling to bytecode.
     pub bytecode_time: Duration,
     /// Time spent compiling to native code.

@@ -11,7 +11,8 @@ use super::instr::Instr;
 pub struct Heat(Mutable<u16>);
 
 impl Heat {
-    pub const ROUND: u16 = 2048;
+    /// A prime, so that the polls at the ends of rounds do not keep falling on the same turn of a loop.
+    pub const ROUND: u16 = 2039;
 
     /// Counts a visit, and tells whether it ends a round.
     #[inline(always)]

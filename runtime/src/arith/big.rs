@@ -31,6 +31,18 @@ pub fn square(value: &BigInt) -> BigInt {
     value * value
 }
 
+/// The coefficients of the product of two polynomials.
+pub fn convolve(left: &[BigInt], right: &[BigInt]) -> Vec<BigInt> {
+    let mut sums = vec![BigInt::ZERO; (left.len() + right.len()).saturating_sub(1)];
+    let is_square = std::ptr::eq(left, right);
+    for (i, a) in left.iter().enumerate() {
+        for (j, b) in right.iter().enumerate().skip(if is_square { i } else { 0 }) {
+            sums[i + j] += mul(a, b) << u8::from(is_square && i != j);
+        }
+    }
+    sums
+}
+
 pub fn pow(base: &BigInt, exponent: u64) -> BigInt {
     let Some(top) = exponent.checked_ilog2() else { return BigInt::one() };
     let Some(twos) = base.trailing_zeros() else { return BigInt::ZERO };

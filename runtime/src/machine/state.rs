@@ -19,7 +19,7 @@ use crate::error::{Error, Result};
 use crate::term::{Cell, Heap, Tag};
 
 /// The address of a bytecode instruction. This crate never looks behind it.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[repr(transparent)]
 pub struct CodePtr(pub usize);
 

@@ -22,7 +22,7 @@ pub fn declare(registry: &mut Registry) {
     }
     registry.control("catch", 3, catch).core();
     registry
-        .effect("throw", |_, [ball]| {
+        .pure("throw", |_, [ball]| {
             if ball.is_var() { Error::Instantiation } else { Error::Ball(ball) }.into()
         })
         .core();

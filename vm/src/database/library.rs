@@ -28,6 +28,7 @@ const FILES: &[(&str, &str)] = files! {
     "bagof"
     "control"
     "error"
+    "linear_scheme"
     "lists"
     "pairs"
     "sets"
@@ -81,9 +82,14 @@ impl Machine {
             self.db[id].kind = Kind::Static;
         }
         // No name changes its meaning, so what was concluded about the program still holds.
+        self.unnoticed(|m| m.load_clauses(name, text))
+    }
+
+    /// Makes changes that no conclusion about the program depends on.
+    pub fn unnoticed<T>(&mut self, change: impl FnOnce(&mut Machine) -> T) -> T {
         let version = self.db.version;
-        let loaded = self.load_clauses(name, text);
+        let result = change(self);
         self.db.version = version;
-        loaded
+        result
     }
 }

@@ -10,12 +10,20 @@ use rrvm_runtime::error::Object;
 use rrvm_runtime::{Atom, Cell, Error, Functor, Result, atom};
 
 use super::clause::{Clause, Form};
-use super::{Kind, Link, Purpose};
+use super::{Kind, Link, Predicate, Purpose};
 use crate::diagnostic::Severity;
 use crate::machine::{Machine, Next, Unknown};
+use crate::options::Mode;
+use crate::unfold::Directive;
 
 /// A static predicate with more clauses is data, and its table's indexes serve it better than code.
 const MAX_COMPILED_CLAUSES: usize = 256;
+
+impl Predicate {
+    fn is_small_and_static(&self) -> bool {
+        self.kind == Kind::Static && self.table.len() <= MAX_COMPILED_CLAUSES
+    }
+}
 
 impl Linker for Machine {
     fn inline(&self, module: Atom, functor: Functor) -> Option<Inline> {
@@ -41,6 +49,7 @@ impl Machine {
             Kind::Builtin(builtin) => (self.run_builtin(builtin), Some(functor)),
             Kind::Static | Kind::Dynamic => (self.call_clauses(id), None),
             Kind::Unloaded(file) => (self.load_library(file).map(|()| self.enter(id)), None),
+            Kind::Companion(of, role) => (self.call_companion(id, of, role), None),
             Kind::Undefined => (self.call_undefined(id), None),
         };
         result.unwrap_or_else(|error| self.throw(*error, culprit))
@@ -73,7 +82,7 @@ impl Machine {
     }
 
     fn call_clauses(&mut self, id: PredicateId) -> Result<Next> {
-        if self.db[id].directive.is_some() {
+        if matches!(self.db[id].directive, Some(Directive::With(_))) {
             return self.call_unfolded(id);
         }
         let next = self.call_plainly(id)?;
@@ -85,6 +94,9 @@ impl Machine {
 
     /// Runs the clauses as they are written. The arguments are in the registers.
     pub fn call_plainly(&mut self, id: PredicateId) -> Result<Next> {
+        if let Kind::Companion(..) = self.db[id].kind {
+            return Ok(self.enter(id));
+        }
         match self.code_of(id)? {
             Some(code) => Ok(Next::Jump(code.start())),
             None => self.walk_clauses(id, Purpose::Call, Cell::NIL),
@@ -112,7 +124,7 @@ impl Machine {
     /// The clauses of a static predicate that is small enough to compile as a whole.
     pub fn predicate_ir(&mut self, id: PredicateId) -> Result<Option<Vec<ir::Clause>>> {
         let predicate = &self.db[id];
-        if predicate.kind != Kind::Static || predicate.table.len() > MAX_COMPILED_CLAUSES {
+        if !predicate.is_small_and_static() {
             return Ok(None);
         }
         let clauses: Vec<_> = predicate.table.iter().cloned().collect();
@@ -121,6 +133,18 @@ impl Machine {
 
     #[cold]
     fn compile_predicate(&mut self, id: PredicateId) -> Result<Option<Rc<Code>>> {
+        if self.options.unfold != Mode::Off
+            && self.db[id].is_small_and_static()
+            && self.db[id].module != atom::SYSTEM
+            && !matches!(self.db[id].directive, Some(Directive::With(_)))
+            && let Some(code) = self.compile_gated(id)?
+        {
+            return Ok(Some(code));
+        }
+        self.compile_plainly(id)
+    }
+
+    pub fn compile_plainly(&mut self, id: PredicateId) -> Result<Option<Rc<Code>>> {
         let functor = self.db[id].functor();
         self.compile(|m| {
             Ok(m.predicate_ir(id)?.and_then(|clauses| bytecode::compile_predicate(functor, &clauses, m)))

@@ -19,6 +19,7 @@ use std::rc::Rc;
 use hashbrown::HashMap;
 use rrvm_compiler::bytecode::{BuiltinId, Code, Entry, PredicateId};
 use rrvm_compiler::ir::Scope;
+use rrvm_runtime::machine::CodePtr;
 use rrvm_runtime::{Atom, Atoms, Functor, atom};
 
 use self::code_space::CodeSpace;
@@ -27,7 +28,7 @@ use self::table::Table;
 use crate::builtins::Builtins;
 use crate::unfold::Directive;
 
-pub use clause::Origin;
+pub use clause::{Clause, Origin};
 pub use update::End;
 pub use walk::Purpose;
 
@@ -40,6 +41,19 @@ pub enum Kind {
     Builtin(BuiltinId),
     /// Defined by a file of the library that has not been read yet.
     Unloaded(LibraryFile),
+    /// Nameless, and another way to run that predicate.
+    Companion(PredicateId, Role),
+}
+
+/// The companions of a predicate that has derived rules.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    /// Tries the rules.
+    Rules,
+    /// Runs the clauses, and stays with them in recursive calls.
+    Twin,
+    /// Runs the clauses, and sends recursive calls to the predicate itself.
+    OneStep,
 }
 
 pub struct Predicate {
@@ -54,6 +68,8 @@ pub struct Predicate {
     /// Whether no module may define this name for itself.
     pub is_core: bool,
     pub directive: Option<Directive>,
+    /// By role.
+    companions: [Option<PredicateId>; 3],
     link: Link,
 }
 
@@ -69,6 +85,22 @@ enum Link {
 }
 
 impl Predicate {
+    fn new(id: PredicateId, module: Atom, functor: Functor, kind: Kind) -> Predicate {
+        Predicate {
+            entry: Entry::new(functor, id),
+            module,
+            kind,
+            table: Table::default(),
+            file: None,
+            is_multifile: false,
+            is_discontiguous: false,
+            is_core: false,
+            directive: None,
+            companions: [None; 3],
+            link: Link::None,
+        }
+    }
+
     pub fn functor(&self) -> Functor {
         self.entry.functor
     }
@@ -148,7 +180,8 @@ impl Database {
 
     /// In the order of their first mention.
     pub fn iter(&self) -> impl Iterator<Item = (PredicateId, &Predicate)> {
-        (0..).map(PredicateId).zip(&self.predicates)
+        let all = (0..).map(PredicateId).zip(&self.predicates);
+        all.filter(|(_, predicate)| !matches!(predicate.kind, Kind::Companion(..)))
     }
 
     /// The module's own predicate of this name, if it has defined one.
@@ -162,20 +195,36 @@ impl Database {
         *self.by_name.entry((module, functor)).or_insert_with(|| {
             let id = PredicateId(self.predicates.len() as u32);
             let export = self.library.export(functor).filter(|_| module == atom::SYSTEM);
-            self.predicates.push(Predicate {
-                entry: Entry::new(functor, id),
-                module,
-                kind: export.map_or(Kind::Undefined, |export| Kind::Unloaded(export.file)),
-                table: Table::default(),
-                file: None,
-                is_multifile: false,
-                is_discontiguous: false,
-                is_core: export.is_some_and(|export| export.is_core),
-                directive: None,
-                link: Link::None,
-            });
+            let kind = export.map_or(Kind::Undefined, |export| Kind::Unloaded(export.file));
+            let is_core = export.is_some_and(|export| export.is_core);
+            self.predicates.push(Predicate { is_core, ..Predicate::new(id, module, functor, kind) });
             id
         })
+    }
+
+    pub fn companion(&mut self, of: PredicateId, role: Role) -> PredicateId {
+        if let Some(id) = self[of].companions[role as usize] {
+            return id;
+        }
+        let id = PredicateId(self.predicates.len() as u32);
+        self.predicates.push(Predicate::new(
+            id,
+            self[of].module,
+            self[of].functor(),
+            Kind::Companion(of, role),
+        ));
+        *self[of].companions[role as usize].insert(id)
+    }
+
+    pub fn is_twin_code(&self, of: PredicateId, code: CodePtr) -> bool {
+        self[of].companions[Role::Twin as usize].is_some_and(|twin| self[twin].entry.code.get() == code)
+    }
+
+    /// Sends the predicate's calls straight to `code`.
+    pub fn link(&mut self, id: PredicateId, code: Rc<Code>) {
+        self[id].entry.code.set(code.start());
+        self[id].link = Link::Compiled(code);
+        self.linked.push(id);
     }
 
     /// The program's definition that a call in `module` means, in preference to any of the system's.

@@ -52,6 +52,10 @@ impl Machine {
             self.load_library(file)?;
         }
         Ok(match self.db[id].kind {
+            Kind::Companion(of, _) => {
+                callees.push(of);
+                true
+            }
             Kind::Builtin(builtin) => self.builtins[builtin].is_pure(),
             Kind::Static if self.db[id].table.iter().all(|clause| clause.is_fact()) => true,
             _ => self

@@ -21,7 +21,7 @@ pub enum End {
 pub struct NewClause {
     pub module: Atom,
     pub functor: Functor,
-    record: Record,
+    pub record: Record,
 }
 
 impl Database {
@@ -31,12 +31,14 @@ impl Database {
         self.unlink(id);
     }
 
-    fn unlink(&mut self, id: PredicateId) {
+    /// Drops the code of the predicate and of its companions.
+    pub fn unlink(&mut self, id: PredicateId) {
         let predicate = &mut self[id];
         if let Link::Table = std::mem::take(&mut predicate.link) {
             predicate.table.iter().for_each(|clause| clause.form.set(None));
         }
         predicate.entry.unlink();
+        predicate.companions.into_iter().flatten().for_each(|companion| self.unlink(companion));
     }
 
     /// For when a name has changed its meaning.

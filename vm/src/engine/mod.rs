@@ -7,6 +7,7 @@
 mod answer;
 mod builder;
 mod error;
+mod explain;
 mod listing;
 mod query;
 mod term;

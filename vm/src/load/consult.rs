@@ -14,6 +14,7 @@ use crate::machine::{Machine, Next};
 
 /// Files that load each other without end are stopped here.
 const MAX_DEPTH: usize = 200;
+const MAX_KEPT_TEXT: usize = 1 << 20;
 
 impl Machine {
     pub fn consult(&mut self, path: PathBuf) -> Result<Next> {
@@ -35,6 +36,10 @@ impl Machine {
             return Error::Resource(Resource::LoadDepth).into();
         }
         self.unload(source.name);
+        self.loader.texts.remove(&source.name);
+        if source.text.len() <= MAX_KEPT_TEXT {
+            self.loader.texts.insert(source.name, source.text.clone());
+        }
         self.loader.sources.push(source);
         go_on(self)
     }

@@ -58,6 +58,8 @@ pub struct Loader {
     sources: Vec<Source>,
     /// The name under which each file, by its canonical path, was first loaded.
     loaded: HashMap<PathBuf, Atom>,
+    /// The sources that are small enough to keep, for quoting their clauses.
+    texts: HashMap<Atom, Rc<str>>,
     /// Those that the host has not taken yet.
     pub diagnostics: Vec<Diagnostic>,
     pub reporter: Option<Reporter>,
@@ -90,6 +92,10 @@ impl Loader {
         self.sources
             .last()
             .map_or(Origin::ASSERTED, |source| Origin { file: source.name, line: source.mark.line })
+    }
+
+    pub fn text_of(&self, file: Atom) -> Option<Rc<str>> {
+        self.texts.get(&file).cloned()
     }
 
     pub fn has_loaded(&self, path: &Path) -> bool {

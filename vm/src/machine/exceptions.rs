@@ -6,18 +6,34 @@
 use rrvm_runtime::machine::{choice, frame};
 use rrvm_runtime::{Cell, Error, Functor, Record, Result, atom};
 
-use super::{Machine, Next, Outcome, Redo};
+use super::{Machine, Next, Outcome, Redo, Step};
 
 impl Machine {
     /// Sends the exceptions of whatever runs next to `recovery`, if they unify with `catcher`.
     pub fn push_catch(&mut self, catcher: Cell, recovery: Cell) -> Result<()> {
-        self.then(leave_catch, [Cell::count(0)])?;
         let saved = [catcher, recovery, Cell::count(self.bags.depth()), Cell::count(self.loader.depth())];
-        self.x[..saved.len()].copy_from_slice(&saved);
-        self.push_redo(Redo::Catch, |_| Ok(Next::Fail), saved.len())?;
+        self.push_scope(Redo::Catch, leave_catch, saved)
+    }
+
+    /// Pushes the frame and the choice point of a catch or the like. `leave` runs on each exit from
+    /// whatever runs next, with the choice point as its argument.
+    pub fn push_scope<const N: usize>(&mut self, kind: Redo, leave: Step, saved: [Cell; N]) -> Result<()> {
+        self.then(leave, [Cell::count(0)])?;
+        self.x[..N].copy_from_slice(&saved);
+        self.push_redo(kind, |_| Ok(Next::Fail), N)?;
         let level = Cell::count(self.choice);
         self.set_slot(0, level);
         Ok(())
+    }
+
+    /// Returns to just before the newest active scope of this kind, with what it saved in the registers.
+    pub fn leave_to_scope(&mut self, kind: Redo) -> bool {
+        let Some(scope) = self.active_scope(kind) else { return false };
+        self.cut_to(scope);
+        self.restore();
+        self.pop_choice();
+        self.pop_frame();
+        true
     }
 
     /// The term for an error that arose in the predicate `culprit`.
@@ -59,11 +75,7 @@ impl Machine {
     }
 
     fn unwind(&mut self, ball: Record) -> Result<Next> {
-        while let Some(catch) = self.active_catch() {
-            self.cut_to(catch);
-            self.restore();
-            self.pop_choice();
-            self.pop_frame();
+        while self.leave_to_scope(Redo::Catch) {
             let [catcher, recovery, bags, loads] = self.args();
             self.bags.truncate(bags.index());
             self.loader.truncate(loads.index());
@@ -76,9 +88,9 @@ impl Machine {
         Ok(self.exit(Outcome::Uncaught(ball)))
     }
 
-    fn active_catch(&self) -> Option<usize> {
+    fn active_scope(&self, kind: Redo) -> Option<usize> {
         let mut ancestor = self.frame;
-        self.choice_points().filter(|&choice| self.is_redo(choice, Redo::Catch)).find(|&choice| {
+        self.choice_points().filter(|&choice| self.is_redo(choice, kind)).find(|&choice| {
             let own = self.choice_word(choice, choice::FRAME);
             while ancestor > own {
                 ancestor = self.frame_word(ancestor, frame::PARENT) as usize;

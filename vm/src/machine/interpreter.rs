@@ -330,6 +330,9 @@ impl Cpu<'_> {
                             self.m.warm(instr, heat);
                         }
                         attempt!(self.m.poll(usize::from(*arity)));
+                        if let Some(next) = self.m.recheck(instr.address()) {
+                            return next;
+                        }
                         self.find_frame();
                     }
                     prefer_native!(native);

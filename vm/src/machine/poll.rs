@@ -40,8 +40,9 @@ pub(super) struct Pacing {
 
 /// Small enough to stay in the cache, large enough that the roots are seldom scanned.
 const MIN_ALLOWANCE: usize = 8 << 20;
-/// Native calls, or redos, between two looks at the interrupts.
-const FUEL: isize = 1 << 14;
+/// Native calls, or redos, between two looks at the interrupts. One less than a prime, so that the
+/// polls do not keep falling on the same place in a loop.
+const FUEL: isize = 16_380;
 
 impl Machine {
     pub fn check_interrupts(&mut self) -> Result<()> {

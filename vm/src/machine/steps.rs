@@ -37,6 +37,10 @@ pub enum Redo {
     Catch,
     /// An open walk over a predicate's clauses.
     Clauses,
+    /// A call that may give up on its derived rules.
+    Replay,
+    /// The recursive calls of a derived rule, which must have one answer.
+    Watch,
 }
 
 const MAX_SAVED: usize = 15;
@@ -45,7 +49,7 @@ pub(super) struct Stubs {
     /// By the number of arguments.
     returns: [[Instr; 2]; MAX_SAVED + 1],
     /// By kind.
-    redos: [Instr; 3],
+    redos: [Instr; Redo::Watch as usize + 1],
 }
 
 impl Stubs {

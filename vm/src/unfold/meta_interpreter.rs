@@ -12,6 +12,7 @@ use rrvm_runtime::{Cell, Heap, Result, atom};
 use super::rule::{Rule, Survey, conjunction};
 use super::rule_cache::{Instance, Part};
 use super::sharing::{self, Lookup};
+use super::trace::Event;
 use super::{cell_record, round_robin};
 use crate::machine::{Machine, Next};
 
@@ -166,11 +167,14 @@ fn apply(m: &mut Machine) -> Result<Next> {
     m.commit(level);
     let (rule, instance) = (first_rule(m, call)?, Instance { entry, values });
     if rule.after != Cell::TRUE {
+        if let Rest::NextRound(round) = Rest::of(&m.heap, call.rest) {
+            round_robin::prepare_retreat(m, round, call.goal)?;
+        }
         m.then(run_after, [entry, values, call.rest, end_of(m, call.rest)])?;
     }
     if rule.is_recursive() {
         let level = call.levels.index().saturating_sub(1);
-        m.count_application(level);
+        m.count_application(call, level);
         let collects = matches!(Rest::of(&m.heap, call.rest), Rest::Collect(_));
         let next =
             if (call.at_first == Cell::TRUE || level == 0) && !collects { call } else { pass_rule(m, call)? };
@@ -207,8 +211,13 @@ fn collect(m: &mut Machine, rest: Cell, goal: Cell) -> Result<Next> {
 }
 
 impl Machine {
-    fn count_application(&mut self, level: usize) {
+    fn count_application(&mut self, call: Call, level: usize) {
         self.stats.rules_applied += 1;
+        // A derived rule reports its own steps.
+        if call.module == atom::SYSTEM.cell() {
+            return;
+        }
+        self.trace(|m| Event::Applied { head: m.heap.functor(call.goal), level });
         let applied = &mut self.unfolding.applied;
         applied.resize(applied.len().max(level + 1), 0);
         applied[level] += 1;

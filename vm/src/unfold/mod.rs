@@ -4,8 +4,10 @@
 //! *scheme* to unfold the recursive rule with itself, again and again, for as long as the result applies:
 //! the rule at level i covers 2^i steps. The [`meta_interpreter`] applies those rules from the top level down,
 //! and the [`round_robin`] processor takes turns among several recursive rules. All three run rules through
-//! the [`rule_cache`].
+//! the [`rule_cache`], whether a program wrote the rules or they were [`derived`] from its clauses.
 
+mod derived;
+mod directives;
 mod meta_interpreter;
 mod round_robin;
 mod rule;
@@ -13,22 +15,32 @@ mod rule_cache;
 mod sharing;
 mod skeleton;
 mod template;
+mod trace;
 mod unfolder;
 
 use num_bigint::BigUint;
+use rrvm_compiler::bytecode::PredicateId;
 use rrvm_runtime::{Atom, Atoms};
 
+use self::derived::Derived;
 use self::rule_cache::RuleCache;
 use self::skeleton::Skeleton;
 use crate::builtins::Registry;
+use crate::diagnostic::Location;
 
-pub use template::Directive;
+pub use derived::{Explanation, Verdict};
+pub use directives::Directive;
+pub use trace::{Event, Trace};
 
 pub struct Unfolding {
     pub cache: RuleCache,
+    pub trace: Option<Trace>,
+    derived: Derived,
+    /// The directives that wait for the end of their file, each with the depth of its load.
+    unchecked: Vec<(usize, PredicateId, Location)>,
     /// The scheme of `unf/3` and `umr/2`.
     simp_unf: Atom,
-    /// How many rules of each level were applied.
+    /// How many hand-written rules of each level were applied.
     applied: Vec<u64>,
     /// Kept for its buffers.
     skeleton: Skeleton,
@@ -38,6 +50,9 @@ impl Unfolding {
     pub fn new(atoms: &mut Atoms) -> Unfolding {
         Unfolding {
             cache: RuleCache::default(),
+            trace: None,
+            derived: Derived::default(),
+            unchecked: Vec::new(),
             simp_unf: atoms.intern("simp_unf"),
             applied: Vec::new(),
             skeleton: Skeleton::default(),
@@ -53,7 +68,7 @@ impl Unfolding {
             carry = sum >> 1;
             (sum & 1) as u8
         });
-        BigUint::from_radix_le(&bits.collect::<Vec<_>>(), 2).unwrap_or_default()
+        BigUint::from_radix_le(&bits.collect::<Vec<_>>(), 2).unwrap_or_default() + &self.derived.steps
     }
 }
 
@@ -62,7 +77,8 @@ pub fn declare(registry: &mut Registry) {
     registry.control("mip", 2, meta_interpreter::mip);
     registry.control("mip", 3, meta_interpreter::mip_with_continuation);
     registry.control("umr", 2, round_robin::umr);
-    registry.effect("unfold", template::unfold_with_scheme);
+    derived::declare(registry);
+    directives::declare(registry);
 }
 
 /// Declares a record of cells that waits in a frame or a choice point while Prolog runs.

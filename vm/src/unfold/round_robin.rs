@@ -4,7 +4,7 @@
 //! end when every list in a row has had one without applying.
 
 use rrvm_compiler::bytecode::PredicateId;
-use rrvm_runtime::{Cell, Result, View, atom};
+use rrvm_runtime::{Cell, Heap, Result, View, atom};
 
 use super::rule::{Survey, items};
 use super::{cell_record, meta_interpreter, unfolder};
@@ -12,7 +12,7 @@ use crate::machine::{Machine, Next};
 
 cell_record! {
     /// As a term, it is the meta-interpreter's `rest`.
-    struct Round[5] {
+    struct Round[6] {
         /// A list of rule lists, the one whose turn it is first.
         lists,
         module,
@@ -21,8 +21,21 @@ cell_record! {
         fallback,
         /// `true` if calls may be shared across rounds.
         is_pure,
+        /// The [`Retreat`] that no rule has prepared yet.
+        retreat,
     }
 }
+
+/// When derived rules give up, and leave the call to the fallback.
+#[derive(Clone, Copy)]
+pub(super) enum Retreat {
+    Never,
+    OnRequest,
+    AlsoOnError,
+}
+
+/// In place of a scheme, for rules that solve their guard for the steps to cover.
+pub(super) const NO_SCHEME: Cell = Cell::NIL;
 
 /// `umr(+Goal, +RuleLists)`. It needs no `goal/1` marker among the lists, and ignores one.
 pub fn umr(m: &mut Machine) -> Result<Next> {
@@ -30,7 +43,7 @@ pub fn umr(m: &mut Machine) -> Result<Next> {
     let is_marker =
         |item: &Cell| matches!(m.heap.view(*item), View::Compound(name, [_]) if m.atoms.name(name) == "goal");
     let lists: Vec<Cell> = items(&m.heap, lists)?.into_iter().filter(|item| !is_marker(item)).collect();
-    start(m, goal, &lists, [atom::USER.cell(), m.unfolding.simp_unf.cell()], None)
+    start(m, goal, &lists, [atom::USER.cell(), m.unfolding.simp_unf.cell()], None, Retreat::Never)
 }
 
 pub(super) fn start(
@@ -39,6 +52,7 @@ pub(super) fn start(
     lists: &[Cell],
     [module, scheme]: [Cell; 2],
     fallback: Option<PredicateId>,
+    retreat: Retreat,
 ) -> Result<Next> {
     let mut branches = false;
     for &rules in lists {
@@ -50,8 +64,15 @@ pub(super) fn start(
     }
     let fallback = fallback.map_or(Cell::NIL, |id| Cell::small(id.0.into()));
     let is_pure = if is_pure { Cell::TRUE } else { atom::FALSE.cell() };
-    let round = Round { lists: m.heap.list(lists)?, module, scheme, fallback, is_pure };
-    m.x[..6].copy_from_slice(&round.cells::<6>(&[goal]));
+    let round = Round {
+        lists: m.heap.list(lists)?,
+        module,
+        scheme,
+        fallback,
+        is_pure,
+        retreat: Cell::count(retreat as usize),
+    };
+    m.x[..7].copy_from_slice(&round.cells::<7>(&[goal]));
     each_goal(m)
 }
 
@@ -59,7 +80,7 @@ pub(super) fn start(
 fn each_goal(m: &mut Machine) -> Result<Next> {
     let (round, [mut goal]) = Round::from_cells(&m.x);
     while let Some([first, second]) = m.heap.unpack(goal, atom::COMMA) {
-        m.then::<6>(each_goal, round.cells(&[second]))?;
+        m.then::<7>(each_goal, round.cells(&[second]))?;
         goal = first;
     }
     goal = m.heap.deref(goal);
@@ -68,6 +89,23 @@ fn each_goal(m: &mut Machine) -> Result<Next> {
         return m.call_goal(goal, round.module.to_atom());
     }
     take_turn(m, goal, round, 0)
+}
+
+/// Called before a rule that has an `After` is applied to `goal`. The first such rule prepares the retreat
+/// for those that follow.
+pub(super) fn prepare_retreat(m: &mut Machine, term: Cell, goal: Cell) -> Result<()> {
+    let (round, []) = Round::from_cells(m.heap.args(term));
+    let never = Cell::count(Retreat::Never as usize);
+    if round.retreat == never {
+        return Ok(());
+    }
+    let last = Heap::arg_index(term, m.heap.args(term).len() - 1);
+    m.heap.assign(last, never)?;
+    m.expect_replay(
+        PredicateId(round.fallback.index() as u32),
+        goal,
+        round.retreat.index() == Retreat::AlsoOnError as usize,
+    )
 }
 
 /// The first list has nothing more for the goal, and neither had the `idle - 1` lists before it.
@@ -89,14 +127,21 @@ fn take_turn(m: &mut Machine, goal: Cell, round: Round, idle: usize) -> Result<N
         m.load_arguments(goal);
         return m.call_plainly(fallback);
     }
+    if round.scheme == NO_SCHEME {
+        return apply_list(m, round, goal, m.heap.args(round.lists)[0], Cell::count(idle));
+    }
     let (rules, others, unfolded) = (m.heap.args(round.lists)[0], m.heap.args(round.lists)[1], m.heap.var());
     let round = Round { lists: m.heap.cons(unfolded, others), ..round };
-    m.then::<8>(interpret, round.cells(&[goal, unfolded, Cell::count(idle)]))?;
+    m.then::<9>(interpret, round.cells(&[goal, unfolded, Cell::count(idle)]))?;
     unfolder::extend(m, goal, rules, [round.module, round.scheme], unfolded)
 }
 
 fn interpret(m: &mut Machine) -> Result<Next> {
     let (round, [goal, rules, idle]) = Round::from_cells(&m.x);
-    let rest = m.term("round", &round.cells::<5>(&[]));
+    apply_list(m, round, goal, rules, idle)
+}
+
+fn apply_list(m: &mut Machine, round: Round, goal: Cell, rules: Cell, idle: Cell) -> Result<Next> {
+    let rest = m.term("round", &round.cells::<6>(&[]));
     meta_interpreter::start(m, goal, rules, round.module, rest, idle, round.is_pure == Cell::TRUE)
 }

@@ -10,58 +10,27 @@ use rrvm_compiler::ir;
 use rrvm_runtime::error::Type;
 use rrvm_runtime::{Atom, Cell, Error, Functor, Heap, Record, Result, View, atom};
 
-use super::round_robin;
+use super::round_robin::Retreat;
 use super::rule::{Rule, conjunction};
+use super::{Directive, round_robin};
 use crate::database::Kind;
-use crate::diagnostic::{Diagnostic, Location, Severity};
 use crate::machine::{Machine, Next};
 
-pub struct Directive {
-    scheme: Atom,
-    /// Where it stands, until it has been checked against the clauses.
-    location: Option<Location>,
+pub struct Scheme {
+    pub name: Atom,
     /// The rule lists, and the version of the database that they were made from.
     lists: Option<(u64, Rc<Record>)>,
 }
 
-/// The scheme is given as `Name` or `Name/2`.
-pub fn unfold_with_scheme(m: &mut Machine, [predicate, scheme]: [Cell; 2]) -> Result<bool> {
-    let (module, functor) = m.expect_indicator(predicate, m.loader.module())?;
-    let scheme = match m.heap.unpack(scheme, atom::SLASH) {
-        Some([name, arity]) if arity == Cell::small(2) => m.expect_atom(name)?,
-        _ => m.expect_atom(scheme)?,
-    };
-    let id = m.define(module, functor, Kind::Static)?;
-    m.db[id].directive = Some(Directive { scheme, location: m.location(), lists: None });
-    m.db[id].file = m.db[id].file.or(m.loader.file());
-    m.db.invalidate(id);
-    Ok(true)
+impl Scheme {
+    pub fn new(name: Atom) -> Scheme {
+        Scheme { name, lists: None }
+    }
 }
 
 impl Machine {
-    /// Reports the directives of the file just read that do not fit their predicates, which then run plainly.
-    pub fn check_unfold_directives(&mut self) -> Result<()> {
-        let file = self.loader.file().map(|file| self.atoms.text(file));
-        let is_here =
-            |directive: &Directive| directive.location.as_ref().map(|at| &*at.file) == file.as_deref();
-        let declared =
-            self.db.iter().filter(|(_, predicate)| predicate.directive.as_ref().is_some_and(is_here));
-        for id in declared.map(|(id, _)| id).collect::<Vec<_>>() {
-            let Some(mut directive) = self.db[id].directive.take() else { continue };
-            let location = directive.location.take();
-            match self.with_scratch(|m| m.fault_in_template(id, directive.scheme))? {
-                None => self.db[id].directive = Some(directive),
-                Some(fault) => {
-                    let message =
-                        format!("cannot unfold {}: {fault}", self.show_indicator(self.db[id].functor()));
-                    self.report(Diagnostic { severity: Severity::Error, message, location });
-                }
-            }
-        }
-        Ok(())
-    }
-
-    fn fault_in_template(&mut self, id: PredicateId, scheme: Atom) -> Result<Option<String>> {
+    /// Why the predicate cannot be unfolded with the scheme.
+    pub(super) fn fault_in_template(&mut self, id: PredicateId, scheme: Atom) -> Result<Option<String>> {
         let scheme = Functor::new(scheme, 2);
         Ok(match self.rule_lists(id) {
             _ if self.db[id].kind != Kind::Static => Some("it is dynamic".into()),
@@ -79,7 +48,7 @@ impl Machine {
     }
 
     /// A list with a list of one rule for each recursive clause.
-    fn rule_lists(&mut self, id: PredicateId) -> Result<Cell> {
+    pub(super) fn rule_lists(&mut self, id: PredicateId) -> Result<Cell> {
         let functor = self.db[id].functor();
         let mut lists = Vec::new();
         for clause in self.db[id].table.iter().cloned().collect::<Vec<_>>() {
@@ -96,26 +65,32 @@ impl Machine {
     /// Calls a predicate that has a directive.
     pub fn call_unfolded(&mut self, id: PredicateId) -> Result<Next> {
         let (version, functor) = (self.db.version(), self.db[id].functor());
-        let Some(directive) = self.db[id].directive.as_ref().filter(|_| self.db[id].kind == Kind::Static)
+        let (Kind::Static, Some(Directive::With(Scheme { name: scheme, lists }))) =
+            (self.db[id].kind, &self.db[id].directive)
         else {
             return self.call_plainly(id);
         };
-        let scheme = directive.scheme;
-        let lists = match directive.lists.clone().filter(|&(made_in, _)| made_in == version) {
+        let scheme = *scheme;
+        let lists = match lists.clone().filter(|&(made_in, _)| made_in == version) {
             Some((_, record)) => self.heap.load(&record)?,
             None => {
                 let lists = self.rule_lists(id)?;
                 let record = Rc::new(self.heap.record(lists)?);
-                self.db[id]
-                    .directive
-                    .iter_mut()
-                    .for_each(|directive| directive.lists = Some((version, record.clone())));
+                self.db[id].directive =
+                    Some(Directive::With(Scheme { name: scheme, lists: Some((version, record)) }));
                 lists
             }
         };
         let goal = self.state.heap.compound(functor.name(), &self.state.x[..functor.arity()]);
         let lists = self.heap.list_items(lists)?;
-        round_robin::start(self, goal, &lists, [self.db[id].module.cell(), scheme.cell()], Some(id))
+        round_robin::start(
+            self,
+            goal,
+            &lists,
+            [self.db[id].module.cell(), scheme.cell()],
+            Some(id),
+            Retreat::Never,
+        )
     }
 }
 

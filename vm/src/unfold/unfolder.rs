@@ -4,6 +4,7 @@ use rrvm_runtime::{Cell, Result, atom};
 
 use super::cell_record;
 use super::rule::{Rule, Survey};
+use super::trace::Event;
 use crate::machine::{Machine, Next};
 
 cell_record! {
@@ -84,6 +85,9 @@ fn add_unfolding(m: &mut Machine) -> Result<Next> {
     let (job, [unfolded, level]) = Job::from_cells(&m.x);
     m.commit(level);
     m.stats.rules_built += 1;
+    if job.module != atom::SYSTEM.cell() {
+        m.trace(|m| Event::Built { head: m.heap.functor(job.goal) });
+    }
     let without_first = if job.without_first == KEEP { KEEP } else { job.rules };
     let rules = m.heap.cons(unfolded, job.rules);
     test_first_rule(m, Job { rules, without_first, ..job })

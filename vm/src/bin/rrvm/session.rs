@@ -21,6 +21,7 @@ pub fn run(arguments: &Arguments) -> u8 {
     let mut session = Session { engine: build_engine(arguments, reporter.clone()), arguments, reporter };
     let result = match &arguments.command {
         Some(Command::Disasm(disasm)) => session.disassemble(disasm),
+        Some(Command::Explain(program)) => session.explain(&program.file),
         None => session.run(),
     };
     if let Err(error) = &result {
@@ -159,6 +160,22 @@ impl Session<'_> {
             }
         }
         Ok(())
+    }
+
+    fn explain(&mut self, file: &Path) -> Result<(), Error> {
+        self.load(file)?;
+        let listing = self.engine.explanation_listing()?;
+        self.print(if listing.is_empty() { "the program has no recursive predicate" } else { &listing });
+        let Some(query) = &self.arguments.query else { return Ok(()) };
+        self.reporter.output.line(format_args!("\n?- {query}"));
+        self.engine.start_trace();
+        let result = self.answer(query);
+        let listing = self.engine.trace_listing();
+        self.print(&format!(
+            "\n{}",
+            if listing.is_empty() { "no rule was built or applied" } else { &listing }
+        ));
+        result
     }
 
     fn disassemble(&mut self, Disasm { file, predicate, native }: &Disasm) -> Result<(), Error> {

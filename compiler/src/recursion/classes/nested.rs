@@ -1,0 +1,152 @@
+//! A recursive helper whose steps have a polynomial closed form, so that a path can call it.
+//!
+//! If a test of the helper's guard runs out after a polynomial number of steps, the path skips that many,
+//! opens the helper's clauses there, and must find a base case. What that takes joins its guard.
+
+use num_traits::One;
+use rrvm_runtime::arith::Comparison;
+
+use super::arithmetic::Solution;
+use super::step::{Flow, Step};
+use crate::bytecode::PredicateId;
+use crate::recursion::Analysis;
+use crate::recursion::algebra::{Bound, Formula, Poly, Relation, Sym};
+use crate::recursion::paths::{Aim, Value, World};
+
+pub struct Shortcut {
+    pub guard: Formula,
+    /// Of the call that remains.
+    pub args: Vec<Value>,
+    pub results: Results,
+}
+
+pub struct Results {
+    /// The symbol for each result of the remaining call.
+    pub answers: Vec<(Sym, Value)>,
+    /// The value of each result of the whole call.
+    pub outputs: Vec<(Value, Poly)>,
+    /// What the skipped steps require of the answers.
+    pub checks: Formula,
+}
+
+/// How many steps a bound on [`Sym::STEP`] lasts, if that is a polynomial.
+fn lifetime(bound: &Bound) -> Option<Poly> {
+    let (first, slope) =
+        (bound.excess().at(Sym::STEP, &0.into()), bound.base.difference(Sym::STEP).as_integer()?);
+    let steps = (-&first).divided_by(&slope);
+    match bound.relation {
+        _ if !steps.is_integer_valued() => None,
+        Relation::Unequal => Some(steps),
+        Relation::AtMost if slope.is_one() => Some(&steps + &1.into()),
+        _ => None,
+    }
+}
+
+/// That a bound holds at the steps below `count`, which is at least 1.
+fn throughout(bound: &Bound, count: &Poly) -> Formula {
+    let slope = bound.base.difference(Sym::STEP);
+    let ends = |comparison| {
+        Formula::all(
+            [0.into(), count - &1.into()]
+                .map(|step| Formula::sign(&bound.excess().at(Sym::STEP, &step), comparison)),
+        )
+    };
+    match bound.relation {
+        _ if slope.symbols().any(|sym| sym == Sym::STEP) => Formula::FALSE,
+        Relation::Unequal => Formula::any([ends(Comparison::Less), ends(Comparison::Greater)]),
+        _ => ends(bound.comparison()),
+    }
+}
+
+impl Analysis<'_> {
+    /// `args` are resolved. The new variables of the shortcuts go into `world`.
+    pub(in crate::recursion) fn shortcuts(
+        &mut self,
+        helper: PredicateId,
+        args: &[Value],
+        world: &mut World,
+    ) -> Vec<Shortcut> {
+        let formal: Vec<Sym> = args.iter().map(|_| self.symbols.fresh()).collect();
+        let unknowns: Vec<Value> = formal.iter().copied().map(Value::Unknown).collect();
+        let mut shortcuts = Vec::new();
+        for path in self.explore(helper, &unknowns, World::default(), Aim::RecursivePaths).paths {
+            let Ok(step) = Step::of(&path, &self.symbols) else { continue };
+            let Ok(solution) = self.solve(&step) else { continue };
+            let is_polynomial = solution.forward.open.is_empty() && solution.backward.open.is_empty();
+            if is_polynomial && path.calls.len() == 1 && path.world.shapes.is_empty() {
+                for part in solution.condition.conjuncts() {
+                    shortcuts.extend(self.shortcut(&solution, part, &formal, args, world));
+                }
+            }
+        }
+        shortcuts
+    }
+
+    /// The shortcut to where `limit`, a part of the guard, runs out.
+    fn shortcut(
+        &mut self,
+        solution: &Solution,
+        limit: &Formula,
+        formal: &[Sym],
+        args: &[Value],
+        world: &mut World,
+    ) -> Option<Shortcut> {
+        let Formula::Bound(bound) = limit else { return None };
+        let (count, step) = (lifetime(bound)?, solution.step);
+        let others =
+            Formula::all(solution.condition.conjuncts().iter().filter(|part| *part != limit).cloned());
+        let others = Formula::any([
+            Formula::sign(&count, Comparison::Equal),
+            others.map_bounds(|bound| throughout(bound, &count)),
+        ]);
+        let guard = Formula::all([
+            solution.invariant.clone(),
+            Formula::sign(&count, Comparison::GreaterEqual),
+            others,
+        ]);
+
+        let actual = |sym| formal.iter().position(|&formal| formal == sym).map(|position| &args[position]);
+        let mut values: Vec<(Sym, Poly)> =
+            formal.iter().zip(args).filter_map(|(&sym, arg)| Some((sym, arg.as_poly()?))).collect();
+        let guard = guard.map_atoms(&mut |atom| match atom {
+            Formula::Integer(sym) => match actual(*sym) {
+                Some(Value::Unknown(sym)) => Formula::Integer(*sym),
+                other => matches!(other, Some(Value::Int(_))).into(),
+            },
+            Formula::Bound(bound) => bound.with(|excess| self.symbols.substitute(excess, &values)),
+            _ => Formula::FALSE,
+        });
+        let count = self.symbols.substitute(&count, &values);
+        values.extend([(Sym::COUNT, count.clone()), (Sym::STEP, count.clone())]);
+
+        let (mut rest, mut results) =
+            (args.to_vec(), Results { answers: Vec::new(), outputs: Vec::new(), checks: Formula::TRUE });
+        for (sym, form) in &solution.forward.closed {
+            rest[formal.iter().position(|formal| formal == sym)?] =
+                Value::Int(self.symbols.substitute(form, &values));
+        }
+        for (output, window) in step.outputs.iter().zip(&solution.windows) {
+            let position = formal.iter().position(|&formal| formal == output.sym)?;
+            let is_new = matches!(args[position], Value::Var(_))
+                && args.iter().filter(|arg| arg.any(&|part| *part == args[position])).count() == 1;
+            match output.flow {
+                Flow::Copied if is_new => {}
+                Flow::Computed(_) if is_new => {
+                    let (_, form) = solution.backward.closed.iter().find(|closed| closed.0 == window[0])?;
+                    rest[position] = world.new_var();
+                    results.answers.push((window[0], rest[position].clone()));
+                    results.outputs.push((args[position].clone(), self.symbols.substitute(form, &values)));
+                }
+                _ => return None,
+            }
+        }
+        values.retain(|value| value.0 != Sym::STEP);
+        let checks =
+            solution.checks.map_bounds(|bound| bound.with(|excess| self.symbols.substitute(excess, &values)));
+        let checks = checks.map_atoms(&mut |atom| {
+            if let Formula::Bound(bound) = atom { throughout(bound, &count) } else { Formula::FALSE }
+        });
+        results.checks = Formula::any([Formula::sign(&count, Comparison::Equal), checks]);
+        (guard != Formula::FALSE).then_some(Shortcut { guard, args: rest, results })
+    }
+}

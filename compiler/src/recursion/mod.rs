@@ -1,0 +1,119 @@
+//! Deriving unfolding rules from ordinary clauses.
+//!
+//! ```text
+//! clauses -> paths (guard, updates, calls) -> one class for each path -> a rule that covers K steps
+//! ```
+//!
+//! A derived rule skips only steps at which its path is all that the predicate does, and hands the
+//! remaining call to the ordinary clauses. So base cases, further answers and errors need no analysis. If an
+//! answer of the remaining call is not of the type that the rule computes with, the rule gives up, and the
+//! machine runs the whole call again as it is written.
+
+mod algebra;
+mod classes;
+mod derivation;
+mod paths;
+mod refusal;
+mod residues;
+mod usage;
+mod writer;
+
+use std::rc::Rc;
+
+use hashbrown::{HashMap, HashSet};
+use rrvm_runtime::arith::Function;
+use rrvm_runtime::{Atom, Dialect, Functor};
+use typed_arena::Arena;
+
+use self::algebra::{Sym, Symbols};
+use self::paths::Oracle;
+use self::residues::Residues;
+use crate::bytecode::PredicateId;
+use crate::ir::{Call, Clause};
+
+pub use classes::{Class, Kind};
+pub use derivation::{Derivation, DerivedRule, Peel, Request, derive};
+pub use refusal::{Reason, Refusal, Site};
+pub use residues::Periodicity;
+pub use writer::Sentence;
+
+/// What a call means.
+#[derive(Clone, Copy)]
+pub enum Callee {
+    /// A primitive, or a built-in with no side effect.
+    Pure,
+    Static(PredicateId),
+    Refused(Reason),
+}
+
+/// The program around a recursion.
+pub trait Program {
+    fn callee(&mut self, call: &Call) -> Callee;
+    /// `None` if there are too many, or one is too large.
+    fn clauses(&mut self, predicate: PredicateId) -> Option<Vec<Clause>>;
+    /// The predicates that lie on a cycle of calls with this one, itself included. Empty if it is not recursive.
+    fn cycle(&mut self, predicate: PredicateId) -> Rc<[PredicateId]>;
+    fn is_pure(&mut self, predicate: PredicateId) -> bool;
+    fn function(&self, functor: Functor) -> Option<Function>;
+    fn atom(&mut self, name: &str) -> Atom;
+    fn name(&self, atom: Atom) -> Rc<str>;
+    fn dialect(&self) -> Dialect;
+}
+
+/// The state of one derivation.
+struct Analysis<'a> {
+    program: &'a mut dyn Program,
+    arena: &'a Arena<Vec<Clause>>,
+    clauses: HashMap<PredicateId, Option<&'a [Clause]>>,
+    symbols: Symbols,
+    /// Parts of terms that only a rival would have taken apart, so that no guard can name them.
+    nameless: HashSet<Sym>,
+    residues: Residues,
+    oracle: Option<Oracle>,
+    /// The predicates whose paths are being explored, the outermost first.
+    open: Vec<PredicateId>,
+    /// How many refutations are under way.
+    refuting: usize,
+    /// Bounds the work, whatever the program.
+    fuel: usize,
+}
+
+impl<'a> Analysis<'a> {
+    const FUEL: usize = 3000;
+
+    fn new(program: &'a mut dyn Program, arena: &'a Arena<Vec<Clause>>) -> Self {
+        Analysis {
+            program,
+            arena,
+            clauses: HashMap::new(),
+            symbols: Symbols::default(),
+            nameless: HashSet::new(),
+            residues: Residues::default(),
+            oracle: None,
+            open: Vec::new(),
+            refuting: 0,
+            fuel: Self::FUEL,
+        }
+    }
+
+    fn clauses(&mut self, predicate: PredicateId) -> Option<&'a [Clause]> {
+        /// Each clause is a rival of all the others.
+        const MAX_CLAUSES: usize = 64;
+        *self.clauses.entry(predicate).or_insert_with(|| {
+            let clauses = self.program.clauses(predicate).filter(|clauses| clauses.len() <= MAX_CLAUSES)?;
+            Some(&self.arena.alloc(clauses)[..])
+        })
+    }
+
+    /// False once the fuel has run out.
+    fn spend(&mut self) -> bool {
+        self.fuel = self.fuel.saturating_sub(1);
+        self.fuel > 0
+    }
+
+    fn nameless_term(&mut self) -> Sym {
+        let sym = self.symbols.fresh();
+        self.nameless.insert(sym);
+        sym
+    }
+}

@@ -1,0 +1,436 @@
+//! Following every way through a predicate's clauses.
+
+use std::rc::Rc;
+
+use super::agenda::{Agenda, Frame, Invocation, Task};
+use super::leaf::{Leaf, Stance};
+use super::recursive_call::RecursiveCall;
+use super::value::{Value, World};
+use crate::bytecode::PredicateId;
+use crate::ir::{Call, Goal};
+use crate::recursion::algebra::{Formula, Sym};
+use crate::recursion::refusal::{Reason, Refusal, Site};
+use crate::recursion::{Analysis, Callee};
+
+const MAX_PATHS: usize = 32;
+/// How deep helpers are opened within helpers.
+const MAX_NESTING: usize = 24;
+
+#[derive(Clone, Default)]
+pub struct Path {
+    /// The arguments, with the forms that the path requires of them.
+    pub args: Vec<Value>,
+    /// The bindings at its end. The outputs have been taken out.
+    pub world: World,
+    /// May also speak of the results of the recursive calls.
+    pub guard: Vec<Formula>,
+    pub calls: Vec<RecursiveCall>,
+    /// The arguments for which a recursive call has a new variable, each with the value that it gets.
+    pub outputs: Vec<(Sym, Option<Value>)>,
+    /// The outputs that raise an error unless they are unbound or natural numbers.
+    pub strict: Vec<Sym>,
+    /// A cut after the recursive calls leaves only their first answer.
+    pub is_once: bool,
+    /// That cut also removes a rival, which would apply if the path failed.
+    pub needs_success: bool,
+    /// How many more times the path goes round the recursion before its recursive call.
+    pub extra_rounds: usize,
+    /// The other predicates of the cycle that it passes through.
+    pub partners: Vec<PredicateId>,
+    pub uses_closed_helper: bool,
+    /// Its first clause.
+    pub site: Option<Site>,
+}
+
+#[derive(Default)]
+pub struct Exploration {
+    pub paths: Vec<Path>,
+    /// The goals that stopped a path on its way to the recursive call.
+    pub refusals: Vec<Refusal>,
+    /// Why a path that got through may have no guard. It is only a reason if there is no other.
+    pub hint: Option<Refusal>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Aim {
+    RecursivePaths,
+    AllPaths,
+    /// The ways in which a goal in a rival succeeds.
+    Successes {
+        after_binding: bool,
+    },
+}
+
+/// What backtracking would return to.
+#[derive(Clone)]
+pub(super) enum Choice<'a> {
+    Rival(Rc<Agenda<'a>>),
+    RecursiveCall,
+    Refuted,
+}
+
+#[derive(Clone, Default)]
+pub(super) struct State<'a> {
+    pub agenda: Agenda<'a>,
+    pub path: Path,
+    /// The rivals that must fail whatever is cut later, such as those that are tried first.
+    pub earlier: Vec<Rc<Agenda<'a>>>,
+    pub later: Vec<Choice<'a>>,
+    /// The rivals that are cut only once a recursive call has succeeded.
+    pub pending: Vec<Rc<Agenda<'a>>>,
+}
+
+pub(super) struct Explorer<'e, 'a> {
+    pub analysis: &'e mut Analysis<'a>,
+    pub root: Option<PredicateId>,
+    pub aim: Aim,
+    pub waiting: Vec<State<'a>>,
+    found: Exploration,
+}
+
+/// Whether the state at hand goes on. One that forks leaves its successors waiting, and stops.
+pub(super) type Progress = Result<bool, Reason>;
+
+impl<'a> Analysis<'a> {
+    /// The variables in `args` belong to `world`.
+    pub(in crate::recursion) fn explore(
+        &mut self,
+        root: PredicateId,
+        args: &[Value],
+        world: World,
+        aim: Aim,
+    ) -> Exploration {
+        let Some(clauses) = self.clauses(root).filter(|_| self.open.len() < MAX_NESTING) else {
+            return Exploration { refusals: vec![Reason::TooComplex.at(None)], ..Exploration::default() };
+        };
+        self.open.push(root);
+        let path = Path { args: args.into(), ..Path::default() };
+        let state = State { agenda: Agenda { tasks: Vec::new(), world }, path, ..State::default() };
+        let mut explorer = Explorer::new(self, Some(root), aim);
+        explorer.fork_clauses(
+            &state,
+            &Invocation {
+                predicate: root,
+                clauses,
+                args: args.into(),
+                ancestors: [].into(),
+                in_condition: false,
+            },
+        );
+        let found = explorer.run();
+        self.open.pop();
+        found
+    }
+}
+
+impl<'e, 'a> Explorer<'e, 'a> {
+    pub fn new(analysis: &'e mut Analysis<'a>, root: Option<PredicateId>, aim: Aim) -> Self {
+        Explorer { analysis, root, aim, waiting: Vec::new(), found: Exploration::default() }
+    }
+
+    pub fn run(mut self) -> Exploration {
+        while let Some(mut state) = self.waiting.pop() {
+            if self.found.paths.len() == MAX_PATHS || !self.analysis.spend() {
+                self.found.refusals.push(Reason::TooComplex.at(None));
+                break;
+            }
+            if self.aim != Aim::RecursivePaths
+                || !state.path.calls.is_empty()
+                || self.may_recurse(&state.agenda)
+            {
+                state.path.site = state.path.site.or(state.agenda.site());
+                self.follow(state);
+            }
+        }
+        self.found
+    }
+
+    fn may_recurse(&mut self, agenda: &Agenda) -> bool {
+        let cycle = self.root.map(|root| self.analysis.program.cycle(root)).unwrap_or_default();
+        let mut recurses = false;
+        for task in &agenda.tasks {
+            let Task::Goal(goal, _) = task else { continue };
+            goal.each_call(&mut |call| {
+                recurses = recurses || matches!(self.analysis.program.callee(call), Callee::Static(id) if cycle.contains(&id));
+            });
+        }
+        recurses
+    }
+
+    fn follow(&mut self, mut state: State<'a>) {
+        while let Some(task) = state.agenda.tasks.pop() {
+            let site = match &task {
+                Task::Goal(Goal::Call(call), frame) => Some(frame.site_of(call)),
+                Task::Goal(_, frame) | Task::Head(_, frame) => Some(frame.site),
+                Task::Commit(_) | Task::Finish(_) => state.path.site,
+            };
+            match self.perform(&mut state, task, site) {
+                Ok(true) => {}
+                Ok(false) => return,
+                Err(reason) => return self.found.refusals.push(reason.at(site)),
+            }
+        }
+        if (self.aim != Aim::RecursivePaths || !state.path.calls.is_empty()) && self.settle_rivals(&mut state)
+        {
+            self.complete(state);
+        }
+    }
+
+    fn perform(&mut self, state: &mut State<'a>, task: Task<'a>, site: Option<Site>) -> Progress {
+        let (goal, frame) = match task {
+            Task::Goal(goal, frame) => (goal, frame),
+            Task::Head(args, frame) => {
+                return self.leaf(state, site, frame.in_condition, |leaf| leaf.head(&args, &frame));
+            }
+            Task::Finish(results) => return self.leaf(state, site, false, |leaf| leaf.finish(&results)),
+            Task::Commit(level) => {
+                state.cut(level);
+                return Ok(true);
+            }
+        };
+        let (agenda, level) = (&mut state.agenda, state.later.len());
+        match goal {
+            Goal::Fail => return Ok(false),
+            Goal::Call(call) => return self.call(state, call, &frame, site),
+            Goal::And(goals) => {
+                agenda.tasks.extend(goals.iter().rev().map(|goal| Task::Goal(goal, frame.clone())))
+            }
+            Goal::Barrier(var, goal) => {
+                agenda.world.bind(frame.base + var.index(), Value::Level(level));
+                agenda.tasks.push(Task::Goal(goal, frame));
+            }
+            Goal::Cut(var) => match agenda.world.resolve(&Value::Var(frame.base + var.index())) {
+                Some(Value::Level(level)) => state.cut(level),
+                _ => return Err(Reason::TooComplex),
+            },
+            Goal::Or(branches) => {
+                self.fork(state, branches.iter().map(|branch| state.agenda.then(branch, &frame)).collect());
+                return Ok(false);
+            }
+            Goal::If(parts) | Goal::SoftIf(parts) => {
+                let [condition, then, otherwise] = &**parts;
+                let mut first = agenda.then(then, &frame);
+                first.tasks.extend(matches!(goal, Goal::If(_)).then_some(Task::Commit(level)));
+                let first = first.then(condition, &frame.as_condition());
+                let (second, rival) = (agenda.then(otherwise, &frame), agenda.only(condition, &frame));
+                let mut second = State { agenda: second, ..state.clone() };
+                second.earlier.push(Rc::new(rival));
+                self.waiting.extend([second, State { agenda: first, ..state.clone() }]);
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    /// Takes each alternative in turn, with the others as its rivals.
+    fn fork(&mut self, state: &State<'a>, alternatives: Vec<Agenda<'a>>) {
+        let alternatives: Vec<_> = alternatives.into_iter().map(Rc::new).collect();
+        for (index, agenda) in alternatives.iter().enumerate().rev() {
+            let mut next = State { agenda: Agenda::clone(agenda), ..state.clone() };
+            next.earlier.extend_from_slice(&alternatives[..index]);
+            next.later.extend(alternatives[index + 1..].iter().cloned().map(Choice::Rival));
+            self.waiting.push(next);
+        }
+    }
+
+    pub fn fork_clauses(&mut self, state: &State<'a>, call: &Invocation<'a>) {
+        let entering = |index| state.agenda.entering(call, index, state.later.len());
+        self.fork(state, (0..call.clauses.len()).map(entering).collect());
+    }
+
+    pub fn leaf(
+        &mut self,
+        state: &mut State<'a>,
+        site: Option<Site>,
+        in_condition: bool,
+        run: impl FnOnce(&mut Leaf) -> Result<(), Reason>,
+    ) -> Progress {
+        let outputs: Vec<Sym> = state.path.outputs.iter().map(|output| output.0).collect();
+        let stance = match self.aim {
+            Aim::Successes { after_binding } => Stance::Rival { after_binding },
+            _ if state.path.calls.is_empty() => Stance::Before,
+            _ => Stance::After(&outputs),
+        };
+        let assigned = state.agenda.world.outputs.len();
+        let mut leaf = Leaf::new(self.analysis, &mut state.agenda.world, stance, site);
+        run(&mut leaf)?;
+        state.path.strict.append(&mut leaf.strict);
+        let verdict = leaf.verdict();
+        if in_condition && state.agenda.world.outputs.len() > assigned {
+            return Err(Reason::ResultTested);
+        }
+        let holds = Formula::all([verdict.safe, verdict.holds]);
+        if holds == Formula::FALSE && verdict.fails != Formula::TRUE && !state.path.calls.is_empty() {
+            self.found.hint = Some(Reason::ResultTested.at(site));
+        }
+        Ok(*state.path.guard.push_mut(holds) != Formula::FALSE)
+    }
+
+    fn call(
+        &mut self,
+        state: &mut State<'a>,
+        call: &'a Call,
+        frame: &Frame<'a>,
+        site: Option<Site>,
+    ) -> Progress {
+        let args = frame.args_of(call);
+        let predicate = match self.analysis.program.callee(call) {
+            Callee::Pure => return self.leaf(state, site, frame.in_condition, |leaf| leaf.call(call, &args)),
+            Callee::Static(predicate) => predicate,
+            Callee::Refused(reason) => return Err(reason),
+        };
+        let clauses = self.analysis.clauses(predicate).ok_or(Reason::TooComplex)?;
+        let call = Invocation {
+            predicate,
+            clauses,
+            args,
+            ancestors: frame.ancestors.clone(),
+            in_condition: frame.in_condition,
+        };
+        if Some(predicate) == self.root {
+            return self.recursive_call(state, call, site);
+        }
+        if self.analysis.open.contains(&predicate) || call.ancestors.len() >= MAX_NESTING {
+            return Err(Reason::TooComplex);
+        }
+        let cycle = self.analysis.program.cycle(predicate);
+        if self.root.is_some_and(|root| cycle.contains(&root)) {
+            if call.ancestors.contains(&predicate) {
+                // That predicate is unfolded on its own, if at all.
+                self.found.hint.get_or_insert(Reason::Helper.at(site));
+                return Ok(false);
+            }
+            state.path.partners.push(predicate);
+        } else if !cycle.is_empty() {
+            return self.recursive_helper(state, call, site);
+        }
+        self.fork_clauses(state, &call);
+        Ok(false)
+    }
+
+    fn recursive_helper(
+        &mut self,
+        state: &mut State<'a>,
+        mut call: Invocation<'a>,
+        site: Option<Site>,
+    ) -> Progress {
+        call.args = call
+            .args
+            .iter()
+            .map(|arg| state.agenda.world.resolve(arg))
+            .collect::<Option<_>>()
+            .ok_or(Reason::TooComplex)?;
+        let is_open = |arg: &Value| match arg {
+            Value::Unknown(sym) => state.path.outputs.iter().any(|output| output.0 == *sym),
+            arg => matches!(arg, Value::Var(_)),
+        };
+        if let Some(result) = call.args.iter().rposition(is_open)
+            && let Some(joined) = self.analysis.join(call.predicate, &call.args, result)
+        {
+            return self.leaf(state, site, call.in_condition, |leaf| leaf.unify(&call.args[result], &joined));
+        }
+        // It ends by itself on a list of known length.
+        if call.args.first().is_some_and(|list| *list.split_list().1 == Value::NIL) {
+            self.fork_clauses(state, &call);
+            return Ok(false);
+        }
+        if call.ancestors.contains(&call.predicate) {
+            // The closed form leads to a base case, so this is the wrong clause.
+            return Ok(false);
+        }
+        let shortcuts = self.analysis.shortcuts(call.predicate, &call.args, &mut state.agenda.world);
+        if shortcuts.is_empty() {
+            return Err(if self.analysis.program.is_pure(call.predicate) {
+                Reason::Helper
+            } else {
+                Reason::SideEffect
+            });
+        }
+        self.found.hint.get_or_insert(Reason::Helper.at(site));
+        for shortcut in shortcuts {
+            let mut next = state.clone();
+            next.path.guard.push(shortcut.guard);
+            next.path.uses_closed_helper = true;
+            next.agenda.tasks.push(Task::Finish(Rc::new(shortcut.results)));
+            self.fork_clauses(&next, &Invocation { args: shortcut.args.into(), ..call.clone() });
+        }
+        Ok(false)
+    }
+
+    fn refute(&mut self, rival: &Agenda<'a>, state: &State<'a>) -> Formula {
+        let mut rival = rival.clone();
+        rival.world.shapes.clone_from(&state.agenda.world.shapes);
+        let after_binding =
+            rival.world.has_called || matches!(self.aim, Aim::Successes { after_binding: true });
+        self.analysis.refute(rival, after_binding)
+    }
+
+    /// Adds to the guard that the rivals so far fail. False if then the guard never holds.
+    pub fn settle_rivals(&mut self, state: &mut State<'a>) -> bool {
+        let mut rivals = std::mem::take(&mut state.earlier);
+        for choice in &mut state.later {
+            if let Choice::Rival(rival) = choice {
+                rivals.push(rival.clone());
+                *choice = Choice::Refuted;
+            }
+        }
+        let mut guard = Formula::all(std::mem::take(&mut state.path.guard)).simplified();
+        for rival in rivals {
+            if guard == Formula::FALSE {
+                return false;
+            }
+            guard = Formula::all([guard, self.refute(&rival, state)]).simplified();
+            if guard == Formula::FALSE {
+                self.found.hint.get_or_insert(Reason::Overlap.at(rival.site()));
+            }
+        }
+        for rival in std::mem::take(&mut state.pending) {
+            let stricter = Formula::all([guard.clone(), self.refute(&rival, state)]).simplified();
+            // A rival that only the value of an output rules out applies to every inner call.
+            let is_output = |sym| state.path.outputs.iter().any(|output| output.0 == sym);
+            if stricter.without(&is_output) == Formula::FALSE {
+                state.path.needs_success = true;
+            } else {
+                guard = stricter;
+            }
+        }
+        *state.path.guard.push_mut(guard) != Formula::FALSE
+    }
+
+    fn complete(&mut self, State { agenda, mut path, later, .. }: State<'a>) {
+        path.is_once &= !later.iter().any(|choice| matches!(choice, Choice::RecursiveCall));
+        path.world = agenda.world;
+        let resolved = (|| {
+            for (sym, value) in &mut path.outputs {
+                *value = Some(path.world.resolve(&Value::Unknown(*sym))?)
+                    .filter(|value| *value != Value::Unknown(*sym));
+            }
+            if self.root.is_some() {
+                path.world.outputs.clear();
+            }
+            path.args = path.args.iter().map(|arg| path.world.resolve(arg)).collect::<Option<_>>()?;
+            Some(())
+        })();
+        match resolved {
+            Some(()) => self.found.paths.push(path),
+            None => self.found.refusals.push(Reason::TooComplex.at(path.site)),
+        }
+    }
+}
+
+impl State<'_> {
+    fn cut(&mut self, level: usize) {
+        let removed = self.later.split_off(level.min(self.later.len()));
+        let last_call = removed.iter().rposition(|choice| matches!(choice, Choice::RecursiveCall));
+        self.path.is_once |= last_call.is_some();
+        for (position, choice) in removed.into_iter().enumerate() {
+            let Choice::Rival(rival) = choice else { continue };
+            if last_call.is_some_and(|call| position < call) {
+                self.pending.push(rival);
+            } else if rival.world.outputs.len() < self.agenda.world.outputs.len() {
+                // The cut is not reached if the caller has bound that output to something else.
+                self.earlier.push(rival);
+            }
+        }
+    }
+}

@@ -1,0 +1,18 @@
+//! Symbolic execution: from clauses in any spelling to the *paths* that lead to a recursive call.
+//!
+//! A path is one way through the clauses, with helpers and partners opened up. Its guard says that its
+//! own tests hold, that it raises no error, and that every *rival*, each other clause or branch that would
+//! be tried, fails without effect. Where the guard holds, the path is all that the call does.
+
+mod agenda;
+mod arithmetic;
+mod explore;
+mod leaf;
+mod recursive_call;
+mod refute;
+mod value;
+
+pub use explore::{Aim, Path};
+pub use leaf::{Oracle, OrderKind};
+pub use recursive_call::{RecursiveCall, pair_slots};
+pub use value::{Joined, Value, World};

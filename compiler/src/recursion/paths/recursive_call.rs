@@ -1,0 +1,115 @@
+//! What a path does when it arrives at the predicate that it started from.
+
+use super::agenda::Invocation;
+use super::explore::{Aim, Choice, Explorer, Progress, State};
+use super::value::Value;
+use crate::recursion::algebra::{Formula, Sym};
+use crate::recursion::refusal::{Reason, Site};
+
+/// How often a path goes round for the sake of an argument that takes turns among constants.
+const MAX_FLAG_ROUNDS: usize = 12;
+
+#[derive(Clone)]
+pub struct RecursiveCall {
+    pub args: Vec<Value>,
+    /// The symbols that have taken the places of its new variables.
+    pub answers: Vec<Sym>,
+    pub site: Option<Site>,
+}
+
+/// Visits each part of `pattern` that has no form in common with `passed`, with what is passed there.
+pub fn pair_slots<'v>(
+    pattern: &'v [Value],
+    passed: &'v [Value],
+    visit: &mut impl FnMut(&'v Value, &'v Value),
+) {
+    for (own, passed) in pattern.iter().zip(passed) {
+        match (own, passed) {
+            (Value::Compound(f, own), Value::Compound(g, passed)) if f == g => pair_slots(own, passed, visit),
+            _ => visit(own, passed),
+        }
+    }
+}
+
+impl<'a> Explorer<'_, 'a> {
+    pub(super) fn recursive_call(
+        &mut self,
+        state: &mut State<'a>,
+        call: Invocation<'a>,
+        site: Option<Site>,
+    ) -> Progress {
+        if call.in_condition {
+            return Err(Reason::CallInCondition);
+        }
+        let resolve = |values: &[Value], state: &State| -> Result<Vec<Value>, Reason> {
+            values.iter().map(|value| state.agenda.world.resolve(value).ok_or(Reason::TooComplex)).collect()
+        };
+        let (pattern, mut args) = (resolve(&state.path.args, state)?, resolve(&call.args, state)?);
+        if self.aim == Aim::RecursivePaths {
+            for position in self.analysis.dead_arguments(call.predicate) {
+                args[position] = pattern[position].clone();
+            }
+            let goes_round = self.is_out_of_phase(state, &pattern, &args)?;
+            if !state.path.calls.is_empty() && (goes_round || state.path.extra_rounds > 0) {
+                return Err(Reason::Offsets);
+            }
+            if goes_round {
+                if self.settle_rivals(state) {
+                    state.path.extra_rounds += 1;
+                    self.fork_clauses(state, &Invocation { ancestors: [].into(), ..call });
+                }
+                return Ok(false);
+            }
+        }
+        let mut answers = Vec::new();
+        let world = &mut state.agenda.world;
+        for arg in &args {
+            arg.map(&mut |leaf| {
+                if let Some(Value::Var(var)) = world.resolve(leaf) {
+                    world.bind(var, Value::Unknown(*answers.push_mut(self.analysis.symbols.fresh())));
+                }
+                leaf.clone()
+            });
+        }
+        world.has_called = true;
+        let outputs = &mut state.path.outputs;
+        pair_slots(&pattern, &args, &mut |own, passed| match (own, passed) {
+            (Value::Unknown(sym), Value::Var(_)) if outputs.iter().all(|output| output.0 != *sym) => {
+                outputs.push((*sym, None))
+            }
+            _ => {}
+        });
+        let args = resolve(&args, state)?;
+        state.path.calls.push(RecursiveCall { args, answers, site });
+        state.later.push(Choice::RecursiveCall);
+        Ok(true)
+    }
+
+    /// Whether the call has other residues or constants than the path began with. The path then cannot
+    /// follow itself, but may after some more rounds.
+    fn is_out_of_phase(&mut self, state: &State, pattern: &[Value], args: &[Value]) -> Result<bool, Reason> {
+        let fixed = Formula::all(state.path.guard.clone()).simplified().fixed_values();
+        let (mut has_other_residue, mut has_other_constant, mut is_lost) = (false, false, false);
+        pair_slots(pattern, args, &mut |own, passed| match (own, passed) {
+            (Value::Atom(own), Value::Atom(passed)) => has_other_constant |= own != passed,
+            (Value::Unknown(sym), _) => {
+                let poly = passed.as_poly();
+                if let Some(own) = self.analysis.residues.of(*sym) {
+                    let next = poly.as_ref().and_then(|poly| self.analysis.residues.of_poly(poly));
+                    is_lost |= next.is_none();
+                    has_other_residue |= next != Some(own);
+                }
+                if let Some(((_, own), next)) = fixed.iter().find(|fixed| fixed.0 == *sym).zip(poly) {
+                    has_other_constant |=
+                        next.at(*sym, own).as_integer().is_some_and(|next| Some(next) != own.as_integer());
+                }
+            }
+            _ => {}
+        });
+        let rounds = state.path.extra_rounds;
+        if is_lost || (has_other_residue && rounds >= MAX_FLAG_ROUNDS * self.analysis.residues.period()) {
+            return Err(Reason::GuardNotClosed);
+        }
+        Ok(has_other_residue || (has_other_constant && rounds < MAX_FLAG_ROUNDS))
+    }
+}

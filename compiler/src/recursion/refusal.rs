@@ -1,0 +1,68 @@
+//! Why a recursion is not unfolded.
+
+use std::fmt;
+
+use crate::bytecode::PredicateId;
+
+/// A clause, by its position in its predicate, and perhaps one of its calls, by its position in the text.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Site {
+    pub predicate: PredicateId,
+    pub clause: usize,
+    pub call: Option<usize>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Refusal {
+    pub reason: Reason,
+    pub site: Option<Site>,
+}
+
+macro_rules! reasons {
+    ($($variant:ident = $text:literal,)*) => {
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        pub enum Reason { $($variant,)* }
+
+        impl fmt::Display for Reason {
+            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                f.write_str(match self { $(Reason::$variant => $text,)* })
+            }
+        }
+    };
+}
+
+reasons! {
+    OptedOut = "no_unfold/1 opts out",
+    NotRecursive = "it does not call itself",
+    Dynamic = "a dynamic predicate may change between steps",
+    Undefined = "it calls a predicate that is not defined",
+    TooComplex = "it is too large or has too many cases to analyse",
+    SideEffect = "a step has a side effect or depends on more than its arguments, and must not be skipped",
+    UnknownGoal = "a step calls a goal that is not known until run time",
+    Builtin = "a step calls a built-in whose result has no formula",
+    Float = "a step may compute a float, and regrouping would change its rounding",
+    NotANumber = "a step evaluates something that is not known to be a number",
+    NotPolynomial = "an operation is no polynomial in the values that change",
+    Nonlinear = "values that change are multiplied with each other, so the steps have no template of fixed size",
+    MixedModulus = "a value that is reduced by a modulus flows into one that is not reduced by the same",
+    ModularProduct = "the factors of a modular product differ at every step, so each must be visited",
+    Overlap = "another clause or branch may apply at the same step, and its answers must not be skipped",
+    NeverRecurses = "no step reaches the recursive call",
+    Endless = "no test ever ends the recursion",
+    GuardNotClosed = "a test depends on a value that is no polynomial in the number of steps",
+    ResultTested = "a step tests the result of the recursive call",
+    ResultPassedOn = "the result of one recursive call is an argument of another",
+    CallInCondition = "the recursive call stands in a condition or a negation",
+    Offsets = "the recursive calls are not at constant distances along one line",
+    TermPerStep = "each step builds or takes apart a term, so no rule can do with less work than the steps",
+    Helper = "a recursive helper is no append, no ordered insertion, and has no polynomial closed form",
+    UnknownDepth = "no list or counter tells in advance how deep a call is",
+    ListInUse = "the list that grows is also used in another way",
+    Impure = "a clause has a side effect, so the call could not be run again if a result were not of the expected type",
+}
+
+impl Reason {
+    pub fn at(self, site: Option<Site>) -> Refusal {
+        Refusal { reason: self, site }
+    }
+}

@@ -1,0 +1,83 @@
+//! What a look at the text of the clauses tells.
+
+use super::refusal::Site;
+use super::{Analysis, Callee};
+use crate::bytecode::PredicateId;
+use crate::ir::{Call, Clause, Goal, Primitive, Term};
+
+impl Analysis<'_> {
+    fn is_call_of(&mut self, call: &Call, predicate: PredicateId) -> bool {
+        matches!(self.program.callee(call), Callee::Static(id) if id == predicate)
+    }
+
+    /// The arguments that the predicate only hands on among themselves, like the pegs of a Tower of Hanoi
+    /// that counts its moves.
+    pub(super) fn dead_arguments(&mut self, predicate: PredicateId) -> Vec<usize> {
+        let clauses = self.clauses(predicate).unwrap_or_default();
+        let mut dead: Vec<usize> = (0..clauses.first().map_or(0, |clause| clause.head.len())).collect();
+        loop {
+            let still = |&position: &usize| {
+                clauses.iter().all(|clause| self.only_hands_on(clause, position, &dead, predicate))
+            };
+            let still: Vec<usize> = dead.iter().copied().filter(still).collect();
+            if still.len() == dead.len() {
+                return dead;
+            }
+            dead = still;
+        }
+    }
+
+    fn only_hands_on(
+        &mut self,
+        clause: &Clause,
+        position: usize,
+        dead: &[usize],
+        predicate: PredicateId,
+    ) -> bool {
+        let Term::Var(var) = clause.head[position] else { return false };
+        let mut is_used = clause.head.iter().filter(|arg| arg.contains(var)).count() > 1;
+        clause.body.each_call(&mut |call| {
+            let mut places = (0..call.args.len()).filter(|&at| call.args[at].contains(var));
+            is_used = is_used || places.any(|at| !dead.contains(&at) || !self.is_call_of(call, predicate));
+        });
+        !is_used
+    }
+
+    /// Whether every clause that does not recurse has an integer at this position, or never succeeds.
+    pub(super) fn ends_in_integer(&mut self, predicate: PredicateId, position: usize) -> bool {
+        let Some(clauses) = self.clauses(predicate) else { return false };
+        let throw = self.program.atom("throw");
+        clauses.iter().all(|clause| {
+            let result = &clause.head[position];
+            result.as_small().is_some()
+                || clause.body.conjuncts().iter().any(|goal| match goal {
+                    Goal::Call(call) => match (call.primitive, &call.args[..]) {
+                        (Some(Primitive::Unify | Primitive::Is), [left, right]) => {
+                            left == result && right.as_small().is_some()
+                        }
+                        (None, [_]) if call.functor.name() == throw => true,
+                        _ => self.is_call_of(call, predicate),
+                    },
+                    goal => *goal == Goal::Fail,
+                })
+        })
+    }
+
+    pub(super) fn first_impure_call(&mut self, predicate: PredicateId) -> Option<Site> {
+        let mut found = None;
+        for (index, clause) in self.clauses(predicate)?.iter().enumerate() {
+            let mut position = 0;
+            clause.body.each_call(&mut |call| {
+                let is_pure = match self.program.callee(call) {
+                    Callee::Pure => true,
+                    Callee::Static(id) => id == predicate || self.program.is_pure(id),
+                    Callee::Refused(_) => false,
+                };
+                found =
+                    found.or((!is_pure).then_some(Site { predicate, clause: index, call: Some(position) }));
+                position += 1;
+            });
+        }
+        found
+    }
+}

@@ -1,0 +1,161 @@
+//! The arithmetic behind the scheme of the linear class, which is in `prolog/linear_scheme.pl`.
+//!
+//! The vectors v, Mv, M²v, ... satisfy a recurrence, say of order r. With the remainder of x^K by that
+//! recurrence's polynomial as the weights, the K-th vector is a sum of the first r. So the scheme squares
+//! a polynomial rather than a matrix. The recurrence is the shortest that this very v satisfies, so the
+//! weights grow no faster than the numbers of the plain program do.
+
+use num_bigint::BigInt;
+use num_integer::Integer;
+use num_traits::{ToPrimitive, Zero};
+use rrvm_runtime::arith::big;
+use rrvm_runtime::error::Domain;
+use rrvm_runtime::{Cell, Error, Result, atom};
+
+use super::matrix::{Matrix, dot, exact_quotient, most_bits};
+use crate::builtins::Registry;
+use crate::machine::Machine;
+use crate::unfold::round_robin::{self, Retreat};
+use crate::unfold::rule::items;
+use crate::unfold::trace::Event;
+
+pub(super) fn declare(registry: &mut Registry) {
+    registry.pure("$recurrence", recurrence);
+    registry.pure("$ring_times", times);
+    registry.effect("$ring_double", double);
+    registry.pure("$ring_combine", combine);
+    registry.control("$unfold_with", 3, |m| {
+        let [scheme, goal, lists] = m.args();
+        let (lists, scheme) = (items(&m.heap, lists)?, m.expect_atom(scheme)?);
+        round_robin::start(m, goal, &lists, [atom::SYSTEM.cell(), scheme.cell()], None, Retreat::Never)
+    });
+}
+
+/// Polynomials in x, where x^r is the sum of `recurrence[j] * x^j`. As a term, `ring(Recurrence, Modulus)`.
+struct Ring {
+    recurrence: Vec<BigInt>,
+    modulus: BigInt,
+}
+
+impl Ring {
+    fn read(m: &mut Machine, term: Cell) -> Result<Ring> {
+        let &[recurrence, modulus] = m.heap.args(term) else {
+            return Error::Domain(Domain::Matrix, term).into();
+        };
+        Ok(Ring { recurrence: m.vector(recurrence)?, modulus: m.integer(modulus)? })
+    }
+
+    fn normal(&self, value: BigInt) -> BigInt {
+        if self.modulus.is_zero() { value } else { value.mod_floor(&self.modulus) }
+    }
+
+    fn reduce(&self, mut coefficients: Vec<BigInt>) -> Vec<BigInt> {
+        let order = self.recurrence.len();
+        while coefficients.len() > order {
+            let (top, first) =
+                (self.normal(coefficients.pop().unwrap_or_default()), coefficients.len() - order);
+            for (sum, factor) in coefficients[first..].iter_mut().zip(&self.recurrence) {
+                match factor.to_i8() {
+                    Some(0) => {}
+                    Some(1) => *sum += &top,
+                    _ => *sum += big::mul(&top, factor),
+                }
+            }
+        }
+        coefficients.resize(order, BigInt::ZERO);
+        coefficients.into_iter().map(|coefficient| self.normal(coefficient)).collect()
+    }
+}
+
+/// The first vectors, as long as they are independent, and the weights that make the next of them.
+fn krylov(matrix: &Matrix<BigInt>, mut vector: Vec<BigInt>) -> (Vec<Vec<BigInt>>, Vec<BigInt>) {
+    let size = vector.len();
+    // Bareiss's elimination, on rows that hold a vector and then the weights that made it.
+    let (mut vectors, mut pivots): (_, Vec<(usize, Vec<BigInt>)>) = (Vec::new(), Vec::new());
+    loop {
+        let mut row = vector.clone();
+        row.extend((0..=size).map(|i| BigInt::from(u8::from(i == vectors.len()))));
+        let mut previous = &BigInt::from(1);
+        for (column, pivot) in &pivots {
+            let factor = row[*column].clone();
+            let eliminate = |(own, other)| {
+                exact_quotient(big::mul(own, &pivot[*column]) - big::mul(other, &factor), previous)
+            };
+            row = row.iter().zip(pivot).map(eliminate).collect();
+            previous = &pivot[*column];
+        }
+        let Some(column) = row[..size].iter().position(|entry| !entry.is_zero()) else {
+            let weights =
+                row[size..][..vectors.len()].iter().map(|weight| exact_quotient(-weight, previous)).collect();
+            return (vectors, weights);
+        };
+        pivots.push((column, row));
+        let next =
+            matrix.rows.iter().map(|row| exact_quotient(dot(row, &vector), &matrix.denominator)).collect();
+        vectors.push(std::mem::replace(&mut vector, next));
+    }
+}
+
+/// `'$recurrence'(+Matrix, +Start, -Ring, -Vectors, -One-X)`, with the ring's 1 and x.
+fn recurrence(m: &mut Machine, [matrix, start, ring, vectors, units]: [Cell; 5]) -> Result<bool> {
+    let start = m.vector(start)?;
+    let matrix = m.matrix(matrix, start.len(), Machine::integer)?;
+    let (first, recurrence) = krylov(&matrix, start);
+    let own = Ring { recurrence, modulus: matrix.modulus };
+    let pair =
+        [m.vector_term(own.reduce(vec![1.into()]))?, m.vector_term(own.reduce(vec![0.into(), 1.into()]))?];
+    let first = first.into_iter().map(|vector| m.vector_term(vector)).collect::<Result<Vec<_>>>()?;
+    let parts = [m.vector_term(own.recurrence)?, m.heap.number(own.modulus.into())];
+    let found = [m.term("ring", &parts), m.heap.list(&first)?, m.heap.compound(atom::MINUS, &pair)];
+    Ok([ring, vectors, units].into_iter().zip(found).all(|(wanted, found)| m.heap.unify(wanted, found)))
+}
+
+fn times(m: &mut Machine, [ring, left, right, product]: [Cell; 4]) -> Result<bool> {
+    let (ring, right) = (Ring::read(m, ring)?, m.vector(right)?);
+    if right.iter().enumerate().all(|(i, coefficient)| *coefficient == u8::from(i == 0).into()) {
+        return m.unify(product, left);
+    }
+    let left = m.vector(left)?;
+    m.admit_numbers(2 * left.len(), (most_bits(&left) + most_bits(&right)) as f64)?;
+    let result = m.vector_term(ring.reduce(big::convolve(&left, &right)))?;
+    m.unify(product, result)
+}
+
+/// `'$ring_double'(+Ring, +K, +V, +Power, -W, -Next)`. From x^V, where the bits of V start those of K,
+/// to x^W, where W has one more of them.
+fn double(m: &mut Machine, [ring, goal, steps, power, more, next]: [Cell; 6]) -> Result<bool> {
+    let (ring, goal, steps, power) =
+        (Ring::read(m, ring)?, m.integer(goal)?, m.integer(steps)?, m.vector(power)?);
+    let Some(bits_left) = goal.bits().checked_sub(steps.bits() + 1) else { return Ok(false) };
+    let (order, bits, covered) = (power.len() as f64, most_bits(&power) as f64, big::to_f64(&steps));
+    // Weights that are this large this late grow exponentially, so their final size is known now.
+    let is_exponential =
+        ring.modulus.is_zero() && covered > 1024.0 * order * order && 8.0 * order * bits > covered;
+    m.admit_numbers(
+        power.len(),
+        if is_exponential { bits * big::to_f64(&goal) / covered } else { 4.0 * bits },
+    )?;
+    let mut square = big::convolve(&power, &power);
+    if goal.bit(bits_left) {
+        square.insert(0, BigInt::ZERO);
+    }
+    let (result, steps) = (m.vector_term(ring.reduce(square))?, goal >> bits_left);
+    m.trace(|_| Event::Squared { steps: steps.magnitude().clone() });
+    Ok(m.heap.unify(next, result) && m.unify_integer(more, steps)?)
+}
+
+/// `'$ring_combine'(+Ring, +Weights, +Vectors, ?Results)`: the first entries of the weighted sum.
+fn combine(m: &mut Machine, [ring, weights, vectors, results]: [Cell; 4]) -> Result<bool> {
+    let (ring, weights) = (Ring::read(m, ring)?, m.vector(weights)?);
+    let vectors =
+        m.heap.list_items(vectors)?.into_iter().map(|vector| m.vector(vector)).collect::<Result<Vec<_>>>()?;
+    for (i, result) in m.heap.list_items(results)?.into_iter().enumerate() {
+        if !m.unify_integer(
+            result,
+            ring.normal(dot(&weights, vectors.iter().filter_map(|vector| vector.get(i)))),
+        )? {
+            return Ok(false);
+        }
+    }
+    Ok(true)
+}

@@ -1,0 +1,67 @@
+//! Running the rules that the compiler derives from ordinary clauses.
+//!
+//! A recursive predicate is analysed on its first call. If it has rules, it gets two hidden companions:
+//!
+//! ```text
+//! caller -> predicate: gate, clauses --deep--> rules: round robin --remaining call--> twin: clauses
+//!                             \--------------------shallow---------------------------^   \--^
+//! ```
+//!
+//! The *gate* is a test in front of the clauses. Their recursive calls go to the *twin*, which has no gate,
+//! so a shallow or refused call pays for one test and not for one at each step. A twin that runs for long is
+//! sent back to the gate now and then, in case it has come to a deep phase.
+
+mod call_graph;
+mod explain;
+mod joins;
+mod link;
+mod matrix;
+mod matrix_power;
+mod matrix_product;
+mod plan;
+mod program;
+mod replay;
+mod steps;
+
+use hashbrown::HashMap;
+use num_bigint::BigUint;
+use rrvm_compiler::bytecode::PredicateId;
+use rrvm_runtime::machine::CodePtr;
+use rrvm_runtime::{Cell, Result};
+
+use self::call_graph::CallGraph;
+use self::plan::Analysed;
+use super::trace::Event;
+use crate::builtins::Registry;
+use crate::machine::Machine;
+
+pub use explain::{Explanation, Verdict};
+
+#[derive(Default)]
+pub struct Derived {
+    graph: CallGraph,
+    analysed: HashMap<PredicateId, Analysed>,
+    /// For the code of each twin, the predicate that it stands for.
+    twins: HashMap<CodePtr, PredicateId>,
+    /// The steps that derived rules have covered.
+    pub steps: BigUint,
+}
+
+pub fn declare(registry: &mut Registry) {
+    registry.effect("$_covered", covered);
+    joins::declare(registry);
+    matrix_power::declare(registry);
+    matrix_product::declare(registry);
+    replay::declare(registry);
+    steps::declare(registry);
+}
+
+/// The rule for `count` rounds of `period` steps has been built and is being applied.
+fn covered(m: &mut Machine, [tag, count, period]: [Cell; 3]) -> Result<bool> {
+    let steps = m.integer(count)?.into_parts().1 * m.expect_count(period)?;
+    m.stats.rules_built += 1;
+    m.unfolding.derived.steps += &steps;
+    let (predicate, rule) = plan::untag(m.expect_count(tag)?);
+    m.trace(|_| Event::Derived { predicate, rule, steps });
+    Ok(true)
+}

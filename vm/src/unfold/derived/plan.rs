@@ -1,0 +1,172 @@
+//! Deriving a predicate's rules when they are first needed, and keeping them while the program stays the same.
+
+use std::rc::Rc;
+use std::time::Instant;
+
+use hashbrown::HashMap;
+use num_integer::Integer;
+use num_traits::ToPrimitive;
+use rrvm_compiler::bytecode::PredicateId;
+use rrvm_compiler::recursion::{self, Class, Derivation, Periodicity, Reason, Refusal, Request, Sentence};
+use rrvm_runtime::{Cell, Record, Result, atom};
+
+use crate::database::{End, Kind, Origin};
+use crate::machine::Machine;
+use crate::options::Mode;
+use crate::unfold::Directive;
+
+/// More than a predicate has rules.
+const TAGS: usize = 64;
+
+/// The predicate and the position of the rule that has this tag.
+pub(super) fn untag(tag: usize) -> (PredicateId, usize) {
+    (PredicateId((tag / TAGS) as u32), tag % TAGS)
+}
+
+pub(super) struct Plan {
+    pub derivation: Derivation,
+    /// A list with a list of one rule for each path.
+    pub lists: Record,
+}
+
+pub(super) struct Analysed {
+    version: u64,
+    /// `None` if it was refused.
+    plan: Option<Rc<Plan>>,
+    /// For a periodic recursion, by the residues of its arguments.
+    variants: HashMap<Vec<(usize, u32)>, Option<Rc<Plan>>>,
+    pub patience: super::link::Patience,
+}
+
+impl Analysed {
+    pub fn is_cheap_to_try(&self) -> bool {
+        self.plan.as_ref().is_some_and(|plan| plan.derivation.is_cheap_to_try)
+    }
+}
+
+impl Machine {
+    /// The rules of a predicate, or why it has none. `names` are for its arguments.
+    pub(super) fn derive(
+        &mut self,
+        id: PredicateId,
+        names: &[String],
+        periodicity: Option<Periodicity>,
+    ) -> std::result::Result<Derivation, Refusal> {
+        let is_recursive = !self.cycle_of(id).is_empty();
+        match (self.db[id].kind, &self.db[id].directive) {
+            (_, Some(Directive::Never)) => return Err(Reason::OptedOut.at(None)),
+            (Kind::Dynamic, _) => return Err(Reason::Dynamic.at(None)),
+            _ if !is_recursive => return Err(Reason::NotRecursive.at(None)),
+            _ => {}
+        }
+        let start = Instant::now();
+        let (functor, is_eager) = (self.db[id].functor(), self.options.unfold == Mode::Eager);
+        let residues = periodicity
+            .iter()
+            .flat_map(|periodicity| &periodicity.arguments)
+            .map(|(_, residue)| format!(" {residue}"));
+        let helper = self.atom(&format!("$collect {}{}", id.0, residues.collect::<String>()));
+        let request = Request {
+            predicate: id,
+            functor,
+            names,
+            helper,
+            first_tag: id.0 as usize * TAGS,
+            is_eager,
+            periodicity,
+        };
+        let derivation = recursion::derive(self, &request);
+        self.stats.analysis_time += start.elapsed();
+        derivation
+    }
+
+    /// The predicate's plan. That of a periodic one holds only for some residues.
+    pub(super) fn plan_of(&mut self, id: PredicateId) -> Result<Option<Rc<Plan>>> {
+        let version = self.db.version();
+        if let Some(known) = self.unfolding.derived.analysed.get(&id).filter(|known| known.version == version)
+        {
+            return Ok(known.plan.clone());
+        }
+        let plan = self.make_plan(id, None)?;
+        let analysed =
+            Analysed { version, plan: plan.clone(), variants: HashMap::new(), patience: Default::default() };
+        self.unfolding.derived.analysed.insert(id, analysed);
+        Ok(plan)
+    }
+
+    /// The plan for the arguments in the registers.
+    pub(super) fn plan_for_call(&mut self, id: PredicateId) -> Result<Option<Rc<Plan>>> {
+        let plan = self.plan_of(id)?;
+        let Some(Periodicity { period, arguments }) =
+            plan.as_ref().and_then(|plan| plan.derivation.periodicity.clone())
+        else {
+            return Ok(plan);
+        };
+        let residue = |&(position, _): &(usize, u32)| {
+            let number = self.heap.as_number(self.x[position])?;
+            Some((position, number.to_bigint()?.mod_floor(&period.into()).to_u32()?))
+        };
+        let Some(actual) = arguments.iter().map(residue).collect::<Option<Vec<_>>>() else { return Ok(None) };
+        if actual == arguments {
+            return Ok(plan);
+        }
+        if let Some(variant) =
+            self.unfolding.derived.analysed.get(&id).and_then(|known| known.variants.get(&actual))
+        {
+            return Ok(variant.clone());
+        }
+        let variant = self.make_plan(id, Some(Periodicity { period, arguments: actual.clone() }))?;
+        if let Some(known) = self.unfolding.derived.analysed.get_mut(&id) {
+            if known.variants.len() > 2 * period as usize {
+                known.variants.clear();
+            }
+            known.variants.insert(actual, variant.clone());
+        }
+        Ok(variant)
+    }
+
+    fn make_plan(&mut self, id: PredicateId, periodicity: Option<Periodicity>) -> Result<Option<Rc<Plan>>> {
+        let Ok(derivation) = self.derive(id, &[], periodicity) else { return Ok(None) };
+        self.with_scratch(|m| {
+            m.unnoticed(|m| m.define_helper(&derivation.helper))?;
+            let mut lists = Vec::new();
+            for rule in &derivation.rules {
+                let rule = rule.rule.build(&mut m.heap).0;
+                lists.push(m.heap.cons(rule, Cell::NIL));
+            }
+            let lists = m.heap.list(&lists)?;
+            Ok(Some(Rc::new(Plan { lists: m.heap.record(lists)?, derivation })))
+        })
+    }
+
+    fn define_helper(&mut self, clauses: &[Sentence]) -> Result<()> {
+        for (position, clause) in clauses.iter().enumerate() {
+            let clause = clause.build(&mut self.heap).0;
+            let clause = self.check_clause(clause, atom::SYSTEM)?;
+            let id = self.db.declare(atom::SYSTEM, clause.functor);
+            if position == 0 {
+                self.abolish(id);
+                self.db[id].kind = Kind::Static;
+            }
+            self.add_clause(id, clause, Origin::ASSERTED, End::Back);
+        }
+        Ok(())
+    }
+
+    /// The class of a rule that the predicate has had.
+    pub fn class_of_rule(&self, id: PredicateId, rule: usize) -> Option<Class> {
+        let known = self.unfolding.derived.analysed.get(&id)?;
+        let plans = known.plan.iter().chain(known.variants.values().flatten());
+        plans.filter_map(|plan| plan.derivation.rules.get(rule)).map(|rule| rule.class).next()
+    }
+
+    /// Lets the next call of each predicate that was analysed see the program as it is now.
+    pub fn forget_stale_plans(&mut self) {
+        let version = self.db.version();
+        for (id, _) in self.unfolding.derived.analysed.extract_if(|_, known| known.version != version) {
+            self.db.unlink(id);
+        }
+        let db = &self.db;
+        self.unfolding.derived.twins.retain(|&code, &mut id| db.is_twin_code(id, code));
+    }
+}
