@@ -175,11 +175,11 @@ impl Analysis<'_> {
     ) -> (Vec<Draft>, Vec<Peel>) {
         let (mut drafts, mut others, mut peels) = (Vec::new(), Vec::new(), Vec::new());
         for path in paths {
-            let Ok(step) = Step::of(path, &self.symbols).inspect_err(|refusal| refusals.push(*refusal))
+            let Ok(step) = Step::of(path, &mut self.symbols).inspect_err(|refusal| refusals.push(*refusal))
             else {
                 continue;
             };
-            match self.arithmetic_rule(&step, subject, subject.first_tag + drafts.len()) {
+            match self.arithmetic_rule(&step, subject, subject.first_tag + drafts.len(), paths.len() > 1) {
                 Ok(draft) => drafts.push(draft),
                 Err(refusal) => others.push((step, refusal)),
             }

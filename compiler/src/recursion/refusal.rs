@@ -50,7 +50,7 @@ reasons! {
     NeverRecurses = "no step reaches the recursive call",
     Endless = "no test ever ends the recursion",
     GuardNotClosed = "a test depends on a value that is no polynomial in the number of steps",
-    ResultTested = "a step tests the result of the recursive call",
+    ResultTested = "a step makes a test that depends on the result of the recursive call, or on what that may bind",
     ResultPassedOn = "the result of one recursive call is an argument of another",
     CallInCondition = "the recursive call stands in a condition or a negation",
     Offsets = "the recursive calls are not at constant distances along one line",

@@ -3,7 +3,7 @@
 use super::refusal::Site;
 use super::{Analysis, Callee};
 use crate::bytecode::PredicateId;
-use crate::ir::{Call, Clause, Goal, Primitive, Term};
+use crate::ir::{Call, Clause, Goal, Primitive, Term, Var};
 
 impl Analysis<'_> {
     fn is_call_of(&mut self, call: &Call, predicate: PredicateId) -> bool {
@@ -41,6 +41,34 @@ impl Analysis<'_> {
             is_used = is_used || places.any(|at| !dead.contains(&at) || !self.is_call_of(call, predicate));
         });
         !is_used
+    }
+
+    /// Whether the predicate does nothing with this argument but evaluate it, so that `N-1` and its value
+    /// are all the same there.
+    pub(super) fn is_only_evaluated(&mut self, predicate: PredicateId, position: usize) -> bool {
+        self.clauses(predicate).unwrap_or_default().iter().all(|clause| {
+            let Term::Var(var) = clause.head[position] else { return false };
+            let mut is_evaluated = clause.head.iter().filter(|arg| arg.contains(var)).count() == 1;
+            clause.body.each_call(&mut |call| {
+                for at in (0..call.args.len()).filter(|&at| call.args[at].contains(var)) {
+                    is_evaluated &= self.is_expression(&call.args[at], var)
+                        && match call.primitive {
+                            Some(Primitive::Compare(_)) => true,
+                            Some(Primitive::Is) => at == 1,
+                            _ => at == position && self.is_call_of(call, predicate),
+                        };
+                }
+            });
+            is_evaluated
+        })
+    }
+
+    /// Whether only arithmetic functions stand above `var` in `term`.
+    fn is_expression(&self, term: &Term, var: Var) -> bool {
+        let Term::Compound(functor, args) = term else { return true };
+        !term.contains(var)
+            || (self.program.function(*functor).is_some()
+                && args.iter().all(|arg| self.is_expression(arg, var)))
     }
 
     /// Whether every clause that does not recurse has an integer at this position, or never succeeds.

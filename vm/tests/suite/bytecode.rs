@@ -1,13 +1,15 @@
 //! The instructions that typical predicates compile to.
 
-use rrvm::Engine;
+use rrvm::{Engine, Mode};
 
 use crate::common::load;
 
 /// `expected` has the instructions of `p`, whose positions count from 0.
 #[track_caller]
 fn assert_code(program: &str, arity: usize, expected: &[&str]) {
-    let listing = load(Engine::builder(), program).predicate_listing(Some(("p", arity)), false).unwrap();
+    let listing = load(Engine::builder().unfold(Mode::Off), program)
+        .predicate_listing(Some(("p", arity)), false)
+        .unwrap();
     let instructions = listing.lines().skip(1).filter_map(|line| line.trim().split_once("  "));
     assert_eq!(instructions.map(|(_, text)| text).collect::<Vec<_>>(), expected, "\n{listing}");
 }

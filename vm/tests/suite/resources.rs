@@ -1,5 +1,7 @@
 //! What a program does not use up: choice points and memory.
 
+use rrvm::Mode;
+
 use crate::common::{Tier, first, load};
 
 const PROGRAM: &str = "
@@ -63,7 +65,7 @@ fn selection_leaves_a_choice_point_only_where_another_clause_may_apply() {
 #[test]
 fn loops_that_make_garbage_run_in_a_small_limit() {
     for tier in [Tier::BYTECODE, Tier::EAGER, Tier::DEFAULT] {
-        let mut engine = load(tier.builder().memory_limit(3 << 20), PROGRAM);
+        let mut engine = load(tier.builder().unfold(Mode::Off).memory_limit(3 << 20), PROGRAM);
         for query in ["spin(500000)", "branch(500000)", "guarded(500000)", "churn(20000)"] {
             let before = engine.stats().collections;
             assert!(engine.run(query).unwrap_or_else(|error| panic!("{query} in {tier:?}: {error}")));

@@ -4,7 +4,7 @@
 //! that have closed forms, so that the machine can solve it for K. The results are a second system, which
 //! runs backwards from the remaining calls. Its variables are the results at the next few positions.
 
-use num_traits::{One, Signed};
+use num_traits::One;
 use rrvm_runtime::arith::Comparison;
 use rrvm_runtime::atom;
 
@@ -16,7 +16,7 @@ use super::system::System;
 use super::{Class, Draft, Kind, Risk};
 use crate::ir::Term;
 use crate::recursion::Analysis;
-use crate::recursion::algebra::{Formula, Poly, Relation, Sym};
+use crate::recursion::algebra::{Formula, Poly, Sym};
 use crate::recursion::derivation::Subject;
 use crate::recursion::paths::{Path, Value};
 use crate::recursion::refusal::{Reason, Refusal};
@@ -57,8 +57,7 @@ impl<'a> Analysis<'a> {
                 let at_step = symbols.substitute(&bound.excess(), &forward.closed);
                 let opaque = symbols.opaque_in(&at_step, &|sym| sym == Sym::STEP);
                 unsolved.site = opaque.and_then(|sym| symbols.definition(sym)?.site).or(unsolved.site);
-                let is_closed = opaque.is_none() && !symbols.depends(&at_step, &|sym| forward.is_open(sym));
-                if is_closed { bound.with(|_| at_step) } else { Formula::FALSE }
+                forward.at_every_step(bound, symbols)
             }
             Formula::Integer(_) => atom.clone(),
             _ => Formula::FALSE,
@@ -104,27 +103,9 @@ impl<'a> Analysis<'a> {
         }
         let checks =
             step.checks.map_bounds(|bound| bound.with(|excess| symbols.substitute(excess, &from_frontier)));
-        let backward = System::solve(updates.clone(), symbols);
-        let checks = checks.map_bounds(|bound| {
-            let at_step = symbols.substitute(&bound.excess(), &backward.closed);
-            let is_open = |sym| backward.is_open(sym) || forward.is_open(sym);
-            if !symbols.depends(&at_step, &is_open)
-                && symbols.opaque_in(&at_step, &|sym| sym == Sym::STEP).is_none()
-            {
-                return bound.with(|_| at_step);
-            }
-            // Sums and products of natural numbers stay natural.
-            let is_variable = |sym| updates.iter().any(|update| update.0 == sym);
-            let is_natural = |poly: &Poly| {
-                poly.symbols().all(is_variable) && poly.terms().all(|(_, factor)| factor.is_positive())
-            };
-            let stays = bound.relation == Relation::AtLeast
-                && is_natural(&bound.excess())
-                && updates.iter().all(|update| is_natural(&update.1));
-            let are_natural =
-                updates.iter().map(|update| Formula::sign(&update.0.into(), Comparison::GreaterEqual));
-            if stays { Formula::all(are_natural) } else { Formula::FALSE }
-        });
+        let backward = System::solve(updates, symbols);
+        let checks = checks.without(&|sym| symbols.involves(sym, &|sym| forward.is_open(sym)));
+        let checks = checks.map_bounds(|bound| backward.at_every_step(bound, symbols));
         if checks == Formula::FALSE {
             return Err(Reason::ResultTested.at(site));
         }
@@ -146,6 +127,7 @@ impl<'a> Analysis<'a> {
         step: &Step,
         subject: &Subject,
         tag: usize,
+        has_others: bool,
     ) -> Result<Draft, Refusal> {
         let (solution, path) = (self.solve(step)?, step.path);
         let Solution { line, forward, backward, windows, .. } = &solution;
@@ -170,13 +152,22 @@ impl<'a> Analysis<'a> {
             _ => 512 / class.period,
         };
         let (frontier, span) = line.frontier();
-        let min_steps = blocks()
-            .map(Block::min_steps)
-            .fold(worthwhile.max(span).max(2), usize::max)
-            .next_multiple_of(line.offsets[0]);
+        // Only an inner step is sure to have unbound outputs, which a cut after the call would notice.
+        let sound = 1 + usize::from(path.is_once) + path.shifted_outputs;
+        let least = blocks().map(Block::min_steps).fold(sound.max(span), usize::max);
+        let min_steps = least.max(worthwhile).max(2).next_multiple_of(line.offsets[0]);
 
         let mut writer = Writer::new(self, &subject.args, subject.names);
-        let guard = solution.guard(&mut writer, min_steps);
+        let mut guard = solution.guard(&mut writer);
+        let at_least = |writer: &mut Writer, steps| {
+            compound(atom::GREATER_EQUAL, [writer.sym(Sym::COUNT), integer(steps)])
+        };
+        let is_deep = at_least(&mut writer, min_steps);
+        if has_others && !branches {
+            guard.extend([at_least(&mut writer, least), or_short_run(&mut writer, is_deep)]);
+        } else {
+            guard.push(is_deep);
+        }
         let [mut before, calls] = solution.descent(&mut writer, subject, &before, &frontier);
         before.insert(0, covered(&mut writer, tag, class.period));
         let (ascent, is_checked) = solution.ascent(&mut writer, &after);
@@ -203,6 +194,11 @@ impl<'a> Analysis<'a> {
             site: path.site,
         })
     }
+}
+
+/// Among several rules, a few may be applied that gain nothing, as a bridge from one that does to the next.
+pub(super) fn or_short_run(writer: &mut Writer, gains: Term) -> Term {
+    if_then_else(gains, writer::TRUE, writer.goal("$short_run", []))
 }
 
 /// Tells the machine that the rule with this tag has covered K steps of `period` each.
@@ -259,7 +255,7 @@ pub(super) fn strict_outputs(writer: &mut Writer, path: &Path) -> Vec<Term> {
 }
 
 impl Solution<'_> {
-    fn guard(&self, writer: &mut Writer, min_steps: usize) -> Vec<Term> {
+    fn guard(&self, writer: &mut Writer) -> Vec<Term> {
         let mut goals = writer.shapes(&self.step.path.world.shapes);
         goals.extend(self.invariant.conjuncts().iter().map(|part| writer.test(part)));
         if self.step.path.calls.len() > 1 {
@@ -281,9 +277,8 @@ impl Solution<'_> {
         goals.push(writer.goal("$steps", [step, condition, most.clone()]));
         if !stride.is_one() {
             let excess = compound(atom::MOD, [most.clone(), integer(stride)]);
-            goals.push(compound(atom::IS, [count.clone(), compound(atom::MINUS, [most, excess])]));
+            goals.push(compound(atom::IS, [count, compound(atom::MINUS, [most, excess])]));
         }
-        goals.push(compound(atom::GREATER_EQUAL, [count, integer(min_steps)]));
         goals
     }
 

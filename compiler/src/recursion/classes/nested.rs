@@ -7,6 +7,7 @@ use num_traits::One;
 use rrvm_runtime::arith::Comparison;
 
 use super::arithmetic::Solution;
+use super::gate::likely_cases;
 use super::step::{Flow, Step};
 use crate::bytecode::PredicateId;
 use crate::recursion::Analysis;
@@ -59,23 +60,25 @@ fn throughout(bound: &Bound, count: &Poly) -> Formula {
 }
 
 impl Analysis<'_> {
-    /// `args` are resolved. The new variables of the shortcuts go into `world`.
+    /// `args` are resolved, and `outputs` are those of the calling path. The new variables of the shortcuts go into `world`.
     pub(in crate::recursion) fn shortcuts(
         &mut self,
         helper: PredicateId,
         args: &[Value],
+        outputs: &[Sym],
         world: &mut World,
     ) -> Vec<Shortcut> {
         let formal: Vec<Sym> = args.iter().map(|_| self.symbols.fresh()).collect();
         let unknowns: Vec<Value> = formal.iter().copied().map(Value::Unknown).collect();
         let mut shortcuts = Vec::new();
         for path in self.explore(helper, &unknowns, World::default(), Aim::RecursivePaths).paths {
-            let Ok(step) = Step::of(&path, &self.symbols) else { continue };
-            let Ok(solution) = self.solve(&step) else { continue };
+            let Ok(step) = Step::of(&path, &mut self.symbols) else { continue };
+            let Ok(mut solution) = self.solve(&step) else { continue };
+            solution.condition = likely_cases(&solution.condition, &solution.invariant);
             let is_polynomial = solution.forward.open.is_empty() && solution.backward.open.is_empty();
             if is_polynomial && path.calls.len() == 1 && path.world.shapes.is_empty() {
                 for part in solution.condition.conjuncts() {
-                    shortcuts.extend(self.shortcut(&solution, part, &formal, args, world));
+                    shortcuts.extend(self.shortcut(&solution, part, &formal, args, outputs, world));
                 }
             }
         }
@@ -89,6 +92,7 @@ impl Analysis<'_> {
         limit: &Formula,
         formal: &[Sym],
         args: &[Value],
+        outputs: &[Sym],
         world: &mut World,
     ) -> Option<Shortcut> {
         let Formula::Bound(bound) = limit else { return None };
@@ -108,7 +112,7 @@ impl Analysis<'_> {
         let actual = |sym| formal.iter().position(|&formal| formal == sym).map(|position| &args[position]);
         let mut values: Vec<(Sym, Poly)> =
             formal.iter().zip(args).filter_map(|(&sym, arg)| Some((sym, arg.as_poly()?))).collect();
-        let guard = guard.map_atoms(&mut |atom| match atom {
+        let mut guard = guard.map_atoms(&mut |atom| match atom {
             Formula::Integer(sym) => match actual(*sym) {
                 Some(Value::Unknown(sym)) => Formula::Integer(*sym),
                 other => matches!(other, Some(Value::Int(_))).into(),
@@ -129,9 +133,16 @@ impl Analysis<'_> {
             let position = formal.iter().position(|&formal| formal == output.sym)?;
             let is_new = matches!(args[position], Value::Var(_))
                 && args.iter().filter(|arg| arg.any(&|part| *part == args[position])).count() == 1;
+            // The caller may have bound an output, which only a skipped step may get to see.
+            let is_plain =
+                !step.path.is_once && step.path.strict.is_empty() && step.path.shifted_outputs == 0;
+            let is_output = is_plain && outputs.iter().any(|&sym| args[position] == Value::Unknown(sym));
+            if is_output {
+                guard = Formula::all([guard, Formula::sign(&count, Comparison::Greater)]);
+            }
             match output.flow {
                 Flow::Copied if is_new => {}
-                Flow::Computed(_) if is_new => {
+                Flow::Computed(_) if is_new || is_output => {
                     let (_, form) = solution.backward.closed.iter().find(|closed| closed.0 == window[0])?;
                     rest[position] = world.new_var();
                     results.answers.push((window[0], rest[position].clone()));

@@ -1,9 +1,14 @@
 //! A path as a map on integers: from a call's inputs to those of its recursive calls, and from their
 //! results to its own.
 
-use crate::recursion::algebra::{Formula, Poly, Sym, Symbols};
+use rrvm_runtime::arith::{Binary, Comparison, Function, Unary};
+use rrvm_runtime::{Functor, atom};
+
+use crate::recursion::algebra::{Bound, Formula, Poly, Sym, Symbols};
 use crate::recursion::paths::{Path, RecursiveCall, Value, pair_slots};
 use crate::recursion::refusal::{Reason, Refusal};
+
+const MAX_CASES: usize = 3;
 
 pub struct Output {
     pub sym: Sym,
@@ -33,7 +38,7 @@ pub struct Step<'p> {
 }
 
 impl<'p> Step<'p> {
-    pub fn of(path: &'p Path, symbols: &Symbols) -> Result<Step<'p>, Refusal> {
+    pub fn of(path: &'p Path, symbols: &mut Symbols) -> Result<Step<'p>, Refusal> {
         let guard = Formula::all(path.guard.clone());
         let mut step = Step {
             path,
@@ -47,6 +52,7 @@ impl<'p> Step<'p> {
             step.add_slot(sym, &passed, symbols)
                 .map_err(|reason| reason.at(path.calls[path.calls.len() - 1].site))?;
         }
+        step.lower_operations(symbols);
         // A copy that another result uses is an integer like the rest.
         for index in 0..step.outputs.len() {
             let is_used =
@@ -132,6 +138,18 @@ impl<'p> Step<'p> {
         Ok(())
     }
 
+    /// Takes `rem` of natural numbers as `mod`, and `abs`, `min` and `max` in the guard case by case.
+    fn lower_operations(&mut self, symbols: &mut Symbols) {
+        let mut conditions = vec![self.guard.map_bounds(|bound| by_cases(bound, symbols, MAX_CASES))];
+        let results = self.outputs.iter_mut().filter_map(|output| {
+            if let Flow::Computed(value) = &mut output.flow { Some(value) } else { None }
+        });
+        for value in self.inputs.iter_mut().flat_map(|input| &mut input.1).chain(results) {
+            *value = without_rem(value, symbols, &mut conditions);
+        }
+        self.guard = Formula::all(conditions);
+    }
+
     /// Makes the guard hold of inner calls too, whose outputs are unbound and whose inputs are integers.
     fn sort_conditions(&mut self, symbols: &Symbols) -> Result<(), Refusal> {
         let polys = || {
@@ -161,6 +179,43 @@ impl<'p> Step<'p> {
         (self.guard, self.checks) = (Formula::all(guard), Formula::all(checks));
         Ok(())
     }
+}
+
+fn without_rem(poly: &Poly, symbols: &mut Symbols, conditions: &mut Vec<Formula>) -> Poly {
+    poly.map(|sym| {
+        let Some(mut definition) = symbols.definition(sym).cloned() else { return sym.into() };
+        definition.args = definition.args.iter().map(|arg| without_rem(arg, symbols, conditions)).collect();
+        if definition.function == Function::Binary(Binary::Rem) {
+            conditions.extend(definition.args.iter().map(|arg| Formula::sign(arg, Comparison::GreaterEqual)));
+            (definition.functor, definition.function) =
+                (Functor::new(atom::MOD, 2), Function::Binary(Binary::Mod));
+        }
+        symbols.define(definition)
+    })
+}
+
+/// Splits on up to `depth` operations.
+fn by_cases(bound: &Bound, symbols: &Symbols, depth: usize) -> Formula {
+    // The operation gives the first value where the polynomial is positive, and else the second.
+    let choice =
+        |sym| match symbols.definition(sym).map(|definition| (definition.function, &definition.args[..]))? {
+            (Function::Unary(Unary::Abs), [a]) => Some((sym, a.clone(), [a.clone(), -a])),
+            (Function::Binary(Binary::Max), [a, b]) => Some((sym, a - b, [a.clone(), b.clone()])),
+            (Function::Binary(Binary::Min), [a, b]) => Some((sym, a - b, [b.clone(), a.clone()])),
+            _ => None,
+        };
+    let Some((sym, difference, values)) = bound.base.symbols().find_map(choice).filter(|_| depth > 0) else {
+        return Formula::Bound(bound.clone());
+    };
+    let cases =
+        [Comparison::Greater, Comparison::LessEqual].into_iter().zip(values).map(|(comparison, value)| {
+            let case = Formula::all([
+                Formula::sign(&difference, comparison),
+                bound.with(|excess| excess.at(sym, &value)),
+            ]);
+            case.map_bounds(|bound| by_cases(bound, symbols, depth - 1))
+        });
+    Formula::any(cases)
 }
 
 /// The open places in the arguments, each with what the recursive calls have there.

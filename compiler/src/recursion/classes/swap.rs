@@ -1,10 +1,10 @@
 //! A path that cannot repeat itself, such as one that swaps two arguments, as a rule for a single step.
 //!
-//! It applies only if another rule gains right after it, so that it is never the slow way round a loop.
+//! It applies only next to a rule that gains, so that it is never the slow way round a loop.
 
 use rrvm_runtime::atom;
 
-use super::arithmetic::{fill, or_replay, strict_outputs};
+use super::arithmetic::{fill, or_replay, or_short_run, strict_outputs};
 use super::step::{Flow, Step};
 use super::{Class, Draft, Gate, Kind, Risk};
 use crate::ir::Term;
@@ -32,15 +32,20 @@ impl Analysis<'_> {
             Formula::Integer(_) => atom.clone(),
             _ => Formula::FALSE,
         });
-        let guard = Formula::all([step.guard.clone(), gains]).simplified();
-        let is_simple = path.calls.len() == 1 && !path.is_once && step.checks == Formula::TRUE;
+        let guard = Formula::all([step.guard.clone(), gains.clone()]).simplified();
+        let is_simple = path.calls.len() == 1
+            && path.shifted_outputs == 0
+            && !path.is_once
+            && step.checks == Formula::TRUE;
         if !is_simple || next.is_empty() || guard == Formula::FALSE {
             return None;
         }
 
         let mut writer = Writer::new(self, &subject.args, subject.names);
         let mut tests = writer.shapes(&path.world.shapes);
-        tests.extend(guard.conjuncts().iter().map(|part| writer.test(part)));
+        tests.extend(step.guard.conjuncts().iter().map(|part| writer.test(part)));
+        let gains = writer.condition(&gains.simplified());
+        tests.push(or_short_run(&mut writer, gains));
         let mut before =
             vec![writer.goal("$_covered", [integer(tag), integer(1), integer(path.extra_rounds + 1)])];
         let mut slots: Vec<(Sym, Term)> =

@@ -2,7 +2,9 @@
 //!
 //! A variable's symbol means its current value in an update, and its first value in a closed form.
 
-use crate::recursion::algebra::{Poly, Sym, Symbols};
+use rrvm_runtime::arith::{Binary, Comparison};
+
+use crate::recursion::algebra::{Bound, Formula, Poly, Relation, Sym, Symbols};
 
 /// The updates may mention [`Sym::STEP`]. Any symbol that is not a variable is a constant.
 pub struct System {
@@ -33,6 +35,54 @@ impl System {
 
     pub fn is_open(&self, sym: Sym) -> bool {
         self.open.iter().any(|open| open.0 == sym)
+    }
+
+    /// A condition on the first values and the step number that implies `bound` on the current values.
+    pub fn at_every_step(&self, bound: &Bound, symbols: &mut Symbols) -> Formula {
+        let excess = symbols.substitute(&bound.excess(), &self.closed);
+        let is_hard = |sym| self.is_hard(sym, symbols);
+        match bound.relation {
+            _ if !excess.symbols().any(is_hard) => bound.with(|_| excess),
+            Relation::AtLeast => self.stays_natural(&excess, &mut Vec::new(), symbols),
+            Relation::AtMost => self.stays_natural(&-&excess, &mut Vec::new(), symbols),
+            Relation::Equal | Relation::Unequal => Formula::FALSE,
+        }
+    }
+
+    /// Whether it changes, and not as a polynomial in the step number.
+    fn is_hard(&self, sym: Sym, symbols: &Symbols) -> bool {
+        sym != Sym::STEP && symbols.involves(sym, &|sym| sym == Sym::STEP || self.is_open(sym))
+    }
+
+    /// Sums and products of natural numbers are natural, and so is a remainder by a positive number.
+    /// `assumed` are the variables for which the induction is under way.
+    fn stays_natural(&self, poly: &Poly, assumed: &mut Vec<Sym>, symbols: &Symbols) -> Formula {
+        let is_natural = |poly: &Poly| Formula::sign(poly, Comparison::GreaterEqual);
+        let mut parts = vec![Formula::from(!poly.is_overflowed())];
+        for (monomial, coefficient) in poly.collect(|sym| self.is_hard(sym, symbols)) {
+            parts.push(is_natural(&coefficient));
+            for &(sym, _) in monomial.factors() {
+                parts.push(
+                    match (self.open.iter().find(|open| open.0 == sym), symbols.operands(sym, Binary::Mod)) {
+                        _ if assumed.contains(&sym) => Formula::TRUE,
+                        (Some((_, update)), _) => {
+                            assumed.push(sym);
+                            Formula::all([
+                                is_natural(&sym.into()),
+                                self.stays_natural(update, assumed, symbols),
+                            ])
+                        }
+                        (_, Some([_, modulus]))
+                            if !modulus.symbols().any(|sym| self.is_hard(sym, symbols)) =>
+                        {
+                            is_natural(modulus)
+                        }
+                        _ => Formula::FALSE,
+                    },
+                );
+            }
+        }
+        Formula::all(parts)
     }
 
     /// The closed forms after `steps` steps.

@@ -33,6 +33,9 @@ pub struct Path {
     pub is_once: bool,
     /// That cut also removes a rival, which would apply if the path failed.
     pub needs_success: bool,
+    /// How many outputs go straight into other places of the recursive call. A value that the caller
+    /// has bound them to travels down for that many steps at most.
+    pub shifted_outputs: usize,
     /// How many more times the path goes round the recursion before its recursive call.
     pub extra_rounds: usize,
     /// The other predicates of the cycle that it passes through.
@@ -338,7 +341,9 @@ impl<'e, 'a> Explorer<'e, 'a> {
             // The closed form leads to a base case, so this is the wrong clause.
             return Ok(false);
         }
-        let shortcuts = self.analysis.shortcuts(call.predicate, &call.args, &mut state.agenda.world);
+        let outputs: Vec<Sym> = state.path.outputs.iter().map(|output| output.0).collect();
+        let shortcuts =
+            self.analysis.shortcuts(call.predicate, &call.args, &outputs, &mut state.agenda.world);
         if shortcuts.is_empty() {
             return Err(if self.analysis.program.is_pure(call.predicate) {
                 Reason::Helper
@@ -399,6 +404,9 @@ impl<'e, 'a> Explorer<'e, 'a> {
 
     fn complete(&mut self, State { agenda, mut path, later, .. }: State<'a>) {
         path.is_once &= !later.iter().any(|choice| matches!(choice, Choice::RecursiveCall));
+        if path.shifted_outputs > 0 && (path.is_once || path.calls.len() > 1) {
+            return self.found.refusals.push(Reason::ResultPassedOn.at(path.calls[0].site));
+        }
         path.world = agenda.world;
         let resolved = (|| {
             for (sym, value) in &mut path.outputs {

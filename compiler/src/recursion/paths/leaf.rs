@@ -223,15 +223,18 @@ impl<'l, 'a> Leaf<'l, 'a> {
         Ok(())
     }
 
+    /// `expression` is resolved.
+    pub fn is(&mut self, result: &Value, expression: &Value) -> Result<(), Reason> {
+        let value = self.evaluation.poly(expression)?;
+        self.unify(result, &Value::Int(value))
+    }
+
     /// A call of a primitive, or of a built-in that is pure. `args` are not resolved.
     pub fn call(&mut self, call: &Call, args: &[Value]) -> Result<(), Reason> {
         let args = args.iter().map(|arg| self.resolve(arg)).collect::<Result<Vec<_>, _>>()?;
         match (call.primitive, &args[..]) {
             (Some(Primitive::Unify), [a, b]) => self.unify(a, b)?,
-            (Some(Primitive::Is), [result, expression]) => {
-                let value = self.evaluation.poly(expression)?;
-                self.unify(result, &Value::Int(value))?;
-            }
+            (Some(Primitive::Is), [result, expression]) => self.is(result, expression)?,
             (Some(Primitive::Compare(comparison)), [a, b]) => match self.consult(OrderKind::Arithmetic, a, b)
             {
                 Some(ordering) => self.know(comparison.holds(ordering)),
@@ -274,6 +277,18 @@ impl<'l, 'a> Leaf<'l, 'a> {
                     Ordering::Greater => atom::GREATER,
                 };
                 self.unify(result, &Value::Atom(name.cell()))?;
+            }
+            ("must_be", [Value::Atom(kind), value]) if value.as_poly().is_some() => {
+                let value = self.evaluation.poly(value)?;
+                match &*self.evaluation.analysis.program.name(kind.to_atom()) {
+                    "integer" | "number" | "atomic" | "nonvar" | "ground" => {}
+                    "nonneg" => self.evaluation.require(&value, Comparison::GreaterEqual),
+                    "positive_integer" => self.evaluation.require(&value, Comparison::Greater),
+                    _ => return Err(Reason::Builtin),
+                }
+            }
+            ("is_list" | "ground" | "string", [_]) => {
+                self.decide(self.residual(functor, args, true), self.residual(functor, args, false));
             }
             ("succ", [a, b]) => self.sum([a, &one, b], true)?,
             ("plus", [a, b, c]) => self.sum([a, b, c], false)?,

@@ -2,7 +2,7 @@
 
 use super::agenda::Invocation;
 use super::explore::{Aim, Choice, Explorer, Progress, State};
-use super::value::Value;
+use super::value::{Value, World};
 use crate::recursion::algebra::{Formula, Sym};
 use crate::recursion::refusal::{Reason, Site};
 
@@ -31,6 +31,28 @@ pub fn pair_slots<'v>(
     }
 }
 
+/// Finds the outputs that the call passes in the place of another output, as in `fib(N, A, B) :- fib(M, B, C), ...`.
+/// It passes new variables instead, which become the values of those outputs.
+fn shift_outputs(pattern: &[Value], args: &mut [Value], world: &mut World) -> Vec<(Sym, Value)> {
+    let mut shifted = Vec::new();
+    loop {
+        let (mut outputs, mut passed_terms) = (Vec::new(), Vec::new());
+        pair_slots(pattern, args, &mut |own, passed| match (own, passed) {
+            (Value::Unknown(own), Value::Var(_)) => outputs.push(*own),
+            (Value::Unknown(_), Value::Unknown(passed)) => passed_terms.push(*passed),
+            _ => {}
+        });
+        let Some(output) = passed_terms.into_iter().find(|passed| outputs.contains(passed)) else {
+            return shifted;
+        };
+        let (_, var) = shifted.push_mut((output, world.new_var()));
+        for arg in &mut *args {
+            *arg =
+                arg.map(&mut |leaf| if *leaf == Value::Unknown(output) { var.clone() } else { leaf.clone() });
+        }
+    }
+}
+
 impl<'a> Explorer<'_, 'a> {
     pub(super) fn recursive_call(
         &mut self,
@@ -49,6 +71,17 @@ impl<'a> Explorer<'_, 'a> {
             for position in self.analysis.dead_arguments(call.predicate) {
                 args[position] = pattern[position].clone();
             }
+            for position in 0..args.len() {
+                if !args[position].args().is_empty()
+                    && self.analysis.is_only_evaluated(call.predicate, position)
+                {
+                    let value = state.agenda.world.new_var();
+                    if !self.leaf(state, site, false, |leaf| leaf.is(&value, &args[position]))? {
+                        return Ok(false);
+                    }
+                    args[position] = state.agenda.world.resolve(&value).ok_or(Reason::TooComplex)?;
+                }
+            }
             let goes_round = self.is_out_of_phase(state, &pattern, &args)?;
             if !state.path.calls.is_empty() && (goes_round || state.path.extra_rounds > 0) {
                 return Err(Reason::Offsets);
@@ -56,11 +89,16 @@ impl<'a> Explorer<'_, 'a> {
             if goes_round {
                 if self.settle_rivals(state) {
                     state.path.extra_rounds += 1;
-                    self.fork_clauses(state, &Invocation { ancestors: [].into(), ..call });
+                    self.fork_clauses(state, &Invocation { ancestors: [].into(), args: args.into(), ..call });
                 }
                 return Ok(false);
             }
         }
+        let shifted = if self.aim == Aim::RecursivePaths && state.path.calls.is_empty() {
+            shift_outputs(&pattern, &mut args, &mut state.agenda.world)
+        } else {
+            Vec::new()
+        };
         let mut answers = Vec::new();
         let world = &mut state.agenda.world;
         for arg in &args {
@@ -72,6 +110,8 @@ impl<'a> Explorer<'_, 'a> {
             });
         }
         world.has_called = true;
+        state.path.shifted_outputs += shifted.len();
+        world.outputs.extend(shifted);
         let outputs = &mut state.path.outputs;
         pair_slots(&pattern, &args, &mut |own, passed| match (own, passed) {
             (Value::Unknown(sym), Value::Var(_)) if outputs.iter().all(|output| output.0 != *sym) => {

@@ -37,6 +37,9 @@ use crate::machine::Machine;
 
 pub use explain::{Explanation, Verdict};
 
+const LONG_RUN_BITS: u64 = 9;
+const SHORT_RUNS: u32 = 12;
+
 #[derive(Default)]
 pub struct Derived {
     graph: CallGraph,
@@ -45,10 +48,16 @@ pub struct Derived {
     twins: HashMap<CodePtr, PredicateId>,
     /// The steps that derived rules have covered.
     pub steps: BigUint,
+    /// How many rules that gain nothing may still be applied. Each long run pays for a few.
+    short_runs: u32,
 }
 
 pub fn declare(registry: &mut Registry) {
     registry.effect("$_covered", covered);
+    registry.effect("$short_run", |m, []| {
+        let left = &mut m.unfolding.derived.short_runs;
+        Ok(std::mem::replace(left, left.saturating_sub(1)) > 0)
+    });
     joins::declare(registry);
     matrix_power::declare(registry);
     matrix_product::declare(registry);
@@ -61,6 +70,9 @@ fn covered(m: &mut Machine, [tag, count, period]: [Cell; 3]) -> Result<bool> {
     let steps = m.integer(count)?.into_parts().1 * m.expect_count(period)?;
     m.stats.rules_built += 1;
     m.unfolding.derived.steps += &steps;
+    if steps.bits() > LONG_RUN_BITS {
+        m.unfolding.derived.short_runs = SHORT_RUNS;
+    }
     let (predicate, rule) = plan::untag(m.expect_count(tag)?);
     m.trace(|_| Event::Derived { predicate, rule, steps });
     Ok(true)

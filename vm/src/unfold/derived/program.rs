@@ -20,6 +20,10 @@ impl Program for Machine {
         let Some(id) = self.db.lookup(call.module, call.functor) else {
             return Callee::Refused(Reason::Undefined);
         };
+        // The analysis knows this one of the library, whose clauses it could not follow.
+        if self.db[id].module == atom::SYSTEM && self.atoms.name(call.functor.name()) == "must_be" {
+            return Callee::Pure;
+        }
         let kind = self.db[id].kind;
         match kind {
             Kind::Builtin(builtin) if self.builtins[builtin].is_pure() => Callee::Pure,
