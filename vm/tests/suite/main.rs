@@ -8,4 +8,5 @@ mod common;
 mod generated;
 mod loading;
 mod method;
+mod recursions;
 mod resources;
