@@ -95,9 +95,12 @@ pub fn derive(program: &mut dyn Program, request: &Request) -> Result<Derivation
         is_eager: request.is_eager,
     };
     let (derived, paths) = analysis.attempt(request.predicate, &subject, request.periodicity.clone());
-    let is_whole = derived
-        .as_ref()
-        .is_ok_and(|derivation| derivation.refusals.is_empty() || !derivation.is_cheap_to_try);
+    let is_opaque = |sym| analysis.symbols.definition(sym).is_some();
+    let has_opaque_test = paths.iter().flat_map(|path| &path.guard).any(|part| part.mentions(&is_opaque));
+    // A loop over lists runs its tests as they are.
+    let is_whole = derived.as_ref().is_ok_and(|derivation| {
+        !derivation.is_cheap_to_try || (derivation.refusals.is_empty() && !has_opaque_test)
+    });
     let Some(mut periodicity) =
         analysis.periodicity(&subject.args, &paths).filter(|_| !is_whole && request.periodicity.is_none())
     else {

@@ -230,6 +230,7 @@ impl Poly {
 impl Add for &Poly {
     type Output = Poly;
 
+    #[expect(clippy::suspicious_arithmetic_impl, reason = "fractions are added over a common denominator")]
     fn add(self, other: &Poly) -> Poly {
         fn scaled<'p>(poly: &'p Poly, by: &'p BigInt) -> impl Iterator<Item = (Monomial, BigInt)> + 'p {
             poly.terms.iter().map(move |(monomial, coefficient)| (monomial.clone(), coefficient * by))

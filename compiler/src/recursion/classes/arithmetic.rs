@@ -251,7 +251,28 @@ pub(super) fn strict_outputs(writer: &mut Writer, path: &Path) -> Vec<Term> {
         ]));
         if_then_else(compound(atom::VAR, [writer.sym(sym)]), writer::TRUE, is_natural)
     };
-    path.strict.iter().map(test).collect()
+    let mut tests: Vec<Term> = path.strict.iter().map(test).collect();
+    if !tests.is_empty() {
+        tests.extend(distinct(writer, &path.outputs.iter().map(|output| output.0).collect::<Vec<_>>()));
+    }
+    tests
+}
+
+/// That binding one of the outputs binds no other.
+pub(super) fn distinct(writer: &mut Writer, outputs: &[Sym]) -> Vec<Term> {
+    let pairs = outputs
+        .iter()
+        .enumerate()
+        .flat_map(|(at, &first)| outputs[at + 1..].iter().map(move |&second| [first, second]));
+    let are_apart = |pair: [Sym; 2]| {
+        let [first, second] = pair.map(|sym| writer.sym(sym));
+        if_then_else(
+            compound(atom::VAR, [first.clone()]),
+            compound(atom::NOT_IDENTICAL, [first, second]),
+            writer::TRUE,
+        )
+    };
+    pairs.map(are_apart).collect()
 }
 
 impl Solution<'_> {
@@ -297,7 +318,13 @@ impl Solution<'_> {
             from_blocks.extend(block.wanted.iter().copied().zip(results.clone()));
             goals.push(block.goal(writer, results));
         }
-        for &beyond in frontier {
+        for (visited, &beyond) in frontier.iter().enumerate() {
+            if visited > 0 {
+                // Plain execution might stop at a bad result, and the next call might not end.
+                let conditions = self.conditions(writer, &frontier[..visited]);
+                let check = or_replay(writer, conditions, writer::TRUE);
+                calls.push(compound(atom::CALL, [check]));
+            }
             let mut slots = from_blocks.clone();
             for (sym, value) in self.forward.after(&(&Poly::from(Sym::COUNT) + &(beyond as i64).into())) {
                 slots.push((sym, writer.computed(&value, Some(sym), &mut goals)));
@@ -316,9 +343,34 @@ impl Solution<'_> {
         [goals, calls]
     }
 
+    /// What the skipped steps require of the results at these positions of the frontier.
+    fn conditions(&self, writer: &mut Writer, positions: &[usize]) -> Vec<Term> {
+        let computed = self
+            .step
+            .outputs
+            .iter()
+            .zip(&self.windows)
+            .filter(|(output, _)| matches!(output.flow, Flow::Computed(_)));
+        let known: Vec<Sym> =
+            computed.flat_map(|(_, window)| positions.iter().map(|&at| window[at])).collect();
+        let mut conditions: Vec<Term> =
+            known.iter().map(|&sym| writer.test(&Formula::Integer(sym))).collect();
+        let is_unknown =
+            |sym| !known.contains(&sym) && self.windows.iter().any(|window| window.contains(&sym));
+        let checks = self
+            .checks
+            .map_atoms(&mut |atom| if atom.mentions(&is_unknown) { Formula::TRUE } else { atom.clone() });
+        if checks != Formula::TRUE {
+            let args = [writer.sym(Sym::STEP), writer.condition(&checks), writer.sym(Sym::COUNT)];
+            conditions.push(writer.goal("$holds_for", args));
+        }
+        conditions
+    }
+
     /// `After`, and whether it can ask for a replay.
     fn ascent(&self, writer: &mut Writer, blocks: &[Block]) -> (Term, bool) {
-        let (mut conditions, mut goals) = (Vec::new(), Vec::new());
+        let mut conditions = self.conditions(writer, &Vec::from_iter(0..self.line.order()));
+        let mut goals = Vec::new();
         let closed = self.backward.after(&Sym::COUNT.into());
         for (output, window) in self.step.outputs.iter().zip(&self.windows) {
             let (own, answer) = (writer.sym(output.sym), writer.sym(window[0]));
@@ -326,7 +378,6 @@ impl Solution<'_> {
                 Flow::Unbound => {}
                 Flow::Copied => goals.push(compound(atom::UNIFY, [own, answer])),
                 Flow::Computed(_) => {
-                    conditions.extend(window.iter().map(|&sym| writer.test(&Formula::Integer(sym))));
                     let sum = self
                         .sums
                         .iter()
@@ -345,10 +396,6 @@ impl Solution<'_> {
             let results =
                 block.wanted.iter().filter_map(output).map(|(output, _)| writer.sym(output.sym)).collect();
             goals.push(block.goal(writer, results));
-        }
-        if self.checks != Formula::TRUE {
-            let args = [writer.sym(Sym::STEP), writer.condition(&self.checks), writer.sym(Sym::COUNT)];
-            conditions.push(writer.goal("$holds_for", args));
         }
         conditions.extend(strict_outputs(writer, self.step.path));
         let is_checked = !conditions.is_empty();

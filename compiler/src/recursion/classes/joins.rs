@@ -117,6 +117,7 @@ impl Analysis<'_> {
         })?;
         // A helper that sorts by a key takes its item apart.
         let list = Value::cons(self.unknown(), self.unknown());
+        self.oracle = Some(Oracle { pairs: Vec::new(), ordering: Ordering::Less, asked: Vec::new() });
         let forms = self.paths_on(trial, list).0.into_iter().map(|path| path.args[position].clone());
         let form = forms.max_by_key(|form| form.args().len()).unwrap_or(trial.args[position].clone());
         let mut pairs = Vec::new();

@@ -7,7 +7,7 @@
 use rrvm_runtime::arith::Comparison;
 use rrvm_runtime::{Cell, Functor, atom};
 
-use super::arithmetic::{commit, covered, or_replay};
+use super::arithmetic::{commit, covered, distinct, or_replay};
 use super::joins::{Join, Order};
 use super::system::System;
 use super::{Class, Draft, Gate, Kind, Risk};
@@ -142,7 +142,7 @@ impl<'a> Analysis<'a> {
         let outputs: Vec<usize> = (0..roles.len())
             .filter(|&at| !matches!(roles[at], Role::Carried | Role::Accumulator(_)))
             .collect();
-        let can_fail = first.needs_success || outputs.iter().any(|&at| roles[at] != Role::Copy);
+        let can_fail = first.needs_success || !outputs.is_empty();
         let (rule, risk) = (
             self.collecting_rule(lead.path, &roles, subject),
             if can_fail { Risk::Other } else { Risk::None },
@@ -316,11 +316,15 @@ impl<'a> Analysis<'a> {
         let mut writer = Writer::new(self, &subject.args, subject.names);
         let [mut guard, mut start, mut end, mut passed] = [const { Vec::new() }; 4];
         let [mut joins, mut conditions, mut after] = [const { Vec::new() }; 3];
+        let mut outputs = Vec::new();
         for (&own, role) in subject.args.iter().zip(roles) {
             let (arg, next) = (writer.sym(own), writer.var_like(own));
             let collected = writer.var(if *role == Role::Total { "Sum" } else { "Items" });
             if !matches!(role, Role::Carried | Role::Accumulator(_)) {
                 guard.push(compound(atom::VAR, [arg.clone()]));
+                // The remaining call may bind it, through another argument.
+                conditions.push(compound(atom::VAR, [arg.clone()]));
+                outputs.push(own);
             }
             let (first, last) = match role {
                 Role::Carried => (arg, next.clone()),
@@ -363,6 +367,7 @@ impl<'a> Analysis<'a> {
         guard.push(compound(atom::GREATER_EQUAL, [count, integer(2)]));
         guard.extend(joins);
         let mut before = vec![covered(&mut writer, subject.first_tag, 1)];
+        conditions.extend(distinct(&mut writer, &outputs));
         let after = or_replay(&mut writer, conditions, and(after));
         let after = commit(&mut writer, lead, &mut before, after);
         let head = subject.head(&mut writer);

@@ -364,6 +364,7 @@ impl<'e, 'a> Explorer<'e, 'a> {
 
     fn refute(&mut self, rival: &Agenda<'a>, state: &State<'a>) -> Formula {
         let mut rival = rival.clone();
+        rival.world.open.extend(state.path.outputs.iter().map(|output| output.0));
         rival.world.shapes.clone_from(&state.agenda.world.shapes);
         let after_binding =
             rival.world.has_called || matches!(self.aim, Aim::Successes { after_binding: true });

@@ -34,6 +34,7 @@ pub enum OrderKind {
 
 /// Decides the comparisons between the corresponding parts of two terms, and notes which were made.
 pub struct Oracle {
+    /// If there are none, it decides all comparisons of unknown terms.
     pub pairs: Vec<(Sym, Sym)>,
     pub ordering: Ordering,
     /// With the position in `pairs`.
@@ -126,6 +127,9 @@ impl<'l, 'a> Leaf<'l, 'a> {
     fn consult(&mut self, kind: OrderKind, a: &Value, b: &Value) -> Option<Ordering> {
         let (&Value::Unknown(a), &Value::Unknown(b)) = (a, b) else { return None };
         let oracle = self.evaluation.analysis.oracle.as_mut()?;
+        if oracle.pairs.is_empty() {
+            return Some(oracle.ordering);
+        }
         let position = oracle.pairs.iter().position(|&pair| pair == (a, b) || pair == (b, a))?;
         oracle.asked.push((kind, position));
         Some(if oracle.pairs[position].0 == a { oracle.ordering } else { oracle.ordering.reverse() })
@@ -187,6 +191,16 @@ impl<'l, 'a> Leaf<'l, 'a> {
 
     fn match_unknown(&mut self, sym: Sym, other: &Value) -> Result<(), Reason> {
         let pair = [Value::Unknown(sym), other.clone()];
+        // No guard can test an output. If the rival goes on, the output equals what it met.
+        for (output, equal) in [(&pair[0], other), (other, &pair[0])] {
+            if let (Value::Unknown(output), Some(_)) = (output, equal.as_poly())
+                && self.world.open.contains(output)
+            {
+                self.world.outputs.push((*output, equal.clone()));
+                self.decide(Formula::FALSE, Formula::FALSE);
+                return Ok(());
+            }
+        }
         let is_form = matches!(other, Value::Atom(_) | Value::Compound(..));
         if is_form && matches!(self.stance, Stance::Before) {
             let symbols = &mut self.evaluation.analysis.symbols;
@@ -223,6 +237,44 @@ impl<'l, 'a> Leaf<'l, 'a> {
         Ok(())
     }
 
+    fn is_element(&self, value: &Value) -> bool {
+        self.world
+            .shapes
+            .iter()
+            .any(|(_, form)| matches!(form, Value::Compound(Functor::LIST, pair) if pair[0] == *value))
+    }
+
+    /// The loop over a list makes each comparison itself, so any number will do there.
+    fn compare_elements(
+        &mut self,
+        functor: Functor,
+        comparison: Comparison,
+        sides: [&Value; 2],
+    ) -> Result<(), Reason> {
+        let mut numbers = Vec::new();
+        for side in sides {
+            match side {
+                Value::Unknown(sym) => {
+                    let is_number =
+                        self.residual(Functor::new(atom::NUMBER, 1), std::slice::from_ref(side), true);
+                    self.evaluation.safety.push(Formula::any([Formula::Integer(*sym), is_number]));
+                    numbers.push(side.clone());
+                }
+                Value::Literal(Literal::Float(_)) => numbers.push(side.clone()),
+                _ => numbers.push(Value::Int(self.evaluation.poly(side)?)),
+            }
+        }
+        let [holds, fails] =
+            [(comparison, true), (comparison.negated(), false)].map(|(comparison, expected)| {
+                Formula::any([
+                    Self::as_integers(&numbers[0], &numbers[1], comparison),
+                    self.residual(functor, &numbers, expected),
+                ])
+            });
+        self.decide(holds, fails);
+        Ok(())
+    }
+
     /// `expression` is resolved.
     pub fn is(&mut self, result: &Value, expression: &Value) -> Result<(), Reason> {
         let value = self.evaluation.poly(expression)?;
@@ -238,6 +290,9 @@ impl<'l, 'a> Leaf<'l, 'a> {
             (Some(Primitive::Compare(comparison)), [a, b]) => match self.consult(OrderKind::Arithmetic, a, b)
             {
                 Some(ordering) => self.know(comparison.holds(ordering)),
+                None if self.is_element(a) || self.is_element(b) => {
+                    self.compare_elements(call.functor, comparison, [a, b])?
+                }
                 None => {
                     let difference = &self.evaluation.poly(a)? - &self.evaluation.poly(b)?;
                     self.compare(&difference, comparison);

@@ -220,6 +220,7 @@ impl Machine {
         }
         let name = match name.strip_prefix('$') {
             Some(bare) if bare.starts_with('_') => return nothing,
+            None if functor.name() == atom::CALL => return nothing,
             Some(bare) => self.atom(bare.split(' ').next().unwrap_or(bare)),
             None => functor.name(),
         };

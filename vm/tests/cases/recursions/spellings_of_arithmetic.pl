@@ -170,3 +170,14 @@ lcg(N, S, R) :- N > 0, T is (S*75+74) rem 65537, M is N-1, lcg(M, T, R).
 %= lcg(50,7,R) ==> [61093]
 %= lcg(50,-7,R) ==> [-13053]
 %! N is 10^30, once(lcg(N,7,X)), t_digest(X,R) ==> [7]
+
+rest_first(N, 0, N, B) :- N < B.
+rest_first(R, Q, N, B) :- N >= B, !, M is N-B, rest_first(R, P, M, B), Q is P+1.
+%= rest_first(M,Q,67,5), R=Q-M ==> [13-2]
+%! N is 10^30, rest_first(_,X,N,7), t_digest(X,R) ==> [857093863]
+
+zigzag(N, H, A, A) :- N > H, !.
+zigzag(N, H, A, R) :- N =< H, N mod 2 =:= 0, !, B is A+N, M is N+1, zigzag(M, H, B, R).
+zigzag(N, H, A, R) :- B is A-N, M is N+1, zigzag(M, H, B, R).
+%= zigzag(0,400,0,R) ==> [200]
+%! N is 10^30, zigzag(0,N,0,X), t_digest(X,R) ==> [999828507]

@@ -82,3 +82,18 @@ lt(A, B) :- A < B.
 %= isort2([3,1.0,2,1,3.0,0],R) ==> [[0,1.0,1,2,3,3.0]]
 %= isort2([2,1,3],[2,1,3]), R=y ==> []
 %! t_noise(300000,L), once(isort2(L,X)), t_digest(X,R) ==> [905718271]
+
+above([], _, []).
+above([X|Xs], Min, R) :- X > Min, above(Xs, Min, T), append(T, [X], R).
+above([X|Xs], Min, R) :- X =< Min, above(Xs, Min, R).
+%= above([1,2.5,0.5,3,7.0],1,R) ==> [[7.0,3,2.5]]
+%= above([4,2.5,a,3,7.0],1,R) ==> type_error(evaluable,a/0)
+%! findall(F,(between(1,300000,I), F is I/4.0),L), once(above(L,0.5,X)), length(X,R) ==> [299998]
+
+put(P, [], [P]).
+put(K-V, [J-W|Ps], [K-V,J-W|Ps]) :- compare(<, K, J), !.
+put(P, [Q|Ps], [Q|Rs]) :- put(P, Ps, Rs).
+by_key([], []).
+by_key([P|Ps], S) :- by_key(Ps, T), put(P, T, S).
+%= by_key([b-1,a-2,b-3,a-4],R) ==> [[a-4,a-2,b-3,b-1]]
+%! findall(K-x,(between(1,300000,I), K is -I),L), once(by_key(L,[R|_])) ==> [-300000-x]
