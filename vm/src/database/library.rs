@@ -31,6 +31,7 @@ const FILES: &[(&str, &str)] = files! {
     "linear_scheme"
     "lists"
     "pairs"
+    "scheme_check"
     "sets"
     "solution_sequences"
     "sort"

@@ -6,6 +6,7 @@
 
 mod answer;
 mod builder;
+mod check;
 mod error;
 mod explain;
 mod listing;

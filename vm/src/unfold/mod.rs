@@ -6,6 +6,7 @@
 //! and the [`round_robin`] processor takes turns among several recursive rules. All three run rules through
 //! the [`rule_cache`], whether a program wrote the rules or they were [`derived`] from its clauses.
 
+pub mod check;
 mod derived;
 mod directives;
 mod meta_interpreter;

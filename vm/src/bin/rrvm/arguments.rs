@@ -9,7 +9,7 @@ use clap::{Args, Parser, Subcommand, ValueEnum};
 #[derive(Parser)]
 #[command(name = "rrvm", version, args_override_self = true, disable_help_subcommand = true)]
 #[command(
-    override_usage = "rrvm [OPTIONS] [FILE]... [-- ARG...]\n       rrvm explain [OPTIONS] FILE\n       rrvm disasm [OPTIONS] FILE [NAME/ARITY]"
+    override_usage = "rrvm [OPTIONS] [FILE]... [-- ARG...]\n       rrvm explain [OPTIONS] FILE\n       rrvm check [OPTIONS] FILE\n       rrvm disasm [OPTIONS] FILE [NAME/ARITY]"
 )]
 #[command(after_help = "Exit status: 0 success, 1 failure, 2 error.")]
 pub struct Arguments {
@@ -72,6 +72,8 @@ pub struct Settings {
 pub enum Command {
     /// Say how each recursive predicate is unfolded, or why not; with -e, list the rules that the query uses
     Explain(Program),
+    /// Report the faults found in loading, and test each hand-written scheme
+    Check(Program),
     /// List a program's bytecode; with -e, run the query and list the rule cache too
     Disasm(Disasm),
 }

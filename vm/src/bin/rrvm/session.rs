@@ -22,6 +22,7 @@ pub fn run(arguments: &Arguments) -> u8 {
     let result = match &arguments.command {
         Some(Command::Disasm(disasm)) => session.disassemble(disasm),
         Some(Command::Explain(program)) => session.explain(&program.file),
+        Some(Command::Check(program)) => session.check(&program.file),
         None => session.run(),
     };
     if let Err(error) = &result {
@@ -176,6 +177,23 @@ impl Session<'_> {
             if listing.is_empty() { "no rule was built or applied" } else { &listing }
         ));
         result
+    }
+
+    fn check(&mut self, file: &Path) -> Result<(), Error> {
+        if self.arguments.query.is_some() {
+            tell("error: check chooses its own calls, and takes no query");
+            self.reporter.note(ERROR);
+            return Ok(());
+        }
+        self.engine.consult_file(file)?;
+        let report = self.engine.check_schemes()?;
+        self.print(if report.listing.is_empty() {
+            "the program has no hand-written scheme"
+        } else {
+            &report.listing
+        });
+        self.reporter.note(if report.has_fault { FAILURE } else { SUCCESS });
+        Ok(())
     }
 
     fn disassemble(&mut self, Disasm { file, predicate, native }: &Disasm) -> Result<(), Error> {
