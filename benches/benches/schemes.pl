@@ -1,4 +1,4 @@
-% The workloads of schemes.rs, over the programs of examples/.
+% The workloads of schemes.rs, over the programs of examples/schemes/ or the plain ones of examples/.
 
 % goal(?Name, -Goal)
 goal(sum, sum_down(N, _)) :- N is 2^1600.
@@ -41,6 +41,9 @@ phase(interpreter, Name, mip(Goal, Unfolded, _)) :-
     unf(Goal, Rules, Unfolded).
 phase(whole, Name, Goal) :-
     goal(Name, Goal).
+phase(plain, Name, Goal) :-
+    goal(Name, Whole),
+    ( Whole = sum_down(N, Sum) -> Goal = sum(N, Sum) ; Goal = Whole ).
 
 % The first answer has only prepared. Each later one does the work once more.
 rounds(Phase, Name) :-

@@ -9,10 +9,12 @@ use tempfile::TempDir;
 
 use crate::common::programs_under;
 
-const FILES: [(&str, &str); 3] = [
+const FILES: [(&str, &str); 5] = [
+    ("plain.pl", include_str!("../../../examples/sum.pl")),
+    ("wrong.pl", ":- unfold(p/1, same).\nsame(R, R).\np(N) :- N > 0, !, M is N-1, p(M).\np(0).\n"),
     ("pets.pl", "pet(cat).\npet(dog).\n"),
     ("faulty.pl", "p(1).\np(2) :- a b.\np(3).\n"),
-    ("sum.pl", include_str!("../../../examples/sum.pl")),
+    ("sum.pl", include_str!("../../../examples/schemes/sum.pl")),
 ];
 const SYNTAX_ERROR: &str = "\
 faulty.pl:2:11: error: syntax error: an operator, a comma or a full stop is missing before this
@@ -203,6 +205,38 @@ fn disasm_shows_native_code() {
     // The guard compares inline, and `after` multiplies inline.
     let part = |name| stdout.split("\nrule ").find(|section| section.starts_with(name)).unwrap();
     assert!(part("1, guard").contains("icmp") && part("1, after").contains("mul"), "{stdout}");
+}
+
+#[test]
+fn explain_lists_the_rules_of_a_query() {
+    let (status, stdout, _) = run(&["explain", "plain.pl", "-e", "sum(1000, S)"]);
+    let start = "sum/2 (plain.pl:6): unfolded\n  rule 1, from line 7\n  class: polynomial\n";
+    let end =
+        "?- sum(1000, S)\nS = 500500\n\nsum/2: built and applied rule 1 (polynomial), covering 1000 steps\n";
+    assert!(status == 0 && stdout.starts_with(start) && stdout.ends_with(end), "{stdout}");
+    let nothing =
+        "the program has no recursive predicate\n\n?- pet(cow)\nfalse\n\nno rule was built or applied\n";
+    check(&["explain", "pets.pl", "-e", "pet(cow)"], 1, nothing, "");
+}
+
+#[test]
+fn check_tells_its_verdict_by_the_status() {
+    for (file, expected, start) in [
+        ("sum.pl", 0, "sum_down/2 (sum.pl:14): passed: up to level 6"),
+        ("wrong.pl", 1, "p/1 (wrong.pl:3): FAILED: level 1 is not two steps of level 0\n  call: p(1)\n"),
+    ] {
+        let (status, stdout, stderr) = run(&["check", file]);
+        assert!(status == expected && stdout.starts_with(start) && stderr.is_empty(), "{stdout}{stderr}");
+    }
+    check(&["check", "pets.pl"], 0, "the program has no hand-written scheme\n", "");
+    check(&["check", "faulty.pl"], 2, "the program has no hand-written scheme\n", SYNTAX_ERROR);
+    check(&["check", "absent.pl"], 2, "", "error: no such file: absent.pl\n");
+    check(
+        &["check", "pets.pl", "-e", "true"],
+        2,
+        "",
+        "error: check chooses its own calls, and takes no query\n",
+    );
 }
 
 #[test]

@@ -3,8 +3,10 @@
 mod api;
 mod bytecode;
 mod cases;
+mod check;
 mod command_line;
 mod common;
+mod explain;
 mod generated;
 mod loading;
 mod method;

@@ -7,10 +7,10 @@ use rrvm::{Engine, Error, Stats};
 
 use crate::common::{Tier, answers, load};
 
-const SUM: &str = include_str!("../../../examples/sum.pl");
-const FIBONACCI: &str = include_str!("../../../examples/fibonacci.pl");
-const GCD: &str = include_str!("../../../examples/gcd.pl");
-const REVERSE: &str = include_str!("../../../examples/reverse.pl");
+const SUM: &str = include_str!("../../../examples/schemes/sum.pl");
+const FIBONACCI: &str = include_str!("../../../examples/schemes/fibonacci.pl");
+const GCD: &str = include_str!("../../../examples/schemes/gcd.pl");
+const REVERSE: &str = include_str!("../../../examples/schemes/reverse.pl");
 
 /// The counters once `goal` has succeeded.
 fn after(engine: &mut Engine, goal: &str) -> Stats {

@@ -1,9 +1,9 @@
 % :- unfold/2, on the examples and on predicates that test its edges.
 
-:- ensure_loaded('../../../../examples/sum').
-:- ensure_loaded('../../../../examples/fibonacci').
-:- ensure_loaded('../../../../examples/reverse').
-:- ensure_loaded('../../../../examples/sort').
+:- ensure_loaded('../../../../examples/schemes/sum').
+:- ensure_loaded('../../../../examples/schemes/fibonacci').
+:- ensure_loaded('../../../../examples/schemes/reverse').
+:- ensure_loaded('../../../../examples/schemes/sort').
 
 % The other clauses run as they are written, with all their answers.
 :- unfold(count/2, double_count/2).

@@ -1,6 +1,6 @@
 % A program that defines the method's predicates gets its own, and the directive still gets the built-in ones.
 
-:- ensure_loaded('../../../../examples/sum').
+:- ensure_loaded('../../../../examples/schemes/sum').
 
 unf(_, _, mine).
 mip(mine, _).

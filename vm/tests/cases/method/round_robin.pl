@@ -1,6 +1,6 @@
 % umr/2 and mip/3: several recursive rules.
 
-:- ensure_loaded('../../../../examples/gcd').
+:- ensure_loaded('../../../../examples/schemes/gcd').
 
 simp_unf(Rule, Doubled) :- double_gcd(Rule, Doubled).
 simp_unf(Rule, Doubled) :-

@@ -1,7 +1,7 @@
 % unf/3 and mip/2 over the schemes of the examples.
 
-:- ensure_loaded('../../../../examples/sum').
-:- ensure_loaded('../../../../examples/fibonacci').
+:- ensure_loaded('../../../../examples/schemes/sum').
+:- ensure_loaded('../../../../examples/schemes/fibonacci').
 
 simp_unf(Rule, Doubled) :- double_sum(Rule, Doubled).
 simp_unf(Rule, Doubled) :- double_fib(Rule, Doubled).
