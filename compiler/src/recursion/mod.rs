@@ -54,6 +54,7 @@ pub trait Program {
     /// The predicates that lie on a cycle of calls with this one, itself included. Empty if it is not recursive.
     fn cycle(&mut self, predicate: PredicateId) -> Rc<[PredicateId]>;
     fn is_pure(&mut self, predicate: PredicateId) -> bool;
+    fn is_in_library(&self, predicate: PredicateId) -> bool;
     fn function(&self, functor: Functor) -> Option<Function>;
     fn atom(&mut self, name: &str) -> Atom;
     fn name(&self, atom: Atom) -> Rc<str>;

@@ -10,7 +10,7 @@ use rrvm_runtime::error::Object;
 use rrvm_runtime::{Atom, Cell, Error, Functor, Result, atom};
 
 use super::clause::{Clause, Form};
-use super::{Kind, Link, Predicate, Purpose};
+use super::{Kind, Link, Predicate, Purpose, Role};
 use crate::diagnostic::Severity;
 use crate::machine::{Machine, Next, Unknown};
 use crate::options::Mode;
@@ -85,6 +85,9 @@ impl Machine {
         if matches!(self.db[id].directive, Some(Directive::With(_))) {
             return self.call_unfolded(id);
         }
+        if matches!(self.db[id].link, Link::None) && self.may_derive(id) && self.stays_cold(id) {
+            return Ok(self.enter_as(id, Role::Twin));
+        }
         let next = self.call_plainly(id)?;
         if let Link::Compiled(code) = &self.db[id].link {
             self.db[id].entry.code.set(code.start());
@@ -131,12 +134,17 @@ impl Machine {
         clauses.iter().map(|clause| self.clause_ir(id, clause)).collect()
     }
 
+    fn may_derive(&self, id: PredicateId) -> bool {
+        let predicate = &self.db[id];
+        self.options.unfold != Mode::Off
+            && predicate.is_small_and_static()
+            && predicate.module != atom::SYSTEM
+            && !matches!(predicate.directive, Some(Directive::With(_) | Directive::Never))
+    }
+
     #[cold]
     fn compile_predicate(&mut self, id: PredicateId) -> Result<Option<Rc<Code>>> {
-        if self.options.unfold != Mode::Off
-            && self.db[id].is_small_and_static()
-            && self.db[id].module != atom::SYSTEM
-            && !matches!(self.db[id].directive, Some(Directive::With(_)))
+        if self.may_derive(id)
             && let Some(code) = self.compile_gated(id)?
         {
             return Ok(Some(code));

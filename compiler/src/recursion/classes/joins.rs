@@ -117,9 +117,11 @@ impl Analysis<'_> {
         })?;
         // A helper that sorts by a key takes its item apart.
         let list = Value::cons(self.unknown(), self.unknown());
-        self.oracle = Some(Oracle { pairs: Vec::new(), ordering: Ordering::Less, asked: Vec::new() });
-        let forms = self.paths_on(trial, list).0.into_iter().map(|path| path.args[position].clone());
-        let form = forms.max_by_key(|form| form.args().len()).unwrap_or(trial.args[position].clone());
+        let paths = [Ordering::Less, Ordering::Greater].into_iter().flat_map(|ordering| {
+            self.oracle = Some(Oracle { pairs: Vec::new(), ordering, asked: Vec::new() });
+            self.paths_on(trial, list.clone()).0
+        });
+        let form = paths.map(|path| path.args[position].clone()).max_by_key(|form| form.args().len())?;
         let mut pairs = Vec::new();
         let other = form.map(&mut |leaf| match leaf {
             Value::Unknown(own) => Value::Unknown(pairs.push_mut((*own, self.symbols.fresh())).1),

@@ -12,6 +12,7 @@ use crate::recursion::refusal::Site;
 #[derive(Clone)]
 pub struct Frame<'a> {
     pub clause: &'a Clause,
+    /// In the library, the call that led there.
     pub site: Site,
     /// The number of its first variable.
     pub base: usize,
@@ -27,7 +28,7 @@ impl Frame<'_> {
             found = found.or(std::ptr::eq(other, call).then_some(position));
             position += 1;
         });
-        Site { call: found, ..self.site }
+        Site { call: self.site.call.or(found), ..self.site }
     }
 
     pub fn args_of(&self, call: &Call) -> Rc<[Value]> {
@@ -66,6 +67,8 @@ pub struct Invocation<'a> {
     /// Without this predicate.
     pub ancestors: Rc<[PredicateId]>,
     pub in_condition: bool,
+    /// The place to name for all that happens in it, if its own clauses would mean nothing to the user.
+    pub blame: Option<Site>,
 }
 
 impl<'a> Agenda<'a> {
@@ -85,7 +88,7 @@ impl<'a> Agenda<'a> {
         let (mut agenda, clause) = (self.clone(), &call.clauses[index]);
         let base = agenda.world.new_vars(clause.vars);
         agenda.world.bind(base + Clause::LEVEL.index(), Value::Level(level));
-        let site = Site { predicate: call.predicate, clause: index, call: None };
+        let site = call.blame.unwrap_or(Site { predicate: call.predicate, clause: index, call: None });
         let ancestors = call.ancestors.iter().copied().chain([call.predicate]).collect();
         let frame = Frame { clause, site, base, ancestors, in_condition: call.in_condition };
         agenda.tasks.extend([Task::Goal(&clause.body, frame.clone()), Task::Head(call.args.clone(), frame)]);

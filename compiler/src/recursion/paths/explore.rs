@@ -118,6 +118,7 @@ impl<'a> Analysis<'a> {
                 args: args.into(),
                 ancestors: [].into(),
                 in_condition: false,
+                blame: None,
             },
         );
         let found = explorer.run();
@@ -289,6 +290,7 @@ impl<'e, 'a> Explorer<'e, 'a> {
             args,
             ancestors: frame.ancestors.clone(),
             in_condition: frame.in_condition,
+            blame: site.filter(|_| self.analysis.program.is_in_library(predicate)),
         };
         if Some(predicate) == self.root {
             return self.recursive_call(state, call, site);
@@ -362,9 +364,13 @@ impl<'e, 'a> Explorer<'e, 'a> {
         Ok(false)
     }
 
-    fn refute(&mut self, rival: &Agenda<'a>, state: &State<'a>) -> Formula {
+    fn refute(&mut self, rival: &Agenda<'a>, state: &State<'a>, guard: &Formula) -> Formula {
         let mut rival = rival.clone();
-        rival.world.open.extend(state.path.outputs.iter().map(|output| output.0));
+        let is_open = |sym: &Sym| !guard.conjuncts().contains(&Formula::Integer(*sym));
+        rival
+            .world
+            .open
+            .extend(state.path.args.iter().filter_map(|arg| arg.as_poly()?.as_symbol()).filter(is_open));
         rival.world.shapes.clone_from(&state.agenda.world.shapes);
         let after_binding =
             rival.world.has_called || matches!(self.aim, Aim::Successes { after_binding: true });
@@ -385,13 +391,13 @@ impl<'e, 'a> Explorer<'e, 'a> {
             if guard == Formula::FALSE {
                 return false;
             }
-            guard = Formula::all([guard, self.refute(&rival, state)]).simplified();
+            guard = Formula::all([guard.clone(), self.refute(&rival, state, &guard)]).simplified();
             if guard == Formula::FALSE {
                 self.found.hint.get_or_insert(Reason::Overlap.at(rival.site()));
             }
         }
         for rival in std::mem::take(&mut state.pending) {
-            let stricter = Formula::all([guard.clone(), self.refute(&rival, state)]).simplified();
+            let stricter = Formula::all([guard.clone(), self.refute(&rival, state, &guard)]).simplified();
             // A rival that only the value of an output rules out applies to every inner call.
             let is_output = |sym| state.path.outputs.iter().any(|output| output.0 == sym);
             if stricter.without(&is_output) == Formula::FALSE {

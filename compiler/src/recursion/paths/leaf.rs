@@ -191,16 +191,6 @@ impl<'l, 'a> Leaf<'l, 'a> {
 
     fn match_unknown(&mut self, sym: Sym, other: &Value) -> Result<(), Reason> {
         let pair = [Value::Unknown(sym), other.clone()];
-        // No guard can test an output. If the rival goes on, the output equals what it met.
-        for (output, equal) in [(&pair[0], other), (other, &pair[0])] {
-            if let (Value::Unknown(output), Some(_)) = (output, equal.as_poly())
-                && self.world.open.contains(output)
-            {
-                self.world.outputs.push((*output, equal.clone()));
-                self.decide(Formula::FALSE, Formula::FALSE);
-                return Ok(());
-            }
-        }
         let is_form = matches!(other, Value::Atom(_) | Value::Compound(..));
         if is_form && matches!(self.stance, Stance::Before) {
             let symbols = &mut self.evaluation.analysis.symbols;
@@ -226,6 +216,17 @@ impl<'l, 'a> Leaf<'l, 'a> {
             let same = self.residual(Functor::new(atom::IDENTICAL, 2), &pair, true);
             let apart = self.residual(Functor::new(atom::NOT_UNIFY, 2), &pair, true);
             self.decide(Formula::any([equal, same]), Formula::any([unequal, apart]));
+        }
+        // If a rival goes on, the two are equal, and its tests are best put to the one that is an integer.
+        let is_open = |value: &Value| matches!(value, Value::Unknown(sym) if self.world.open.contains(sym));
+        match [(&pair[0], other), (other, &pair[0])]
+            .into_iter()
+            .find(|(open, known)| is_open(open) && !is_open(known))
+        {
+            Some((Value::Unknown(open), known)) if known.as_poly().is_some() => {
+                self.world.outputs.push((*open, known.clone()))
+            }
+            _ => {}
         }
         // If it succeeds, the variables of a pattern may stand for anything.
         other.map(&mut |leaf| {

@@ -119,6 +119,7 @@ impl<'a> Analysis<'a> {
             args: frame.args_of(call),
             ancestors: frame.ancestors.clone(),
             in_condition: false,
+            blame: None,
         })
     }
 

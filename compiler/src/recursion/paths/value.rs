@@ -115,7 +115,7 @@ pub struct World {
     pub shapes: Vec<(Sym, Value)>,
     /// The arguments that get their value after the recursive call.
     pub outputs: Vec<(Sym, Value)>,
-    /// In a rival, the outputs of the path that it is a rival of.
+    /// In a rival, the arguments that the path does not take to be integers.
     pub open: Vec<Sym>,
     /// Whether a recursive call has run, and may have bound any unknown term.
     pub has_called: bool,

@@ -65,6 +65,20 @@ impl Machine {
         callees.clone()
     }
 
+    /// Whether a clause makes several calls into the predicate's cycle.
+    pub(super) fn branches(&mut self, id: PredicateId) -> bool {
+        let cycle = self.cycle_of(id);
+        cycle.iter().flat_map(|&member| self.db[member].table.iter()).filter(|clause| !clause.is_fact()).any(
+            |rule| {
+                let mut calls = 0;
+                goals(rule, |functor| {
+                    calls += cycle.iter().filter(|&&member| self.db[member].functor() == functor).count()
+                });
+                calls > 1
+            },
+        )
+    }
+
     /// The predicates on a cycle of calls with this one, itself included. Empty if it is not recursive.
     pub fn cycle_of(&mut self, id: PredicateId) -> Rc<[PredicateId]> {
         let graph = &mut self.unfolding.derived.graph;

@@ -18,13 +18,19 @@ use crate::unfold::rule::conjunction;
 const RULES: Atom = atom::EMPTY;
 
 /// How often a twin is sent back to the gate, in polls.
-#[derive(Default)]
 pub(super) struct Patience {
     /// Polls to let pass.
     wait: u32,
     /// Replays since the last call from outside. Each makes the wait longer.
     replays: u32,
     is_recheck: bool,
+}
+
+impl Default for Patience {
+    fn default() -> Self {
+        // The twin polls on its first call.
+        Patience { wait: 1, replays: 0, is_recheck: false }
+    }
 }
 
 impl Patience {
@@ -87,11 +93,16 @@ impl Machine {
     fn compile_redirected(&mut self, id: PredicateId, gate: Option<ir::Clause>) -> Result<Option<Rc<Code>>> {
         // A member of the cycle that lies on no rule's path keeps its own gate.
         let mut cycle = vec![id];
-        for member in self.cycle_of(id).iter().copied() {
+        let is_cold = self.unfolding.derived.cold.contains_key(&id);
+        for member in self.cycle_of(id).iter().copied().filter(|_| !is_cold) {
             let partners = self.plan_of(member)?.map(|plan| plan.derivation.partners.clone());
             if let Some(partners) = partners.filter(|partners| member == id || partners.contains(&id)) {
                 cycle.extend(partners.into_iter().chain([member]));
             }
+        }
+        if cycle.len() == 1 && !is_cold {
+            // It has no rules, and lies on no rule's path.
+            return Ok(self.code_of(id)?.cloned());
         }
         let functor = self.db[id].functor();
         self.compile(|m| {
@@ -119,7 +130,7 @@ impl Machine {
     }
 
     /// Runs the predicate's clauses, in the given role, on the registers.
-    fn enter_as(&mut self, id: PredicateId, role: Role) -> Next {
+    pub fn enter_as(&mut self, id: PredicateId, role: Role) -> Next {
         let companion = self.db.companion(id, role);
         self.enter(companion)
     }
@@ -169,6 +180,9 @@ impl Machine {
     pub fn recheck(&mut self, code: CodePtr) -> Option<Next> {
         let id =
             self.unfolding.derived.twins.get(&code).copied().filter(|&id| self.db.is_twin_code(id, code))?;
+        if self.warms_up(id) {
+            return Some(self.enter(id));
+        }
         let known = self.unfolding.derived.analysed.get_mut(&id).filter(|known| known.is_cheap_to_try())?;
         if let Some(wait) = known.patience.wait.checked_sub(1) {
             known.patience.wait = wait;

@@ -1,6 +1,6 @@
 //! Running the rules that the compiler derives from ordinary clauses.
 //!
-//! A recursive predicate is analysed on its first call. If it has rules, it gets two hidden companions:
+//! A recursive predicate is analysed once it is no longer [`cold`]. If it has rules, it gets two hidden companions:
 //!
 //! ```text
 //! caller -> predicate: gate, clauses --deep--> rules: round robin --remaining call--> twin: clauses
@@ -12,6 +12,7 @@
 //! sent back to the gate now and then, in case it has come to a deep phase.
 
 mod call_graph;
+mod cold;
 mod explain;
 mod joins;
 mod link;
@@ -43,6 +44,7 @@ const SHORT_RUNS: u32 = 12;
 #[derive(Default)]
 pub struct Derived {
     graph: CallGraph,
+    cold: HashMap<PredicateId, cold::Cold>,
     analysed: HashMap<PredicateId, Analysed>,
     /// For the code of each twin, the predicate that it stands for.
     twins: HashMap<CodePtr, PredicateId>,

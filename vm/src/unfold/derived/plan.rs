@@ -87,6 +87,9 @@ impl Machine {
         {
             return Ok(known.plan.clone());
         }
+        if self.unfolding.derived.cold.remove(&id).is_some() {
+            self.db.unlink(id);
+        }
         let plan = self.make_plan(id, None)?;
         let analysed =
             Analysed { version, plan: plan.clone(), variants: HashMap::new(), patience: Default::default() };
@@ -166,6 +169,8 @@ impl Machine {
         for (id, _) in self.unfolding.derived.analysed.extract_if(|_, known| known.version != version) {
             self.db.unlink(id);
         }
+        self.unfolding.derived.cold.keys().for_each(|&id| self.db.unlink(id));
+        self.unfolding.derived.cold.clear();
         let db = &self.db;
         self.unfolding.derived.twins.retain(|&code, &mut id| db.is_twin_code(id, code));
     }

@@ -47,6 +47,10 @@ impl Program for Machine {
         self.is_pure_predicate(predicate).unwrap_or(false)
     }
 
+    fn is_in_library(&self, predicate: PredicateId) -> bool {
+        self.db[predicate].module == atom::SYSTEM
+    }
+
     fn function(&self, functor: Functor) -> Option<Function> {
         self.evaluator.function(functor)
     }
