@@ -134,7 +134,7 @@ impl State {
     }
 
     /// Collects the heap, with the first `registers` registers and `extra` as roots.
-    pub fn collect(&mut self, registers: usize, extra: &mut [Cell], live_slots: LiveSlots) {
+    pub fn collect(&mut self, registers: usize, mut extra: [&mut [Cell]; 2], live_slots: LiveSlots) {
         self.heap.prune_blobs();
         let choices: Vec<usize> = self.choice_points().collect();
         let mut slots = Bitmap::new(self.frame.max(self.frame_floor));
@@ -145,14 +145,14 @@ impl State {
         });
 
         let mut marker = Marker { marks: Bitmap::new(self.heap.top), waiting: Vec::new() };
-        self.map_roots(registers, extra, &choices, &slots, |heap, root| {
+        self.map_roots(registers, &mut extra, &choices, &slots, |heap, root| {
             marker.mark(heap.cells(), root);
             root
         });
 
         let forwarding = Forwarding::new(marker.marks);
         self.sweep_trail(&choices, &forwarding);
-        self.map_roots(registers, extra, &choices, &slots, |_, root| forwarding.cell(root));
+        self.map_roots(registers, &mut extra, &choices, &slots, |_, root| forwarding.cell(root));
         self.heap.slide(&forwarding);
         self.cut(self.choice);
     }
@@ -160,12 +160,13 @@ impl State {
     fn map_roots(
         &mut self,
         registers: usize,
-        extra: &mut [Cell],
+        extra: &mut [&mut [Cell]],
         choices: &[usize],
         slots: &Bitmap,
         mut map: impl FnMut(&Heap, Cell) -> Cell,
     ) {
-        for root in self.x[..registers].iter_mut().chain(extra) {
+        for root in self.x[..registers].iter_mut().chain(extra.iter_mut().flat_map(|roots| roots.iter_mut()))
+        {
             *root = map(&self.heap, *root);
         }
         slots.for_each(|word| {

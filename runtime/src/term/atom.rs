@@ -158,6 +158,7 @@ well_known! {
     ONCE = "once",
     STRING = "string",
     SYSTEM = "system",
+    TIME_LIMIT_EXCEEDED = "time_limit_exceeded",
     TRUE = "true",
     USER = "user",
     VAR = "var",

@@ -1,10 +1,12 @@
 //! Control constructs called as terms, exceptions, and `halt/1`.
 
+use std::time::{Duration, Instant};
+
 use rrvm_runtime::error::Stop;
-use rrvm_runtime::{Atom, Error, Result, atom};
+use rrvm_runtime::{Atom, Cell, Error, Result, atom};
 
 use super::Registry;
-use crate::machine::{Machine, Next};
+use crate::machine::{Machine, Next, strip_module};
 
 pub fn declare(registry: &mut Registry) {
     registry.test("true", |_, []| Ok(true)).core();
@@ -30,6 +32,11 @@ pub fn declare(registry: &mut Registry) {
     registry
         .effect("halt", |m, [status]| Error::Stop(Stop::Halt(m.expect_int(status)? as i32)).into())
         .core();
+    registry.control("$call_cleanup", 2, call_cleanup);
+    registry.effect("$set_alarm", set_alarm);
+    registry.effect("$keep_alarms", |m, [count]| {
+        m.expect_count(count).map(|count| m.interrupts.keep_alarms(count)).map(|()| true)
+    });
     registry.control("garbage_collect", 0, |m| m.collect_garbage(0).map(|()| Next::Proceed));
 }
 
@@ -37,6 +44,25 @@ fn construct(m: &mut Machine, name: Atom) -> Result<Next> {
     let args: [_; 2] = m.args();
     let goal = m.heap.compound(name, &args);
     m.call_goal(goal, atom::USER)
+}
+
+fn call_cleanup(m: &mut Machine) -> Result<Next> {
+    let [goal, handler] = m.args();
+    let (bare, module) = strip_module(&m.heap, handler, atom::USER);
+    m.callable(bare)?;
+    let handler = m.heap.compound(atom::COLON, &[module.cell(), bare]);
+    m.push_cleanup(handler)?;
+    m.call_goal(goal, atom::USER)
+}
+
+fn set_alarm(m: &mut Machine, [seconds, outer]: [Cell; 2]) -> Result<bool> {
+    let seconds = m.evaluate(seconds)?.to_f64();
+    if seconds <= 0.0 {
+        return Error::Ball(atom::TIME_LIMIT_EXCEEDED.cell()).into();
+    }
+    let at = Duration::try_from_secs_f64(seconds).ok().and_then(|limit| Instant::now().checked_add(limit));
+    let count = m.interrupts.set_alarm(at);
+    m.unify(outer, Cell::count(count))
 }
 
 fn catch(m: &mut Machine) -> Result<Next> {

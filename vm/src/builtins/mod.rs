@@ -9,6 +9,7 @@ mod database;
 mod findall;
 mod flags;
 mod format;
+mod globals;
 mod integers;
 mod lists;
 mod operators;
@@ -32,6 +33,7 @@ use rrvm_runtime::{Atoms, Cell, Functor, Result};
 use crate::machine::{Machine, Next, Step};
 
 pub use findall::Bags;
+pub use globals::Globals;
 pub use positions::Positions;
 pub use statistics::Laps;
 
@@ -134,6 +136,7 @@ impl Builtins {
             findall::declare,
             flags::declare,
             format::declare,
+            globals::declare,
             integers::declare,
             lists::declare,
             operators::declare,

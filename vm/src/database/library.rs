@@ -26,6 +26,7 @@ macro_rules! files {
 const FILES: &[(&str, &str)] = files! {
     "apply"
     "bagof"
+    "cleanup"
     "control"
     "error"
     "linear_scheme"

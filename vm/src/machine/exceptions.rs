@@ -18,9 +18,20 @@ impl Machine {
     /// Pushes the frame and the choice point of a catch or the like. `leave` runs on each exit from
     /// whatever runs next, with the choice point as its argument.
     pub fn push_scope<const N: usize>(&mut self, kind: Redo, leave: Step, saved: [Cell; N]) -> Result<()> {
+        self.push_scope_with(kind, leave, |_| Ok(Next::Fail), saved)
+    }
+
+    /// The same, with a step for when what runs next fails. It gets `saved`.
+    pub fn push_scope_with<const N: usize>(
+        &mut self,
+        kind: Redo,
+        leave: Step,
+        fail: Step,
+        saved: [Cell; N],
+    ) -> Result<()> {
         self.then(leave, [Cell::count(0)])?;
         self.x[..N].copy_from_slice(&saved);
-        self.push_redo(kind, |_| Ok(Next::Fail), N)?;
+        self.push_redo(kind, fail, N)?;
         let level = Cell::count(self.choice);
         self.set_slot(0, level);
         Ok(())
@@ -79,6 +90,7 @@ impl Machine {
             let [catcher, recovery, bags, loads] = self.args();
             self.bags.truncate(bags.index());
             self.loader.truncate(loads.index());
+            self.cleanups.note_exception();
             self.repace();
             let ball = self.heap.load(&ball)?;
             if self.heap.tentatively(|heap| heap.unify(catcher, ball)) {

@@ -324,13 +324,14 @@ impl Cpu<'_> {
             match instr {
                 Instr::Enter { arity, heat, native } => {
                     let is_due = native.0.get() == 0 && heat.tick();
-                    if is_due || self.m.heap.top > self.m.heap.limit {
+                    if is_due || self.m.heap.top >= self.m.heap.limit {
                         cold_path();
                         if is_due {
                             self.m.warm(instr, heat);
                         }
-                        attempt!(self.m.poll(usize::from(*arity)));
-                        if let Some(next) = self.m.recheck(instr.address()) {
+                        if let Some(next) =
+                            attempt!(self.m.poll_on_entry(instr.address(), usize::from(*arity)))
+                        {
                             return next;
                         }
                         self.find_frame();
@@ -338,10 +339,11 @@ impl Cpu<'_> {
                     prefer_native!(native);
                 }
                 Instr::Resume { heat, native, .. } => {
-                    if self.m.heap.top > self.m.heap.limit {
+                    if self.m.heap.top >= self.m.heap.limit {
                         cold_path();
-                        self.m.continuation = instr.address();
-                        attempt!(self.m.poll(0));
+                        if let Some(next) = attempt!(self.m.poll_on_return(instr.address())) {
+                            return next;
+                        }
                         self.find_frame();
                     }
                     land!(heat, native);

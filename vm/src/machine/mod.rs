@@ -5,9 +5,11 @@
 
 mod arithmetic;
 mod call;
+mod cleanup;
 mod exceptions;
 mod flags;
 mod interpreter;
+mod interrupts;
 mod messages;
 mod native;
 mod poll;
@@ -26,7 +28,7 @@ use rrvm_runtime::{Atom, Atoms, Cell, Functor, Result};
 
 use self::poll::Pacing;
 use self::steps::Stubs;
-use crate::builtins::{Bags, Builtins, Laps, Positions};
+use crate::builtins::{Bags, Builtins, Globals, Laps, Positions};
 use crate::database::Database;
 use crate::load::Loader;
 use crate::options::Options;
@@ -36,7 +38,7 @@ use crate::unfold::Unfolding;
 
 pub use call::{prepare_body, strip_module};
 pub use flags::{Flags, Unknown};
-pub use poll::Interrupts;
+pub use interrupts::Interrupts;
 pub use query::Outcome;
 pub use steps::{Next, Redo, Step};
 
@@ -53,6 +55,7 @@ pub struct Machine {
     pub loader: Loader,
     pub streams: Streams,
     pub bags: Bags,
+    pub globals: Globals,
     pub laps: Laps,
     pub positions: Positions,
     pub reader: Reader,
@@ -67,6 +70,7 @@ pub struct Machine {
     pub arity: usize,
     outcome: Option<Outcome>,
     pacing: Pacing,
+    cleanups: cleanup::Cleanups,
     born: Instant,
     stubs: Box<Stubs>,
     operands: arithmetic::Operands,
@@ -102,6 +106,8 @@ impl Machine {
             unfolding: Unfolding::new(&mut atoms),
             loader: Loader::default(),
             bags: Bags::default(),
+            globals: Globals::default(),
+            cleanups: cleanup::Cleanups::default(),
             laps: Laps::default(),
             positions: Positions::default(),
             reader: Reader::default(),
@@ -181,6 +187,9 @@ impl Machine {
     #[inline(always)]
     pub fn cut_to(&mut self, level: usize) {
         if level < self.choice {
+            if level < self.watched_choice {
+                self.cut_cleanups(level);
+            }
             self.cut(level);
         }
     }

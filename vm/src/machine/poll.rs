@@ -1,34 +1,13 @@
 //! What happens now and then on entry to a predicate and on return: interrupts, garbage collection
 //! and the memory limit.
 
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Instant;
 
-use rrvm_runtime::error::Stop;
+use rrvm_runtime::machine::CodePtr;
 use rrvm_runtime::{Error, Result};
 
-use super::Machine;
 use super::interpreter::live_slots;
-
-/// The ways in which the host stops a query.
-#[derive(Default)]
-pub struct Interrupts {
-    pub deadline: Option<Instant>,
-    pub cancelled: Arc<AtomicBool>,
-}
-
-impl Interrupts {
-    pub fn check(&self) -> Result<()> {
-        if self.cancelled.load(Ordering::Relaxed) {
-            return Error::Stop(Stop::Cancelled).into();
-        }
-        if self.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
-            return Error::Stop(Stop::Timeout).into();
-        }
-        Ok(())
-    }
-}
+use super::{Machine, Next};
 
 #[derive(Default)]
 pub(super) struct Pacing {
@@ -52,7 +31,7 @@ impl Machine {
 
     /// The memory that counts against the limit and that no collection can free.
     fn bytes_beside_heap(&self) -> usize {
-        self.stack_bytes() + self.db.bytes() + self.atoms.bytes() + self.bags.bytes()
+        self.stack_bytes() + self.db.bytes() + self.atoms.bytes() + self.bags.bytes() + self.globals.bytes()
     }
 
     pub fn memory_in_use(&self) -> usize {
@@ -69,9 +48,27 @@ impl Machine {
         Ok(())
     }
 
-    /// `continuation` must describe the current frame, and only the first `registers` may be live.
+    /// The poll of the `Enter` at `code`. It may send the call elsewhere first.
     #[cold]
-    pub fn poll(&mut self, registers: usize) -> Result<()> {
+    pub(super) fn poll_on_entry(&mut self, code: CodePtr, arity: usize) -> Result<Option<Next>> {
+        if self.cleanups.are_due() {
+            return self.run_due_handlers_before(code, arity).map(Some);
+        }
+        self.poll(arity).map(|()| self.recheck(code))
+    }
+
+    /// The same for the `Resume` at `code`.
+    #[cold]
+    pub(super) fn poll_on_return(&mut self, code: CodePtr) -> Result<Option<Next>> {
+        self.continuation = code;
+        if self.cleanups.are_due() {
+            return self.run_due_handlers().map(Some);
+        }
+        self.poll(0).map(|()| None)
+    }
+
+    /// `continuation` must describe the current frame, and only the first `registers` may be live.
+    fn poll(&mut self, registers: usize) -> Result<()> {
         self.check_interrupts()?;
         self.heap.prune_blobs();
         let used = self.memory_in_use();
@@ -87,7 +84,7 @@ impl Machine {
 
     pub fn collect_garbage(&mut self, registers: usize) -> Result<()> {
         let start = Instant::now();
-        self.state.collect(registers, &mut self.roots, live_slots);
+        self.state.collect(registers, [&mut self.roots, &mut self.globals.holders], live_slots);
         self.stats.collections += 1;
         self.stats.gc_time += start.elapsed();
         self.pace();
@@ -119,7 +116,7 @@ impl Machine {
             self.options.memory_limit.saturating_sub(self.bytes_beside_heap()) + self.pacing.allowance;
         let until_collection = self.pacing.next_collection.saturating_sub(self.heap.bytes());
         self.heap.plan(until_collection, ceiling)?;
-        if self.options.stress_gc {
+        if self.options.stress_gc || self.cleanups.are_due() {
             self.heap.limit = 0;
         }
         Ok(())

@@ -3,7 +3,7 @@
 use std::time::Instant;
 
 use rrvm_runtime::error::Stop;
-use rrvm_runtime::machine::{choice, frame};
+use rrvm_runtime::machine::frame;
 use rrvm_runtime::{Cell, Record, Result, atom};
 
 use super::{Machine, Next};
@@ -52,7 +52,10 @@ impl Machine {
 
     /// Drops the query, its alternatives and all that is on the heap.
     pub fn reset(&mut self) {
-        self.cut(choice::HEADER);
+        self.finish_cleanups();
+        self.interrupts.keep_alarms(0);
+        self.heap.undo(0);
+        self.store_globals();
         self.restore();
         debug_assert_eq!((self.frame, self.heap.top), (frame::HEADER, 0));
         self.roots.clear();

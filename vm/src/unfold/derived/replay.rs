@@ -3,7 +3,7 @@
 //! A call that may have to is wrapped like the goal of a `catch/3`, and counts its answers in that choice point.
 
 use rrvm_compiler::bytecode::PredicateId;
-use rrvm_runtime::{Cell, Heap, Result, atom};
+use rrvm_runtime::{Cell, Error, Heap, Result, atom};
 
 use crate::builtins::Registry;
 use crate::database::Kind;
@@ -15,6 +15,10 @@ const ANSWERS: usize = 2;
 
 pub(super) fn declare(registry: &mut Registry) {
     registry.control("$replay", 0, replay);
+    registry.control("$replay_unless_late", 1, |m| match m.args() {
+        [ball] if ball == atom::TIME_LIMIT_EXCEEDED.cell() => Error::Ball(ball).into(),
+        _ => replay(m),
+    });
     registry.effect("$_level", |m, [level]| m.unify(level, Cell::count(m.choice)));
     registry.effect("$_cut", |m, [level]| Ok(m.live_choice(level).map(|level| m.cut_to(level)).is_some()));
     registry.control("$_watch", 1, watch);
@@ -31,7 +35,8 @@ impl Machine {
     ) -> Result<()> {
         self.push_scope(Redo::Replay, count_answer, [Cell::small(twin.0.into()), goal, Cell::count(0)])?;
         if on_error {
-            let (any, replay) = (self.heap.var(), self.atom("$replay").cell());
+            let any = self.heap.var();
+            let replay = self.term("$replay_unless_late", &[any]);
             let replay = self.heap.compound(atom::COLON, &[atom::SYSTEM.cell(), replay]);
             self.push_catch(any, replay)?;
         }

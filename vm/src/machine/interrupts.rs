@@ -1,0 +1,49 @@
+//! What stops a query from outside: the host's time-out and cancellation, and the program's own alarms.
+
+use std::cell::RefCell;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Instant;
+
+use rrvm_runtime::error::Stop;
+use rrvm_runtime::{Error, Result, atom};
+
+#[derive(Default)]
+pub struct Interrupts {
+    pub deadline: Option<Instant>,
+    pub cancelled: Arc<AtomicBool>,
+    /// One for each `call_with_time_limit/2` that is running, outermost first. `None` once it has rung.
+    alarms: RefCell<Vec<Option<Instant>>>,
+}
+
+impl Interrupts {
+    pub fn check(&self) -> Result<()> {
+        self.check_host()?;
+        let has_rung = |alarm: &mut Option<Instant>| alarm.take_if(|at| Instant::now() >= *at).is_some();
+        if self.alarms.borrow_mut().iter_mut().any(has_rung) {
+            return Error::Ball(atom::TIME_LIMIT_EXCEEDED.cell()).into();
+        }
+        Ok(())
+    }
+
+    /// Only what a program cannot catch.
+    pub fn check_host(&self) -> Result<()> {
+        if self.cancelled.load(Ordering::Relaxed) {
+            return Error::Stop(Stop::Cancelled).into();
+        }
+        if self.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
+            return Error::Stop(Stop::Timeout).into();
+        }
+        Ok(())
+    }
+
+    /// Returns the number of alarms before this one.
+    pub fn set_alarm(&mut self, at: Option<Instant>) -> usize {
+        self.alarms.get_mut().push(at);
+        self.alarms.get_mut().len() - 1
+    }
+
+    pub fn keep_alarms(&mut self, count: usize) {
+        self.alarms.get_mut().truncate(count);
+    }
+}
