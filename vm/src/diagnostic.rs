@@ -67,19 +67,33 @@ pub struct Diagnostic {
     pub location: Option<Location>,
 }
 
-impl fmt::Display for Diagnostic {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let severity = match self.severity {
-            Severity::Warning => "warning",
-            Severity::Error => "error",
+impl Diagnostic {
+    /// Displays it with a terminal's escape sequences for colour.
+    #[doc(hidden)]
+    pub fn colored(&self) -> impl fmt::Display {
+        fmt::from_fn(|f| self.render(f, true))
+    }
+
+    fn render(&self, f: &mut fmt::Formatter<'_>, is_colored: bool) -> fmt::Result {
+        let (severity, color) = match self.severity {
+            Severity::Warning => ("warning", "\x1b[1;33m"),
+            Severity::Error => ("error", "\x1b[1;31m"),
         };
+        let [color, bold, faint, plain] =
+            if is_colored { [color, "\x1b[1m", "\x1b[2m", "\x1b[0m"] } else { [""; 4] };
         let Some(Location { file, line, column, excerpt, before }) = &self.location else {
-            return write!(f, "{severity}: {}", self.message);
+            return write!(f, "{color}{severity}:{plain} {}", self.message);
         };
         let margin = line.to_string().len();
-        writeln!(f, "{file}:{line}:{column}: {severity}: {}", self.message)?;
-        writeln!(f, " {line} | {excerpt}")?;
-        write!(f, " {:margin$} | {:before$}^", "", "")
+        writeln!(f, "{bold}{file}:{line}:{column}:{plain} {color}{severity}:{plain} {}", self.message)?;
+        writeln!(f, " {faint}{line} |{plain} {excerpt}")?;
+        write!(f, " {faint}{:margin$} |{plain} {:before$}{color}^{plain}", "", "")
+    }
+}
+
+impl fmt::Display for Diagnostic {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.render(f, false)
     }
 }
 

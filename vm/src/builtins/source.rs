@@ -13,6 +13,8 @@ pub fn declare(registry: &mut Registry) {
         load_each(m, consult_one)
     });
     registry.control("ensure_loaded", 1, |m| load_each(m, ensure_one_loaded));
+    registry.control("use_module", 1, |m| load_each(m, ensure_one_loaded));
+    registry.control("use_module", 2, ensure_one_loaded);
     registry.control("$consult_text", 2, |m| {
         let [name, text] = m.args();
         m.consult_text(m.expect_atom(name)?, text)
@@ -39,6 +41,10 @@ fn consult_one(m: &mut Machine) -> Result<Next> {
 }
 
 fn ensure_one_loaded(m: &mut Machine) -> Result<Next> {
+    let library = m.atom("library");
+    if m.heap.unpack::<1>(m.x[0], library).is_some() {
+        return Ok(Next::Proceed);
+    }
     let path = m.find_source(m.x[0])?;
     if m.loader.has_loaded(&path) { Ok(Next::Proceed) } else { m.consult(path) }
 }

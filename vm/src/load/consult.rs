@@ -31,6 +31,19 @@ impl Machine {
         self.begin_load(Source::new(name, files::normalize(text.to_string()).into(), atom::USER))
     }
 
+    /// Goes on reading from `file`, as if its text stood in place of the directive.
+    fn include(&mut self, file: Cell) -> Result<()> {
+        if self.loader.depth() == MAX_DEPTH {
+            return Error::Resource(Resource::LoadDepth).into();
+        }
+        let path = self.find_source(file)?;
+        let Some(text) = self.read_source(&path)? else { return Ok(()) };
+        let source = Source::new(self.atom(&path.to_string_lossy()), text.into(), self.loader.module());
+        let directory = path.parent().map(PathBuf::from);
+        self.loader.sources.push(Source { directory, is_included: true, ..source });
+        Ok(())
+    }
+
     fn begin_load(&mut self, source: Source) -> Result<Next> {
         if self.loader.depth() == MAX_DEPTH {
             return Error::Resource(Resource::LoadDepth).into();
@@ -79,7 +92,12 @@ impl Machine {
             let top = self.heap.top;
             let Some(term) = self.read_clause() else { break None };
             if let View::Compound(atom::NECK | atom::QUERY, &[goal]) = self.heap.view(term) {
-                break Some(goal);
+                let include = self.atom("include");
+                let Some([file]) = self.heap.unpack(goal, include) else { break Some(goal) };
+                if let Err(error) = self.include(file) {
+                    self.report_error(*error);
+                }
+                continue;
             }
             if let Err(error) = self.add_read_clause(term) {
                 if matches!(*error, Error::Resource(_)) {
@@ -109,6 +127,7 @@ impl Machine {
                     source.mark(start);
                     return Some(term);
                 }
+                Ok(_) if source.is_included => _ = loader.sources.pop(),
                 Ok(_) => {
                     source.position = source.text.len();
                     return None;

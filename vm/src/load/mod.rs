@@ -34,6 +34,7 @@ struct Source {
     /// The clause at hand.
     mark: Mark,
     module: Atom,
+    is_included: bool,
     initialization: VecDeque<(Record, Mark)>,
 }
 
@@ -41,7 +42,16 @@ impl Source {
     fn new(name: Atom, text: Rc<str>, module: Atom) -> Source {
         let position = if text.starts_with("#!") { text.find('\n').unwrap_or(text.len()) } else { 0 };
         let mark = Mark { offset: 0, line: 1 };
-        Source { name, directory: None, text, position, mark, module, initialization: VecDeque::new() }
+        Source {
+            name,
+            directory: None,
+            text,
+            position,
+            mark,
+            module,
+            is_included: false,
+            initialization: VecDeque::new(),
+        }
     }
 
     /// Moves the mark forwards.
@@ -104,7 +114,11 @@ impl Loader {
 
     /// False if nothing is being loaded.
     pub fn run_after_loading(&mut self, goal: Record) -> bool {
-        self.sources.last_mut().map(|source| source.initialization.push_back((goal, source.mark))).is_some()
+        self.sources
+            .iter_mut()
+            .rfind(|source| !source.is_included)
+            .map(|source| source.initialization.push_back((goal, source.mark)))
+            .is_some()
     }
 }
 
