@@ -54,6 +54,7 @@ impl Instr {
             Unify { left, right } | Identical { left, right, .. } | Compare { left, right, .. } => {
                 smallvec![Read(*left), Read(*right)]
             }
+            Arg { dst, position, term, .. } => smallvec![Read(*position), Read(*term), Write(*dst)],
             Builtin { count, args, .. } => args[..usize::from(*count)].iter().copied().map(Read).collect(),
             AddInt { dst, src, .. } | ArithInt { dst, left: src, .. } => smallvec![Read(*src), Write(*dst)],
             Arith { dst, left, right, .. } => smallvec![Read(*left), Read(*right), Write(*dst)],

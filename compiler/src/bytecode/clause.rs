@@ -194,6 +194,12 @@ impl<'a> Emitter<'a> {
             (Some(Primitive::Identical(expected)), [left, right]) => {
                 Instr::Identical { expected, left: self.value(left), right: self.value(right), otherwise }
             }
+            (Some(Primitive::Arg), [position, term, Term::Var(found)]) => {
+                // Not in a register that is spoken for, which the other branch might still need.
+                let (position, term, dst) = (self.value(position), self.value(term), self.temporary());
+                self.places.set(*found, Place::at(dst));
+                Instr::Arg { dst, position, term, otherwise }
+            }
             (_, terms) => {
                 let Inline { id, .. } = inline(self.linker, call).expect("the call is inline");
                 let args = std::array::from_fn(|i| terms.get(i).map_or(Reg::x(0), |term| self.value(term)));
@@ -211,6 +217,7 @@ impl<'a> Emitter<'a> {
             && goals.iter().enumerate().all(|(position, goal)| {
                 let is_known = |var| !self.places.is_new(var) || named.contains(var);
                 match goal.as_primitive() {
+                    Some((Primitive::Arg, _)) => goals.len() == 1,
                     Some((Primitive::Is, [Term::Var(var), expression])) => {
                         !is_known(*var) && !expression.contains(*var) && named.insert(*var)
                     }
@@ -371,7 +378,9 @@ pub(super) fn is_test(linker: &dyn Linker, goal: &Goal, is_known: &dyn Fn(Var) -
             goal.each_var(&mut |var| all_known &= is_known(var));
             all_known
                 && match call.primitive {
-                    Some(primitive) => !matches!(primitive, Primitive::Unify | Primitive::Is),
+                    Some(primitive) => {
+                        !matches!(primitive, Primitive::Unify | Primitive::Is | Primitive::Arg)
+                    }
                     None => inline(linker, call).is_some_and(|builtin| builtin.is_test),
                 }
         }

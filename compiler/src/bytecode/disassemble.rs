@@ -185,6 +185,9 @@ impl Names<'_> {
             IdenticalConst { expected, src, otherwise, value } => {
                 format!("test {src} {} {} else {}", same(expected), self.key(*value), to(otherwise))
             }
+            Arg { dst, position, term, otherwise } => {
+                format!("arg {dst} = {term}.{position} else {}", to(otherwise))
+            }
             Builtin { count, id, otherwise, args } => {
                 let args = joined(args[..usize::from(*count)].iter().map(Reg::to_string));
                 format!("builtin {}({args}) else {}", self.name((self.builtin)(*id)), to(otherwise))

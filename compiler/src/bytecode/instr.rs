@@ -305,6 +305,13 @@ pub enum Instr {
         otherwise: Offset,
         value: Cell,
     },
+    /// `dst` = argument `position` of `term`, if the first is a small integer and the second has such an argument.
+    Arg {
+        dst: Reg,
+        position: Reg,
+        term: Reg,
+        otherwise: Offset,
+    },
     /// Runs an [`Inline`](super::Inline) built-in on the first `count` of `args`.
     Builtin {
         count: u8,
@@ -441,6 +448,7 @@ impl Instr {
             | SoftCut { dead: target, .. }
             | GetConst { otherwise: target, .. }
             | Test { otherwise: target, .. }
+            | Arg { otherwise: target, .. }
             | Identical { otherwise: target, .. }
             | IdenticalConst { otherwise: target, .. }
             | Builtin { otherwise: target, .. }

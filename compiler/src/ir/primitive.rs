@@ -43,6 +43,8 @@ pub enum Primitive {
     Type(TypeTest),
     /// `==` if true, `\==` if false.
     Identical(bool),
+    /// The usual case of `arg/3`, with a new variable as its third argument. It fails in all other cases.
+    Arg,
 }
 
 impl Primitive {

@@ -160,6 +160,20 @@ impl Reader<'_> {
         let commit = |goal, otherwise| Goal::If(Box::new([goal, Goal::TRUE, otherwise]));
         Some(match (name, args) {
             (atom::NOT_PROVABLE | atom::NOT, [_]) => Goal::negation(self.opaque(cell, 0, context)?),
+            (atom::ARG, [_, _, _]) => {
+                let Goal::Call(general) = self.call(name, args, context)? else { return None };
+                let (found, mut args) = (Term::Var(self.fresh()), general.args.clone());
+                let wanted = std::mem::replace(&mut args[2], found.clone());
+                let primitive = |primitive, functor, args| {
+                    Goal::Call(Call { functor, args, primitive: Some(primitive), ..general })
+                };
+                let unify = primitive(Primitive::Unify, Functor::new(atom::UNIFY, 2), vec![wanted, found]);
+                Goal::If(Box::new([
+                    primitive(Primitive::Arg, general.functor, args),
+                    unify,
+                    Goal::Call(general),
+                ]))
+            }
             (atom::ONCE, [_]) => commit(self.opaque(cell, 0, context)?, Goal::Fail),
             (atom::IGNORE, [_]) => commit(self.opaque(cell, 0, context)?, Goal::TRUE),
             (atom::FORALL, [_, _]) => {

@@ -111,6 +111,7 @@ impl<'a> Lowering<'a> {
                 let outcomes = if *expected { [NEXT, *otherwise] } else { [*otherwise, NEXT] };
                 self.identical_const(*src, *value, outcomes)
             }
+            Arg { dst, position, term, otherwise } => self.arg(*dst, *position, *term, *otherwise),
             Builtin { otherwise, .. } => {
                 let reply = self.perform_fallibly();
                 self.path.forget_unbound();

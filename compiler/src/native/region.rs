@@ -105,6 +105,7 @@ fn successors(code: &Code, at: usize) -> SmallVec<[usize; 4]> {
         }
         GetConst { otherwise, .. }
         | Test { otherwise, .. }
+        | Arg { otherwise, .. }
         | Identical { otherwise, .. }
         | IdenticalConst { otherwise, .. }
         | Builtin { otherwise, .. }

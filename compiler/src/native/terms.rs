@@ -86,6 +86,42 @@ impl Lowering<'_> {
         }
     }
 
+    pub fn arg(&mut self, dst: Reg, position: Reg, term: Reg, otherwise: Offset) {
+        let [position, term] = [position, term].map(|reg| {
+            let word = self.read(reg);
+            self.resolve(word).value
+        });
+        let (general, list, done) = (self.block_for(otherwise), self.b.cold_block(), self.b.block());
+        let is_small = self.b.has_tag(position, Tag::Int);
+        self.b.require(is_small, general, &[]);
+        // As a cell, a position is its own distance in bytes. Less one word, it counts from 0.
+        let (distance, address) = (self.b.add(position, -WORD), self.locate(term));
+        let place = self.b.ins().iadd(address, distance);
+        let is_struct = self.b.has_tag(term, Tag::Struct);
+        self.b.require(is_struct, list, &[]);
+        let functor = self.b.load(address, -(Tag::Struct as i64));
+        let mask = self.b.int(i64::from(u32::MAX) & !(Cell::TAG_MASK as i64));
+        let size = self.b.ins().band(functor, mask);
+        let is_inside = self.b.compare(IntCC::UnsignedLessThan, distance, size);
+        self.b.require(is_inside, general, &[]);
+        let found = self.b.load(place, WORD - Tag::Struct as i64);
+        self.b.jump(done, &[found]);
+
+        self.b.switch_to(list);
+        let is_list = self.b.has_tag(term, Tag::List);
+        self.b.require(is_list, general, &[]);
+        let is_inside = self.b.compare_to(IntCC::UnsignedLessThan, distance, 2 * WORD);
+        self.b.require(is_inside, general, &[]);
+        let found = self.b.load(place, -(Tag::List as i64));
+        self.b.jump(done, &[found]);
+
+        let found = self.b.param(done);
+        self.b.switch_to(done);
+        // Dereferenced, so that a later `setarg/3` leaves it alone.
+        let found = self.resolve(Word::unknown(found));
+        self.define(dst, found);
+    }
+
     /// Binds and trails. The caller tells the path.
     fn bind(&mut self, var: Value, value: Value) {
         let address = self.locate(var);

@@ -39,6 +39,17 @@ impl Bitmap {
         was_clear
     }
 
+    /// Sets two bits in a row if both are clear and in one word, and tells whether it has.
+    #[inline(always)]
+    fn insert_pair(&mut self, index: usize) -> bool {
+        let (word, pair) = (&mut self.0[index / 64], 3 << (index % 64));
+        let are_clear = index % 64 != 63 && *word & pair == 0;
+        if are_clear {
+            *word |= pair;
+        }
+        are_clear
+    }
+
     #[inline(always)]
     fn for_each(&self, mut visit: impl FnMut(usize)) {
         for (word, mut bits) in self.0.iter().copied().enumerate() {
@@ -58,7 +69,14 @@ struct Marker {
 impl Marker {
     fn mark(&mut self, cells: &[Cell], root: Cell) {
         let mut next = Some(root);
-        while let Some(cell) = next.take().or_else(|| self.waiting.pop()) {
+        while let Some(mut cell) = next.take().or_else(|| self.waiting.pop()) {
+            // Lists of atoms and integers are most of what is large.
+            while cell.tag() == Tag::List
+                && cells[cell.index()].is_immediate()
+                && self.marks.insert_pair(cell.index())
+            {
+                cell = cells[cell.index() + 1];
+            }
             let at = cell.index();
             let targets = match cell.tag() {
                 Tag::Ref => at..at + 1,

@@ -46,7 +46,10 @@ impl<T: Copy> Region<T> {
         };
         // SAFETY: `base` was allocated with `old`, and `new` is a valid layout of the same alignment.
         let moved = unsafe { alloc::realloc(self.base().cast(), old, new.size()) };
-        NonNull::new(moved.cast()).map(|base| (self.base, self.capacity) = (base, capacity)).is_some()
+        let Some(base) = NonNull::new(moved.cast()) else { return false };
+        (self.base, self.capacity) = (base, capacity);
+        ask_for_huge_pages(moved, new.size());
+        true
     }
 
     /// Makes room for `needed` values, with as much to spare as the system grants, up to a half.
@@ -80,3 +83,18 @@ impl<T: Copy> Drop for Region<T> {
         }
     }
 }
+
+/// A large stack is touched from end to end, and faulting it in page by page costs more than filling it.
+#[cfg(target_os = "linux")]
+fn ask_for_huge_pages(start: *mut u8, bytes: usize) {
+    const PAGE: usize = 4096;
+    if bytes >= 4 << 20 {
+        // From the start of the page: a mapping that the advice splits can no longer be moved without copying.
+        let lead = start.addr() % PAGE;
+        // SAFETY: this advice changes no contents, and the pages are mapped. A refusal costs only speed.
+        unsafe { libc::madvise(start.wrapping_sub(lead).cast(), lead + bytes, libc::MADV_HUGEPAGE) };
+    }
+}
+
+#[cfg(not(target_os = "linux"))]
+fn ask_for_huge_pages(_: *mut u8, _: usize) {}

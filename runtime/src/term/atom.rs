@@ -135,6 +135,7 @@ well_known! {
     BAG_OPEN = "$bag_open",
     BAG_ADD = "$bag_add",
     BAG_CLOSE = "$bag_close",
+    ARG = "arg",
     ATOM = "atom",
     ATOMIC = "atomic",
     CALL = "call",

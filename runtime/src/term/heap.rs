@@ -55,8 +55,8 @@ pub struct Heap {
     pub(crate) blob_limit: usize,
     /// The most bytes that one request may bring the heap and its blobs to.
     pub(crate) ceiling: usize,
-    /// The work list of unification and comparison, kept for its allocation.
-    pub(crate) pairs: Vec<(Cell, Cell)>,
+    /// The work list of unification, kept for its allocation.
+    pub(crate) waiting: Vec<[usize; 3]>,
 }
 
 impl Default for Heap {
@@ -73,7 +73,7 @@ impl Default for Heap {
             blobs: Blobs::default(),
             blob_limit: 0,
             ceiling: 1 << 30,
-            pairs: Vec::new(),
+            waiting: Vec::new(),
         }
     }
 }

@@ -7,6 +7,7 @@ pub mod atom;
 mod blob;
 mod cell;
 mod compare;
+mod copy;
 mod heap;
 mod inspect;
 mod record;

@@ -117,6 +117,9 @@ impl Recorder {
 
     /// `copy_term/2`.
     pub fn duplicate(&mut self, heap: &mut Heap, term: Cell) -> Result<Cell> {
+        if let Some(copy) = heap.copy_tree(term, &mut self.marked)? {
+            return Ok(copy);
+        }
         self.clear();
         self.copy_to(heap, term, 0)?;
         let start = heap.load_cells(&self.cells, &self.blobs)?;

@@ -1,14 +1,19 @@
 //! Unification, without the occurs check.
+#![allow(unsafe_code)]
 
 use hashbrown::HashSet;
 
-use super::cell::{Cell, Tag};
+use super::cell::{Cell, Functor, Tag};
 use super::heap::Heap;
+
+/// Behind a pointer, because it is nearly always absent.
+#[allow(clippy::box_collection)]
+type Seen = Option<Box<HashSet<(Cell, Cell)>>>;
 
 /// Ends a traversal of two cyclic or heavily shared terms, at no cost to other terms.
 pub(super) struct Revisits {
     budget: usize,
-    seen: Option<HashSet<(Cell, Cell)>>,
+    seen: Seen,
 }
 
 impl Revisits {
@@ -25,19 +30,14 @@ impl Revisits {
                 self.budget = rest;
                 false
             }
-            None => self.remember(a, b),
+            None => remember(&mut self.seen, a, b),
         }
-    }
-
-    #[cold]
-    fn remember(&mut self, a: Cell, b: Cell) -> bool {
-        !self.seen.get_or_insert_default().insert((a, b))
     }
 }
 
 impl Heap {
     /// On failure some bindings may remain, for backtracking to undo.
-    #[inline]
+    #[inline(always)]
     pub fn unify(&mut self, a: Cell, b: Cell) -> bool {
         let (a, b) = (self.deref(a), self.deref(b));
         self.unify_shallow(a, b).unwrap_or_else(|| self.unify_compounds(a, b))
@@ -73,6 +73,7 @@ impl Heap {
     }
 
     /// Whether two `Boxed` cells hold the same value. Floats are the same if their bits are.
+    #[inline(never)]
     pub(super) fn same_box(&self, a: Cell, b: Cell) -> bool {
         let cells = self.cells();
         match (cells[a.index()], cells[b.index()]) {
@@ -84,29 +85,56 @@ impl Heap {
 
     #[inline(never)]
     fn unify_compounds(&mut self, mut a: Cell, mut b: Cell) -> bool {
-        self.pairs.clear();
-        let mut revisits = Revisits::new(self);
-        loop {
-            let mut next = None;
-            if !revisits.repeats(a, b) {
-                if a.tag() == Tag::Struct && self.cells()[a.index()] != self.cells()[b.index()] {
-                    return false;
-                }
-                let (left, right) = (Heap::arg_index(a, 0), Heap::arg_index(b, 0));
-                // Backwards, so that the first compound argument is next and a list's tail waits alone.
-                for i in (0..self.args(a).len()).rev() {
-                    let (x, y) = (self.deref(self.cells()[left + i]), self.deref(self.cells()[right + i]));
-                    match self.unify_shallow(x, y) {
-                        Some(true) => {}
-                        Some(false) => return false,
-                        None => self.pairs.extend(next.replace((x, y))),
-                    }
-                }
+        let (cells, top) = (self.cells.base(), self.top);
+        let load = |index: usize| {
+            debug_assert!(index < top);
+            // SAFETY: every index comes from a pointer cell, whose target is written, and unification
+            // does not move the heap.
+            unsafe { cells.add(index).read() }
+        };
+        let deref = |index| {
+            let mut cell = load(index);
+            while cell.is_var() && load(cell.index()) != cell {
+                cell = load(cell.index());
             }
-            match next.or_else(|| self.pairs.pop()) {
-                Some(pair) => (a, b) = pair,
-                None => return true,
+            cell
+        };
+        // The arguments still to come: the heap index of the next on either side, and their number.
+        let (mut left, mut right, mut count) = (0, 0, 0);
+        let (mut budget, mut seen) = (top, None);
+        self.waiting.clear();
+        loop {
+            let arity = match a.tag() {
+                Tag::List => 2,
+                _ if load(a.index()) == load(b.index()) => Functor::from_cell(load(a.index())).arity(),
+                _ => return false,
+            };
+            budget = budget.saturating_sub(1);
+            if budget > 0 || !remember(&mut seen, a, b) {
+                if count > 0 {
+                    self.waiting.push([left, right, count]);
+                }
+                (left, right, count) = (Heap::arg_index(a, 0), Heap::arg_index(b, 0), arity);
+            }
+            loop {
+                if count == 0 {
+                    let Some(rest) = self.waiting.pop() else { return true };
+                    [left, right, count] = rest;
+                }
+                (a, b) = (deref(left), deref(right));
+                (left, right, count) = (left + 1, right + 1, count - 1);
+                match self.unify_shallow(a, b) {
+                    Some(true) => {}
+                    Some(false) => return false,
+                    None => break,
+                }
             }
         }
     }
+}
+
+/// Tells whether the pair has been noted before.
+#[cold]
+fn remember(seen: &mut Seen, a: Cell, b: Cell) -> bool {
+    !seen.get_or_insert_default().insert((a, b))
 }

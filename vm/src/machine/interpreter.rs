@@ -508,6 +508,14 @@ impl Cpu<'_> {
                 Instr::IdenticalConst { expected, src, otherwise, value } => {
                     require!((self.value(*src) == *value) == *expected, otherwise);
                 }
+                Instr::Arg { dst, position, term, otherwise } => {
+                    let (position, term) = (self.value(*position), self.value(*term));
+                    let found = position
+                        .as_small()
+                        .and_then(|at| self.m.heap.args(term).get((at - 1) as usize).copied());
+                    let Some(found) = found else { goto!(target(*otherwise)) };
+                    self.set(*dst, self.deref(found));
+                }
                 Instr::Builtin { id, otherwise, args, .. } => {
                     // The unused operands name a register, which always holds some cell.
                     let args = args.map(|arg| self.get(arg));
