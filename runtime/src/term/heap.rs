@@ -164,13 +164,19 @@ impl Heap {
     }
 
     /// The dereferenced arguments of `cell`, if it is `name/N`.
-    #[inline]
+    #[inline(always)]
     pub fn unpack<const N: usize>(&self, cell: Cell, name: Atom) -> Option<[Cell; N]> {
-        if self.functor(cell)? != Functor::new(name, N) {
-            return None;
+        let (cell, functor) = (self.deref(cell), Functor::new(name, N));
+        let first = match cell.tag() {
+            Tag::List if functor == Functor::LIST => cell.index(),
+            Tag::Struct if self.cells()[cell.index()] == functor.cell() => cell.index() + 1,
+            _ => return (N == 0 && cell == functor.cell()).then_some([cell; N]),
+        };
+        let mut args = *self.cells()[first..].first_chunk::<N>()?;
+        for arg in &mut args {
+            *arg = self.deref(*arg);
         }
-        let args = self.args(cell);
-        Some(std::array::from_fn(|i| self.deref(args[i])))
+        Some(args)
     }
 
     #[inline]

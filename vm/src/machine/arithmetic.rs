@@ -1,8 +1,11 @@
 //! The paths of compiled arithmetic beyond a single operation on small integers. Both tiers end up here.
 
+use std::cmp::Ordering;
+
+use num_bigint::Sign;
 use rrvm_compiler::bytecode::{Expr, ExprOp, Reg};
 use rrvm_runtime::arith::{Binary, Comparison, Number};
-use rrvm_runtime::{Cell, Result};
+use rrvm_runtime::{Cell, Result, View};
 
 use super::Machine;
 
@@ -74,9 +77,31 @@ impl Machine {
 
     #[inline(never)]
     pub fn compare_expr(&mut self, comparison: Comparison, expr: &Expr) -> Result<bool> {
+        if let Some(ordering) = self.compare_by_size(expr) {
+            return Ok(comparison.holds(ordering));
+        }
         self.run_expr(expr)?;
         let (right, left) = (self.pop_operand(), self.pop_operand());
         Ok(comparison.of(&left, &right))
+    }
+
+    /// Compares a product of positive integers with another without multiplying, if their lengths decide.
+    fn compare_by_size(&self, expr: &Expr) -> Option<Ordering> {
+        use ExprOp::{Binary as Op, Reg};
+        let (regs, is_left) = match expr.0[..] {
+            [Reg(a), Reg(b), Op(Binary::Mul), Reg(c)] => ([a, b, c], true),
+            [Reg(c), Reg(a), Reg(b), Op(Binary::Mul)] => ([a, b, c], false),
+            _ => return None,
+        };
+        let bits = |position: usize| match self.heap.view(self.read(regs[position])) {
+            View::Int(value) => value.checked_ilog2().map(|log| u64::from(log) + 1),
+            View::Big(big) => (big.sign() == Sign::Plus).then(|| big.bits()),
+            _ => None,
+        };
+        // The product has that many bits or one less.
+        let (most, other) = (bits(0)? + bits(1)?, bits(2)?);
+        let ordering = most.cmp(&other);
+        (most < other || most > other + 1).then(|| if is_left { ordering } else { ordering.reverse() })
     }
 
     /// The top two values, if machine integers suffice throughout.

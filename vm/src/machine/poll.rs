@@ -19,6 +19,7 @@ pub(super) struct Pacing {
 
 /// Small enough to stay in the cache, large enough that the roots are seldom scanned.
 const MIN_ALLOWANCE: usize = 8 << 20;
+const GROWTH_WHILE_BUILDING: usize = 3;
 /// Native calls, or redos, between two looks at the interrupts. One less than a prime, so that the
 /// polls do not keep falling on the same place in a loop.
 const FUEL: isize = 16_380;
@@ -83,11 +84,12 @@ impl Machine {
     }
 
     pub fn collect_garbage(&mut self, registers: usize) -> Result<()> {
-        let start = Instant::now();
+        let (start, before) = (Instant::now(), self.heap.top);
         self.state.collect(registers, [&mut self.roots, &mut self.globals.holders], live_slots);
         self.stats.collections += 1;
         self.stats.gc_time += start.elapsed();
-        self.pace();
+        // Data that is all still live is being built, and will be live at the next collection too.
+        self.pace(if self.heap.top > before - before / 4 { GROWTH_WHILE_BUILDING } else { 1 });
         // With less room than this, nearly all the time would go into collecting.
         if self.memory_in_use() + self.marking_work() / 16 > self.options.memory_limit {
             return Error::OUT_OF_MEMORY.into();
@@ -102,8 +104,8 @@ impl Machine {
 
     /// Lets as much garbage arise as there is live data to go through, which makes collection cost a
     /// constant per cell built.
-    fn pace(&mut self) {
-        let wanted = self.marking_work().max(self.heap.bytes() / 2).max(MIN_ALLOWANCE);
+    fn pace(&mut self, growth: usize) {
+        let wanted = (growth * self.marking_work()).max(self.heap.bytes() / 2).max(MIN_ALLOWANCE);
         let allowance =
             wanted.min(self.options.memory_limit.saturating_sub(self.memory_in_use())).max(1 << 16);
         self.pacing = Pacing { next_collection: self.heap.bytes() + allowance, allowance };
@@ -125,7 +127,7 @@ impl Machine {
     /// Starts afresh after the stacks have been unwound.
     pub(super) fn repace(&mut self) {
         self.heap.prune_blobs();
-        self.pace();
+        self.pace(1);
         if self.plan_heap().is_err() {
             self.heap.limit = 0;
         }

@@ -134,16 +134,21 @@ fn remember(m: &mut Machine) -> Result<Next> {
 
 fn try_rules(m: &mut Machine, mut call: Call) -> Result<Next> {
     while let Some([rule, _]) = m.heap.unpack(call.rules, atom::DOT) {
-        if let Some(instance) = m.instantiate(rule, call.goal, call.module.to_atom())? {
+        let parts = Rule::parse(&m.heap, rule)?;
+        if let Some(instance) = m.instantiate(rule, parts, call.goal, call.module.to_atom())? {
             let does_not_apply = |m: &mut Machine| {
-                let next = pass_rule(m, Call::from_cells::<0>(&m.x).0)?;
-                try_rules(m, next)
+                let (call, [calls]) = Call::from_cells(&m.x);
+                try_rules(m, pass_rule(m, call, calls))
             };
-            m.otherwise::<8>(does_not_apply, call.cells(&[]))?;
-            m.then::<11>(apply, call.cells(&[instance.entry, instance.values, Cell::count(m.choice)]))?;
+            m.otherwise::<9>(does_not_apply, call.cells(&[parts.calls]))?;
+            let level = Cell::count(m.choice);
+            m.then::<13>(
+                apply,
+                call.cells(&[instance.entry, instance.values, level, parts.calls, parts.after]),
+            )?;
             return m.run_guard(instance, call.goal);
         }
-        call = pass_rule(m, call)?;
+        call = pass_rule(m, call, parts.calls);
     }
     match Rest::of(&m.heap, call.rest) {
         Rest::Fail => Ok(Next::Fail),
@@ -152,32 +157,32 @@ fn try_rules(m: &mut Machine, mut call: Call) -> Result<Next> {
     }
 }
 
-fn first_rule(m: &Machine, call: Call) -> Result<Rule> {
-    Rule::parse(&m.heap, m.heap.args(call.rules)[0])
-}
-
-fn pass_rule(m: &Machine, call: Call) -> Result<Call> {
-    let levels = Cell::count(call.levels.index().saturating_sub(first_rule(m, call)?.is_recursive().into()));
-    Ok(Call { rules: m.heap.args(call.rules)[1], levels, at_first: atom::FALSE.cell(), ..call })
+/// `calls` are those of the first rule.
+fn pass_rule(m: &Machine, call: Call, calls: Cell) -> Call {
+    let levels = Cell::count(call.levels.index().saturating_sub((calls != Cell::TRUE).into()));
+    Call { rules: m.heap.args(call.rules)[1], levels, at_first: atom::FALSE.cell(), ..call }
 }
 
 /// The guard has held.
 fn apply(m: &mut Machine) -> Result<Next> {
-    let (call, [entry, values, level]) = Call::from_cells(&m.x);
+    let (call, [entry, values, level, calls, after]) = Call::from_cells(&m.x);
     m.commit(level);
-    let (rule, instance) = (first_rule(m, call)?, Instance { entry, values });
-    if rule.after != Cell::TRUE {
+    let instance = Instance { entry, values };
+    if after != Cell::TRUE {
         if let Rest::NextRound(round) = Rest::of(&m.heap, call.rest) {
             round_robin::prepare_retreat(m, round, call.goal)?;
         }
         m.then(run_after, [entry, values, call.rest, end_of(m, call.rest)])?;
     }
-    if rule.is_recursive() {
+    if calls != Cell::TRUE {
         let level = call.levels.index().saturating_sub(1);
         m.count_application(call, level);
         let collects = matches!(Rest::of(&m.heap, call.rest), Rest::Collect(_));
-        let next =
-            if (call.at_first == Cell::TRUE || level == 0) && !collects { call } else { pass_rule(m, call)? };
+        let next = if (call.at_first == Cell::TRUE || level == 0) && !collects {
+            call
+        } else {
+            pass_rule(m, call, calls)
+        };
         let next = Call { goal: m.calls_in(instance)?, idle: Cell::count(0), ..next };
         m.then::<8>(|m| solve(m, Call::from_cells::<0>(&m.x).0), next.cells(&[]))?;
     }

@@ -3,7 +3,7 @@
 use rrvm_compiler::bytecode::MAX_ARITY;
 use rrvm_runtime::error::Type;
 use rrvm_runtime::term::ListEnd;
-use rrvm_runtime::{Cell, Error, Heap, Result, atom};
+use rrvm_runtime::{Cell, Error, Functor, Heap, Result, Tag, atom};
 
 /// The dereferenced parts of `Head :- Guard, !, Before, Calls, After`.
 #[derive(Clone, Copy)]
@@ -27,8 +27,16 @@ impl Rule {
         let [cut, rest] = heap.unpack(rest, atom::COMMA)?;
         let [before, rest] = heap.unpack(rest, atom::COMMA)?;
         let [calls, after] = heap.unpack(rest, atom::COMMA)?;
-        let is_goal = |part| heap.functor(part).is_some_and(|functor| functor.arity() <= MAX_ARITY);
-        let is_rule = cut == atom::CUT.cell() && [head, guard, before, calls, after].into_iter().all(is_goal);
+        let is_goal = |part: Cell| match part.tag() {
+            Tag::Struct => Functor::from_cell(heap.cells()[part.index()]).arity() <= MAX_ARITY,
+            tag => tag == Tag::Atom || tag == Tag::List,
+        };
+        let is_rule = cut == atom::CUT.cell()
+            && is_goal(head)
+            && is_goal(guard)
+            && is_goal(before)
+            && is_goal(calls)
+            && is_goal(after);
         is_rule.then_some(Rule { head, guard, before, calls, after })
     }
 

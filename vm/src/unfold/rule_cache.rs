@@ -49,6 +49,8 @@ pub struct RuleCache {
     /// The key is the skeleton's tokens, then the module, the meaning of names, and the call shape.
     /// `None` for a skeleton that does not compile.
     index: HashMap<Box<[Cell]>, Option<usize>>,
+    /// The latest hit. Most often the next level has the same key.
+    last: (Vec<Cell>, Option<usize>),
     /// Frames refer to these by position, so they go only when the machine is idle.
     pub entries: Vec<CachedRule>,
 }
@@ -82,8 +84,15 @@ impl Machine {
         let tokens = key.len();
         key.extend([module.cell(), Cell::count(self.db.meanings())]);
         key.extend(shape.clone().map(|shape| Cell::count(shape as usize)));
-        if let Some(&entry) = unfolding.cache.index.get(&key[..]) {
+        let cache = &mut unfolding.cache;
+        if cache.last.0[..] == key[..] {
             self.stats.cache_hits += 1;
+            return Ok(cache.last.1);
+        }
+        if let Some(&entry) = cache.index.get(&key[..]) {
+            self.stats.cache_hits += 1;
+            cache.last.0.clone_from(key);
+            cache.last.1 = entry;
             return Ok(entry);
         }
         if unfolding.cache.index.len() >= MAX_ENTRIES {
@@ -158,8 +167,13 @@ impl Machine {
     }
 
     /// Prepares to match `rule` with `goal`. `None` if it is plain that the rule does not apply.
-    pub(super) fn instantiate(&mut self, rule: Cell, goal: Cell, module: Atom) -> Result<Option<Instance>> {
-        let parts = Rule::parse(&self.heap, rule)?;
+    pub(super) fn instantiate(
+        &mut self,
+        rule: Cell,
+        parts: Rule,
+        goal: Cell,
+        module: Atom,
+    ) -> Result<Option<Instance>> {
         if self.heap.functor(parts.head) != self.heap.functor(goal) {
             return Ok(None);
         }

@@ -2,6 +2,9 @@
 //!
 //! The levels of a scheme differ only in their numbers, so they have one skeleton and need one compilation.
 
+use std::ops::Range;
+
+use rrvm_compiler::bytecode::key_of;
 use rrvm_runtime::{Cell, Functor, Heap, Tag};
 
 /// Rules that double in size pass this within a few levels, and then run from their terms.
@@ -15,18 +18,20 @@ pub struct Skeleton {
     pub tokens: Vec<Cell>,
     pub parameters: Vec<Cell>,
     variables: Vec<Cell>,
-    waiting: Vec<Cell>,
+    /// The heap indices of arguments still to come.
+    waiting: Vec<Range<usize>>,
 }
 
 impl Skeleton {
     /// False if the term is too large.
     pub fn scan(&mut self, heap: &Heap, term: Cell) -> bool {
         let Skeleton { tokens, parameters, variables, waiting } = self;
-        [&mut *tokens, parameters, variables, waiting].into_iter().for_each(Vec::clear);
-        waiting.push(term);
-        while let Some(term) = waiting.pop() {
-            let term = heap.deref(term);
-            tokens.push(match term.tag() {
+        [&mut *tokens, parameters, variables].into_iter().for_each(Vec::clear);
+        waiting.clear();
+        let (cells, mut next, mut rest) = (heap.cells(), term, 0..0);
+        while tokens.len() < MAX_TOKENS {
+            let term = heap.deref(next);
+            let token = match term.tag() {
                 Tag::Atom => term,
                 Tag::Ref => {
                     Cell::count(variables.iter().position(|&known| known == term).unwrap_or_else(|| {
@@ -35,20 +40,28 @@ impl Skeleton {
                     }))
                 }
                 Tag::Struct | Tag::List => {
-                    let args = heap.args(term);
-                    if tokens.len() + waiting.len() + args.len() >= MAX_TOKENS {
-                        return false;
+                    let (functor, first) =
+                        (Functor::from_cell(key_of(term, cells)), Heap::arg_index(term, 0));
+                    if !rest.is_empty() {
+                        waiting.push(rest);
                     }
-                    waiting.extend(args.iter().rev());
-                    rrvm_compiler::bytecode::key_of(term, heap.cells())
+                    rest = first..first + functor.arity();
+                    functor.cell()
                 }
                 _ => {
                     parameters.push(term);
                     PARAMETER
                 }
-            });
+            };
+            tokens.push(token);
+            if rest.is_empty() {
+                let Some(outer) = waiting.pop() else { return true };
+                rest = outer;
+            }
+            next = cells[rest.start];
+            rest.start += 1;
         }
-        true
+        false
     }
 
     /// The term of `tokens` with a new variable for each parameter, and those variables.

@@ -58,7 +58,7 @@ fn test_first_rule(m: &mut Machine, job: Job) -> Result<Next> {
     {
         return unfold_if(m, job, applies);
     }
-    let Some(instance) = m.instantiate(first, job.goal, job.module.to_atom())? else {
+    let Some(instance) = m.instantiate(first, rule, job.goal, job.module.to_atom())? else {
         return unfold_if(m, job, false);
     };
     m.probe::<7>(|m| unfold_if(m, Job::from_cells::<0>(&m.x[1..]).0, m.x[0] == Cell::TRUE), job.cells(&[]))?;

@@ -58,3 +58,10 @@ quotient(X, Y, Z) :- Z is X // Y.
 %= comparison(P), comparison(Q), G =.. [P,X,Y], H =.. [Q,Y,X], holds(X, Y, (G -> H ; \+ H), (between(0, 2, X), Y = 1), R) ==> []
 %@ iso
 %= member(E, [X/Y, X//Y, X^2, truncate(X), X*1.0/Y]), value(X, Y, E, (int(X), int(Y)), R) ==> []
+
+% A product is compared by its length where that decides.
+product_order(A, B, C, Order) :- ( A*B < C -> Order = (<) ; C < A*B -> Order = (>) ; Order = (=) ).
+disagrees(A, B, C) :- P is A*B, compare(Expected, P, C), \+ product_order(A, B, C, Expected).
+near(Bits, X) :- member(Extra, [-2,-1,0,1]), member(Less, [0,1]), member(Sign, [1,-1]), X is Sign*(2^(Bits+Extra)-Less).
+%@ large
+%= near(70,A), near(2,B), near(72,C), disagrees(A,B,C), R = [A,B,C] ==> []
