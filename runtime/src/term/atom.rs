@@ -29,7 +29,8 @@ impl Atom {
 
 pub struct Atoms {
     names: Vec<Rc<str>>,
-    table: HashTable<Atom>,
+    /// Each with half of its name's hash, so that neither growing the table nor a miss reads a name.
+    table: HashTable<(Atom, u32)>,
     hasher: DefaultHashBuilder,
     bytes: usize,
 }
@@ -51,22 +52,28 @@ impl Default for Atoms {
 
 impl Atoms {
     /// What the table and the allocator spend on an atom besides its text.
-    const OVERHEAD: usize = 56;
+    const OVERHEAD: usize = 64;
 
     pub fn intern(&mut self, name: &str) -> Atom {
-        if let Some(atom) = self.find(name) {
-            return atom;
-        }
-        let Atoms { names, table, hasher, bytes } = self;
-        let atom = Atom(names.len() as u32);
-        names.push(name.into());
-        table.insert_unique(hasher.hash_one(name), atom, |old| hasher.hash_one(&*names[old.index()]));
-        *bytes += name.len() + Self::OVERHEAD;
-        atom
+        let hash = self.hasher.hash_one(name) as u32;
+        self.find_hashed(name, hash).unwrap_or_else(|| {
+            let atom = Atom(self.names.len() as u32);
+            self.names.push(name.into());
+            self.table.insert_unique(widen(hash), (atom, hash), |entry| widen(entry.1));
+            self.bytes += name.len() + Self::OVERHEAD;
+            atom
+        })
     }
 
     pub fn find(&self, name: &str) -> Option<Atom> {
-        self.table.find(self.hasher.hash_one(name), |atom| self.name(*atom) == name).copied()
+        self.find_hashed(name, self.hasher.hash_one(name) as u32)
+    }
+
+    #[inline]
+    fn find_hashed(&self, name: &str, hash: u32) -> Option<Atom> {
+        self.table
+            .find(widen(hash), |&(atom, own)| own == hash && self.name(atom) == name)
+            .map(|entry| entry.0)
     }
 
     #[inline]
@@ -82,6 +89,11 @@ impl Atoms {
     pub fn bytes(&self) -> usize {
         self.bytes
     }
+}
+
+/// The table looks at both ends of a hash.
+fn widen(hash: u32) -> u64 {
+    u64::from(hash) << 32 | u64::from(hash)
 }
 
 macro_rules! well_known {
