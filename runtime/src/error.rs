@@ -63,8 +63,13 @@ vocabulary! {
     /// What a `domain_error` expected.
     Domain {
         BackQuotes = "back_quotes",
+        Buffer = "buffer",
+        CloseOption = "close_option",
         DoubleQuotes = "double_quotes",
+        Encoding = "encoding",
+        EofAction = "eof_action",
         FlagValue = "flag_value",
+        IoMode = "io_mode",
         NonEmptyAtom = "non_empty_atom",
         Matrix = "matrix",
         NonEmptyList = "non_empty_list",
@@ -76,10 +81,17 @@ vocabulary! {
         PrologFlag = "prolog_flag",
         Radix = "radix",
         ReadOption = "read_option",
+        SourceSink = "source_sink",
         Spacing = "spacing",
         StatisticsKey = "statistics_key",
         Stream = "stream",
+        StreamAttribute = "stream_attribute",
+        StreamOption = "stream_option",
         StreamOrAlias = "stream_or_alias",
+        StreamPosition = "stream_position",
+        StreamProperty = "stream_property",
+        SyntaxErrors = "syntax_errors",
+        Type = "type",
         Unknown = "unknown",
         VariableName = "variable_name",
         WriteOption = "write_option",
@@ -89,14 +101,19 @@ vocabulary! {
 vocabulary! {
     /// The kind of thing that does not exist, or on which an action is not permitted.
     Object {
+        BinaryStream = "binary_stream",
+        Directory = "directory",
+        File = "file",
         Flag = "flag",
         FormatCharacter = "format_character",
         Operator = "operator",
+        PastEndOfStream = "past_end_of_stream",
         PrivateProcedure = "private_procedure",
         Procedure = "procedure",
         SourceSink = "source_sink",
         StaticProcedure = "static_procedure",
         Stream = "stream",
+        TextStream = "text_stream",
         Variable = "variable",
     }
 }
@@ -106,10 +123,13 @@ vocabulary! {
     Action {
         Access = "access",
         Create = "create",
+        Delete = "delete",
         Input = "input",
         Modify = "modify",
         Open = "open",
         Output = "output",
+        Rename = "rename",
+        Reposition = "reposition",
         Unfold = "unfold",
     }
 }
@@ -120,6 +140,7 @@ vocabulary! {
         AcyclicTerm = "acyclic_term",
         Character = "character",
         CharacterCode = "character_code",
+        InCharacterCode = "in_character_code",
         MaxArity = "max_arity",
         MaxProcedureArity = "max_procedure_arity",
         TaggedInteger = "tagged_integer",
@@ -159,6 +180,8 @@ pub enum Error {
     Type(Type, Cell),
     /// A type error whose culprit is a temporary of an expression.
     NumberType(Type, Number),
+    /// The same for a domain error.
+    NumberDomain(Domain, Number),
     NotEvaluable(Functor),
     Domain(Domain, Cell),
     Existence(Object, Cell),
@@ -199,6 +222,7 @@ impl Error {
             Error::Uninstantiation(term) => ("uninstantiation_error", &[], Some(term)),
             Error::Type(kind, term) => ("type_error", &[kind.name()], Some(term)),
             Error::NumberType(kind, number) => ("type_error", &[kind.name()], Some(heap.number(number))),
+            Error::NumberDomain(kind, number) => ("domain_error", &[kind.name()], Some(heap.number(number))),
             Error::NotEvaluable(functor) => ("type_error", &["evaluable"], Some(heap.indicator(functor))),
             Error::Domain(kind, term) => ("domain_error", &[kind.name()], Some(term)),
             Error::Existence(kind, term) => ("existence_error", &[kind.name()], Some(term)),

@@ -24,6 +24,8 @@ pub(crate) struct Options {
     pub memory_limit: usize,
     /// Collects at every poll, to show up a missing root.
     pub stress_gc: bool,
+    /// Whether the program may touch files and the environment.
+    pub file_access: bool,
 }
 
 impl Default for Options {
@@ -34,6 +36,7 @@ impl Default for Options {
             dialect: Dialect::Swi,
             memory_limit: 1 << 30,
             stress_gc: false,
+            file_access: true,
         }
     }
 }

@@ -88,6 +88,9 @@ impl Evaluator {
             Unary::Acosh => real(float::acosh),
             Unary::Atanh => real(float::atanh),
             Unary::Acoth => real(|a| float::atanh(a.recip())),
+            Unary::Erf => real(libm::erf),
+            Unary::Erfc => real(libm::erfc),
+            Unary::Lgamma => real(libm::lgamma),
         }
     }
 

@@ -88,6 +88,9 @@ evaluables! {
         Acosh = "acosh",
         Atanh = "atanh",
         Acoth = "acoth",
+        Erf = "erf",
+        Erfc = "erfc",
+        Lgamma = "lgamma",
     }
 }
 

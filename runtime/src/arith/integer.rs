@@ -10,7 +10,7 @@ use num_bigint::BigInt;
 use num_traits::{Signed, ToPrimitive};
 
 use super::{Number, big};
-use crate::error::{Error, Result, Type};
+use crate::error::{Domain, Error, Result, Type};
 
 /// A [`Number`] that is known not to be a float, with the same invariant.
 #[derive(Clone, Debug)]
@@ -99,14 +99,14 @@ impl Integer {
 
     pub fn natural(number: Number) -> Result<Integer> {
         match Integer::of(number)? {
-            value if value.is_negative() => Error::NumberType(Type::NotLessThanZero, value.into()).into(),
+            value if value.is_negative() => Error::NumberDomain(Domain::NotLessThanZero, value.into()).into(),
             value => Ok(value),
         }
     }
 
     pub fn positive(number: Number) -> Result<Integer> {
         match Integer::of(number)? {
-            value if value.signum() < 1 => Error::NumberType(Type::NotLessThanOne, value.into()).into(),
+            value if value.signum() < 1 => Error::NumberDomain(Domain::NotLessThanOne, value.into()).into(),
             value => Ok(value),
         }
     }

@@ -24,6 +24,6 @@ mod writer;
 pub use fault::{Fault, SyntaxError, line_and_column};
 pub use number::parse_number;
 pub use ops::{Fixity, Op, Ops, Specifier};
-pub use reader::{Parsed, Quotes, ReadOptions, Reader, Variable, holds_clause};
+pub use reader::{ClauseScanner, Parsed, Quotes, ReadOptions, Reader, Variable, holds_clause};
 pub use spelling::{write_atom, write_float};
 pub use writer::{WriteOptions, write_term};

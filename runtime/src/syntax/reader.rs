@@ -96,15 +96,40 @@ impl Reader {
 
 /// Whether `text` reaches the end of a clause, so that [`Reader::read`] needs no further line.
 pub fn holds_clause(text: &str, dialect: Dialect) -> bool {
-    let mut buffer = String::new();
-    let mut lexer = Lexer::new(text, 0, dialect, &mut buffer);
-    loop {
-        match lexer.advance().map(|()| lexer.token) {
-            Ok(Token::End) => return true,
-            Ok(Token::EndOfText) => return false,
-            // In ISO Prolog no later line can close a quote, except after a continuation.
-            Err(SyntaxError { fault: Fault::UnclosedQuote, .. }) if lexer.multiline.is_none() => return true,
-            _ => {}
+    ClauseScanner::new(dialect).finds_end(text)
+}
+
+/// Does the work of [`holds_clause`] on a text that grows, without going over the same tokens again.
+pub struct ClauseScanner {
+    dialect: Dialect,
+    settled: usize,
+}
+
+impl ClauseScanner {
+    pub fn new(dialect: Dialect) -> ClauseScanner {
+        ClauseScanner { dialect, settled: 0 }
+    }
+
+    /// How much of the text will not be looked at again.
+    pub fn settled(&self) -> usize {
+        self.settled
+    }
+
+    /// Each text must extend the one before, and all but the last must end in layout or a `%`.
+    pub fn finds_end(&mut self, text: &str) -> bool {
+        let mut buffer = String::new();
+        let mut lexer = Lexer::new(text, self.settled, self.dialect, &mut buffer);
+        loop {
+            match lexer.advance().map(|()| lexer.token) {
+                Ok(Token::End) => return true,
+                Ok(Token::EndOfText) => return false,
+                // In ISO Prolog no later line can close a quote, except after a continuation.
+                Err(SyntaxError { fault: Fault::UnclosedQuote, .. }) if lexer.multiline.is_none() => {
+                    return true;
+                }
+                _ if lexer.at < text.len() => self.settled = lexer.at,
+                _ => {}
+            }
         }
     }
 }

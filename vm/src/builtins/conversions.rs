@@ -82,7 +82,7 @@ fn unify_number(m: &mut Machine, term: Cell, number: Number) -> Result<bool> {
     m.unify(term, number)
 }
 
-fn syntax_error(error: SyntaxError) -> Error {
+pub(super) fn syntax_error(error: SyntaxError) -> Error {
     if error.fault == Fault::OutOfMemory { Error::OUT_OF_MEMORY } else { Error::Syntax(error.fault.name()) }
 }
 

@@ -69,6 +69,9 @@ fn declare_each(m: &mut Machine, names: Cell, kind: Kind, set: fn(&mut Predicate
         let (module, functor) = m.expect_indicator(name, module)?;
         let id = m.define(module, functor, kind)?;
         if kind == Kind::Dynamic && m.db[id].kind != kind {
+            if m.is_iso() && m.db[id].table.len() > 0 {
+                return m.refuse_to_modify(functor);
+            }
             m.db.invalidate(id);
             m.db[id].kind = kind;
         }

@@ -69,7 +69,7 @@ const FLAGS: &[(&str, Get, Option<Set>)] = &[
 
 const UNKNOWN: &[(&str, Unknown)] =
     &[("error", Unknown::Error), ("warning", Unknown::Warning), ("fail", Unknown::Fail)];
-const QUOTES: &[(&str, Quotes)] =
+pub(super) const QUOTES: &[(&str, Quotes)] =
     &[("codes", Quotes::Codes), ("chars", Quotes::Chars), ("atom", Quotes::Atom), ("string", Quotes::String)];
 
 fn word(m: &mut Machine, name: &str) -> Result<Cell> {
@@ -80,11 +80,11 @@ fn switch(m: &mut Machine, on: bool) -> Result<Cell> {
     word(m, if m.is_iso() { ["off", "on"] } else { ["false", "true"] }[usize::from(on)])
 }
 
-fn name_of<T: PartialEq>(m: &mut Machine, names: &[(&str, T)], value: T) -> Result<Cell> {
+pub(super) fn name_of<T: PartialEq>(m: &mut Machine, names: &[(&str, T)], value: T) -> Result<Cell> {
     word(m, names.iter().find(|(_, other)| *other == value).expect("every value has a name").0)
 }
 
-fn named<T: Copy>(m: &Machine, names: &[(&str, T)], term: Cell, domain: Domain) -> Result<T> {
+pub(super) fn named<T: Copy>(m: &Machine, names: &[(&str, T)], term: Cell, domain: Domain) -> Result<T> {
     let name = m.atoms.name(m.expect_atom(term)?);
     Ok(names.iter().find(|(other, _)| *other == name).ok_or(Error::Domain(domain, term))?.1)
 }

@@ -10,6 +10,7 @@ mod findall;
 mod flags;
 mod format;
 mod integers;
+mod io;
 mod lists;
 mod operators;
 mod order;
@@ -17,6 +18,7 @@ mod output;
 mod portray;
 mod positions;
 mod primitives;
+mod reflection;
 mod solutions;
 mod source;
 mod statistics;
@@ -135,12 +137,14 @@ impl Builtins {
             flags::declare,
             format::declare,
             integers::declare,
+            io::declare,
             lists::declare,
             operators::declare,
             order::declare,
             output::declare,
             portray::declare,
             primitives::declare,
+            reflection::declare,
             solutions::declare,
             source::declare,
             statistics::declare,

@@ -1,25 +1,29 @@
-//! Writing terms and characters to the current output.
+//! Writing terms.
 
 use hashbrown::HashMap;
-use rrvm_runtime::arith::Number;
 use rrvm_runtime::error::{Domain, Type};
 use rrvm_runtime::syntax::{WriteOptions, write_term};
 use rrvm_runtime::{Cell, Error, Result, View, atom};
 
 use super::Registry;
-use crate::machine::Machine;
+use super::io::Named;
+use crate::machine::{Machine, Next};
 
 pub fn declare(registry: &mut Registry) {
-    registry.effect("write", |m, [term]| write(m, term, Style::Plain, "")).core();
-    registry.effect("writeln", |m, [term]| write(m, term, Style::Plain, "\n"));
-    registry.effect("writeq", |m, [term]| write(m, term, Style::Quoted, "")).core();
-    registry.effect("print", |m, [term]| write(m, term, Style::Quoted, ""));
-    registry.effect("write_canonical", |m, [term]| write(m, term, Style::Canonical, "")).core();
-    registry.effect("write_term", |m, [term, options]| write(m, term, Style::Options(options), "")).core();
-    registry.effect("nl", |m, []| m.output("\n")).core();
-    registry.effect("put_char", put_char).core();
-    registry.effect("tab", tab);
-    registry.effect("flush_output", |m, []| m.streams.flush().map(|()| true)).core();
+    use Style::{Canonical, Options, Plain, Quoted};
+    registry.effect("write", |m, [term]| write(m, None, term, Plain, "")).core();
+    registry.effect("write", |m, [to, term]| write(m, Some(to), term, Plain, "")).core();
+    registry.effect("writeln", |m, [term]| write(m, None, term, Plain, "\n"));
+    registry.effect("writeln", |m, [to, term]| write(m, Some(to), term, Plain, "\n"));
+    registry.effect("writeq", |m, [term]| write(m, None, term, Quoted, "")).core();
+    registry.effect("writeq", |m, [to, term]| write(m, Some(to), term, Quoted, "")).core();
+    registry.effect("write_canonical", |m, [term]| write(m, None, term, Canonical, "")).core();
+    registry.effect("write_canonical", |m, [to, term]| write(m, Some(to), term, Canonical, "")).core();
+    registry.effect("write_term", |m, [term, list]| write(m, None, term, Options(list), "")).core();
+    registry.effect("write_term", |m, [to, term, list]| write(m, Some(to), term, Options(list), "")).core();
+    registry.control("print", 1, |m| print(m, None, m.x[0]));
+    registry.control("print", 2, |m| print(m, Some(m.x[0]), m.x[1]));
+    registry.effect("$write_named", write_named);
 }
 
 #[derive(Clone, Copy)]
@@ -32,9 +36,16 @@ pub enum Style {
 }
 
 impl Machine {
-    /// In the form that a built-in returns.
+    /// Writes to the current output, in the form that a built-in returns.
     pub fn output(&mut self, text: &str) -> Result<bool> {
-        self.streams.write(text).map(|()| true)
+        let id = self.text_output(None)?;
+        self.put_text(id, text)
+    }
+
+    /// Whether the program has a say in what `print/1` writes.
+    pub fn has_portray(&mut self) -> bool {
+        let functor = self.functor("portray", 1);
+        self.db.defined(atom::USER, functor).is_some()
     }
 
     pub fn append_term(&self, out: &mut String, term: Cell, options: &WriteOptions) -> Result<()> {
@@ -175,25 +186,39 @@ fn variable_name(m: &Machine, binding: Cell) -> Result<(Cell, &str)> {
     Ok((variable, text))
 }
 
-fn write(m: &mut Machine, term: Cell, style: Style, end: &str) -> Result<bool> {
-    let mut text = String::new();
+fn write(m: &mut Machine, to: Named, term: Cell, style: Style, end: &str) -> Result<bool> {
+    let (id, mut text) = (m.text_output(to)?, String::new());
     m.append_styled(&mut text, term, style)?;
     text.push_str(end);
-    m.output(&text)
+    m.put_text(id, &text)
 }
 
-fn put_char(m: &mut Machine, [character]: [Cell; 1]) -> Result<bool> {
-    let c = if m.is_iso() { m.expect_char(character) } else { m.expect_any_char(character) }?;
-    m.output(c.encode_utf8(&mut [0; 4]))
+fn print(m: &mut Machine, to: Named, term: Cell) -> Result<Next> {
+    let to = to.map(|to| m.heap.deref(to));
+    if !m.has_portray() {
+        return write(m, to, term, Style::Quoted, "").map(Next::from);
+    }
+    let id = m.text_output(to)?;
+    let (name, stream) = (m.atom("$print"), m.stream_term(id));
+    Ok(m.call_with(atom::SYSTEM, name, &[stream, term]))
 }
 
-fn tab(m: &mut Machine, [expression]: [Cell; 1]) -> Result<bool> {
-    let count = match m.evaluate(expression)? {
-        Number::Float(_) => return Error::Type(Type::IntegerExpression, expression).into(),
-        count if count.is_negative() => 0,
-        Number::Int(count) => count.try_into().unwrap_or(usize::MAX),
-        Number::Big(_) => usize::MAX,
-    };
-    m.heap.admit(count)?;
-    m.output(&" ".repeat(count))
+/// `writeq/2` with a list of `Text = Variable`, in which a text need not look like a variable.
+fn write_named(m: &mut Machine, [to, term, bindings]: [Cell; 3]) -> Result<bool> {
+    let mut texts = Vec::new();
+    for binding in m.heap.list_items(bindings)? {
+        let Some([text, variable]) = m.heap.unpack(binding, atom::UNIFY) else {
+            return m.wrong_type(Type::VariableAssignment, binding);
+        };
+        texts.push((variable, m.expect_proper_text(text)?));
+    }
+    let names: Vec<_> = texts.iter().map(|(variable, text)| (*variable, &**text)).collect();
+    let base = WriteOptions::new(m.options.dialect);
+    let (id, mut text) = (m.text_output(Some(to))?, String::new());
+    m.append_term(
+        &mut text,
+        term,
+        &WriteOptions { quoted: true, numbervars: true, variable_names: &names, ..base },
+    )?;
+    m.put_text(id, &text)
 }

@@ -5,6 +5,7 @@ use rrvm_runtime::syntax::WriteOptions;
 use rrvm_runtime::{Atom, Cell, Dialect, Error, Result, View, atom};
 
 use super::Registry;
+use super::io::Named;
 use super::output::push_full_stop;
 use crate::diagnostic::Severity;
 use crate::machine::Machine;
@@ -12,7 +13,8 @@ use crate::machine::Machine;
 const INDENT: usize = 4;
 
 pub fn declare(registry: &mut Registry) {
-    registry.effect("portray_clause", portray_clause);
+    registry.effect("portray_clause", |m, [clause]| portray_clause(m, None, clause));
+    registry.effect("portray_clause", |m, [to, clause]| portray_clause(m, Some(to), clause));
     registry.effect("print_message", print_message);
 }
 
@@ -36,12 +38,12 @@ fn print_message(m: &mut Machine, [kind, message]: [Cell; 2]) -> Result<bool> {
     Ok(true)
 }
 
-fn portray_clause(m: &mut Machine, [clause]: [Cell; 1]) -> Result<bool> {
-    let text = clause_text(m, clause)?;
-    m.output(&text)
+fn portray_clause(m: &mut Machine, to: Named, clause: Cell) -> Result<bool> {
+    let (id, text) = (m.text_output(to)?, clause_text(m, clause)?);
+    m.put_text(id, &text)
 }
 
-fn clause_text(m: &mut Machine, clause: Cell) -> Result<String> {
+pub(super) fn clause_text(m: &mut Machine, clause: Cell) -> Result<String> {
     if m.heap.is_cyclic(clause) {
         return Error::Representation(Limit::AcyclicTerm).into();
     }

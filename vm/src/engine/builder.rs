@@ -1,7 +1,7 @@
 //! The settings of an engine.
 
 use std::fmt;
-use std::io::{self, IsTerminal, Write};
+use std::io::{self, BufRead, IsTerminal, Write};
 use std::time::Duration;
 
 use rrvm_runtime::Dialect;
@@ -11,7 +11,7 @@ use crate::diagnostic::Diagnostic;
 use crate::load::Reporter;
 use crate::machine::Machine;
 use crate::options::{Mode, Options};
-use crate::streams::{Sink, Streams};
+use crate::streams::{Output, Sink, Source, Streams};
 
 /// Collects the settings of an [`Engine`].
 ///
@@ -32,7 +32,9 @@ use crate::streams::{Sink, Streams};
 pub struct Builder {
     options: Options,
     timeout: Option<Duration>,
+    input: Option<Source>,
     output: Option<Sink>,
+    error_output: Option<Sink>,
     is_line_buffered: Option<bool>,
     reporter: Option<Reporter>,
     arguments: Vec<String>,
@@ -87,6 +89,38 @@ impl Builder {
         self
     }
 
+    /// Where the program's `user_error` goes. It is not buffered. The default is standard error.
+    pub fn error_output(mut self, sink: impl Write + Send + 'static) -> Builder {
+        self.error_output = Some(Box::new(sink));
+        self
+    }
+
+    /// What the program's `user_input` reads. The default is standard input.
+    ///
+    /// The engine takes a line only when the program needs it. A time-out does not end the wait for one.
+    ///
+    /// ```
+    /// let mut engine = rrvm::Engine::builder().input("point(1, 2).".as_bytes()).build();
+    /// assert!(engine.run("read(point(_, 2))")?);
+    /// # Ok::<(), rrvm::Error>(())
+    /// ```
+    pub fn input(mut self, source: impl BufRead + Send + 'static) -> Builder {
+        self.input = Some(Box::new(source));
+        self
+    }
+
+    /// Whether the program may open, load, inspect and change files, and read environment variables. If not,
+    /// trying raises a permission error, and only the host can load a file. The default is that it may.
+    ///
+    /// ```
+    /// let mut engine = rrvm::Engine::builder().file_access(false).build();
+    /// assert!(engine.run("open('notes.txt', write, _)").is_err());
+    /// ```
+    pub fn file_access(mut self, is_allowed: bool) -> Builder {
+        self.options.file_access = is_allowed;
+        self
+    }
+
     /// Whether to flush the output after each line as well. The default is to do so only for standard
     /// output on a terminal.
     pub fn line_buffered(mut self, is_line_buffered: bool) -> Builder {
@@ -125,8 +159,9 @@ impl Builder {
     pub fn build(self) -> Engine {
         let is_line_buffered =
             self.is_line_buffered.unwrap_or_else(|| self.output.is_none() && io::stdout().is_terminal());
-        let mut streams = self.output.map_or_else(Streams::default, Streams::new);
-        streams.is_line_buffered = is_line_buffered;
+        let output = Output::to_host(self.output.unwrap_or_else(|| Box::new(io::stdout())), is_line_buffered);
+        let errors = self.error_output.unwrap_or_else(|| Box::new(io::stderr()));
+        let streams = Streams::standard(self.input, output, errors);
         let mut machine = Machine::new(self.options, streams);
         machine.loader.reporter = self.reporter;
         machine.flags.argv = self.arguments;

@@ -30,7 +30,7 @@ impl Flags {
             argv: Vec::new(),
             unknown: Unknown::Error,
             debug: false,
-            char_conversion: false,
+            char_conversion: dialect == Dialect::Iso,
             created: Vec::new(),
         }
     }

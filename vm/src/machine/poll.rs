@@ -52,7 +52,7 @@ impl Machine {
 
     /// The memory that counts against the limit and that no collection can free.
     fn bytes_beside_heap(&self) -> usize {
-        self.stack_bytes() + self.db.bytes() + self.atoms.bytes() + self.bags.bytes()
+        self.stack_bytes() + self.db.bytes() + self.atoms.bytes() + self.bags.bytes() + self.streams.bytes()
     }
 
     pub fn memory_in_use(&self) -> usize {

@@ -58,6 +58,7 @@ impl Machine {
         self.roots.clear();
         self.bags.truncate(0);
         self.loader.truncate(0);
+        self.streams.abandon_captures();
         self.unfolding.cache.clear_if_full();
         self.sweep_code();
         self.repace();

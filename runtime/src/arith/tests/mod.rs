@@ -57,6 +57,7 @@ impl Bench {
             Ok(number) => number.to_string(),
             Err(Error::Evaluation(cause)) => cause.name().into(),
             Err(Error::Resource(resource)) => resource.name().into(),
+            Err(Error::NumberDomain(kind, culprit)) => format!("{}: {culprit}", kind.name()),
             Err(Error::NumberType(kind, culprit)) => format!("{}: {culprit}", kind.name()),
             Err(Error::Type(kind, _)) => kind.name().into(),
             Err(Error::NotEvaluable(functor)) => {

@@ -8,44 +8,76 @@ use std::str::Chars;
 
 use rrvm_runtime::arith::Number;
 use rrvm_runtime::error::{Domain, Object};
-use rrvm_runtime::{Cell, Error, Result};
+use rrvm_runtime::{Cell, Error, Result, atom};
 
 use self::columns::Columns;
 use super::Registry;
+use super::io::Named;
 use super::output::Style;
 use super::text::as_code;
-use crate::machine::Machine;
+use crate::machine::{Machine, Next};
+use crate::streams::Direction;
 
 pub fn declare(registry: &mut Registry) {
-    registry.effect("format", |m, [template]| format(m, [template, Cell::NIL]));
-    registry.effect("format", format);
-    registry.effect("format", format_to);
+    registry.control("format", 1, |m| format(m, None, m.x[0], Cell::NIL, None));
+    registry.control("format", 2, |m| format(m, None, m.x[0], m.x[1], None));
+    registry.control("format", 3, |m| format(m, Some(m.heap.deref(m.x[0])), m.x[1], m.x[2], None));
+    registry.control("$format", 4, |m| {
+        let [target, template, args, texts] = m.args();
+        format(m, Some(target), template, args, Some(texts))
+    });
 }
 
-fn format(m: &mut Machine, [template, args]: [Cell; 2]) -> Result<bool> {
-    let mut text = String::new();
-    let rendered = m.render(&mut text, m.streams.column, template, args);
-    // What came before a faulty directive helps to find it.
-    m.output(&text)?;
-    rendered.map(|()| true)
+/// How the directives that call the program are served. A first pass collects their goals. If there are
+/// any, its text is dropped, Prolog runs them, and a second pass puts in what they wrote.
+enum Calls {
+    Refused,
+    Wanted(Vec<Cell>),
+    Made(std::vec::IntoIter<Cell>),
 }
 
-fn format_to(m: &mut Machine, [target, template, args]: [Cell; 3]) -> Result<bool> {
-    if target.as_atom().is_some() {
-        return Error::Existence(Object::Stream, target).into();
+fn format(m: &mut Machine, to: Named, template: Cell, args: Cell, texts: Option<Cell>) -> Result<Next> {
+    let target = to.filter(|&to| !m.names_stream(to)).map(|to| m.expect_target(to)).transpose()?;
+    let stream = if target.is_none() { Some(m.text_output(to)?) } else { None };
+    let mut calls = match texts {
+        Some(texts) => Calls::Made(m.heap.list_items(texts)?.into_iter()),
+        None => Calls::Wanted(Vec::new()),
+    };
+    let (mut text, column) = (String::new(), stream.map_or(0, |id| m.streams[id].position().column));
+    let rendered = m.render_calling(&mut text, column, template, args, &mut calls);
+    if let Calls::Wanted(goals) = calls
+        && !goals.is_empty()
+    {
+        let to = to.unwrap_or_else(|| m.stream_term(m.streams.current(Direction::Output)));
+        let (name, goals) = (m.atom("$format_calls"), m.heap.list(&goals)?);
+        return Ok(m.call_with(atom::SYSTEM, name, &[goals, to, template, args]));
     }
-    let (target, mut text) = (m.expect_target(target)?, String::new());
-    m.render(&mut text, 0, template, args)?;
-    m.unify_target(target, &text)
+    if let Some(id) = stream {
+        // What came before a faulty directive helps to find it.
+        m.put_text(id, &text)?;
+    }
+    rendered?;
+    target.map_or(Ok(true), |target| m.unify_target(target, &text)).map(Next::from)
 }
 
 impl Machine {
-    /// Appends what `format/2` writes to a stream that stands at `column`.
+    /// Appends what `format/2` writes to a stream that stands at `column`. It never calls the program.
     pub fn render(&mut self, out: &mut String, column: usize, template: Cell, args: Cell) -> Result<()> {
+        self.render_calling(out, column, template, args, &mut Calls::Refused)
+    }
+
+    fn render_calling(
+        &mut self,
+        out: &mut String,
+        column: usize,
+        template: Cell,
+        args: Cell,
+        calls: &mut Calls,
+    ) -> Result<()> {
         let template = self.expect_proper_text(template)?;
         let args = self.heap.list_items(args).unwrap_or_else(|_| vec![self.heap.deref(args)]).into_iter();
         let columns = Columns::new(out.len(), column);
-        Formatter { m: self, template: template.chars().peekable(), args, out, columns }.run()
+        Formatter { m: self, template: template.chars().peekable(), args, out, columns, calls }.run()
     }
 }
 
@@ -55,6 +87,7 @@ struct Formatter<'f> {
     args: std::vec::IntoIter<Cell>,
     out: &'f mut String,
     columns: Columns,
+    calls: &'f mut Calls,
 }
 
 impl Formatter<'_> {
@@ -112,6 +145,17 @@ impl Formatter<'_> {
     fn directive(&mut self, directive: char, count: Option<usize>) -> Result<()> {
         match directive {
             'w' => self.term(Style::Plain)?,
+            '@' => {
+                let goal = self.argument()?;
+                self.call(goal)?;
+            }
+            'p' if !matches!(self.calls, Calls::Refused) && self.m.has_portray() => {
+                let term = self.argument()?;
+                self.m.heap.reserve(5)?;
+                let parts = [atom::SYSTEM.cell(), self.m.term("print", &[term])];
+                let goal = self.m.heap.compound(atom::COLON, &parts);
+                self.call(goal)?;
+            }
             'q' | 'p' => self.term(Style::Quoted)?,
             'k' => self.term(Style::Canonical)?,
             'W' => {
@@ -161,6 +205,18 @@ impl Formatter<'_> {
     fn term(&mut self, style: Style) -> Result<()> {
         let term = self.argument()?;
         self.m.append_styled(self.out, term, style)
+    }
+
+    fn call(&mut self, goal: Cell) -> Result<()> {
+        match self.calls {
+            Calls::Wanted(goals) => goals.push(goal),
+            Calls::Made(texts) => {
+                let text = texts.next().unwrap_or(Cell::NIL);
+                self.out.push_str(&self.m.expect_proper_text(text)?);
+            }
+            Calls::Refused => return self.refuse("no goal can be called here"),
+        }
+        Ok(())
     }
 
     fn repeat(&mut self, c: char, count: usize) -> Result<()> {

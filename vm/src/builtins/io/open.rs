@@ -1,0 +1,187 @@
+//! Opening and closing streams, and choosing the current ones, in the standard's way and in Edinburgh's.
+
+use std::path::Path;
+
+use rrvm_runtime::error::{Action, Domain, Object};
+use rrvm_runtime::{Cell, Error, Result, View, atom};
+
+use super::{Named, Registry};
+use crate::builtins::flags::named;
+use crate::machine::Machine;
+use crate::streams::Direction::{self, Input, Output};
+use crate::streams::{Encoding, EofAction, Mode, Opening, Stream, StreamId};
+
+pub fn declare(registry: &mut Registry) {
+    registry.effect("open", |m, [file, mode, stream]| open(m, [file, mode, stream, Cell::NIL])).core();
+    registry.effect("open", open).core();
+    registry.effect("close", |m, [stream]| close(m, [stream, Cell::NIL])).core();
+    registry.effect("close", close).core();
+    registry.effect("current_input", |m, [stream]| current(m, stream, Input)).core();
+    registry.effect("current_output", |m, [stream]| current(m, stream, Output)).core();
+    registry.effect("set_input", |m, [stream]| set_current(m, stream, Input)).core();
+    registry.effect("set_output", |m, [stream]| set_current(m, stream, Output)).core();
+    registry.effect("flush_output", |m, []| flush(m, None)).core();
+    registry.effect("flush_output", |m, [stream]| flush(m, Some(stream))).core();
+    registry.effect("ttyflush", |m, []| m.streams[StreamId::OUTPUT].flush().map(|()| true));
+    registry.effect("is_stream", |m, [stream]| Ok(m.expect_stream(stream).is_ok()));
+    registry.effect("see", |m, [file]| divert(m, file, Mode::Read));
+    registry.effect("tell", |m, [file]| divert(m, file, Mode::Write));
+    registry.effect("append", |m, [file]| divert(m, file, Mode::Append));
+    registry.effect("seeing", |m, [stream]| diverted(m, stream, Input));
+    registry.effect("telling", |m, [stream]| diverted(m, stream, Output));
+    registry.effect("seen", |m, []| end_diversion(m, Input));
+    registry.effect("told", |m, []| end_diversion(m, Output));
+}
+
+/// The values of the `type` option, and whether each is binary.
+pub const TYPES: &[(&str, bool)] = &[("text", false), ("binary", true)];
+
+fn defaults(m: &Machine, mode: Mode) -> Opening {
+    Opening::new(mode, if m.is_iso() { EofAction::Error } else { EofAction::EofCode })
+}
+
+fn open(m: &mut Machine, [file, mode, result, options]: [Cell; 4]) -> Result<bool> {
+    if file.is_var() {
+        return Error::Instantiation.into();
+    }
+    let mut opening = defaults(m, named(m, Mode::NAMES, mode, Domain::IoMode)?);
+    if m.is_iso() && opening.mode == Mode::Update {
+        return Error::Domain(Domain::IoMode, mode).into();
+    }
+    let mut aliases = Vec::new();
+    m.each_option(options, Domain::StreamOption, |name, value| {
+        match name {
+            "type" => opening.is_binary = named(m, TYPES, value, Domain::Type)?,
+            "alias" => aliases.push(m.expect_atom(value)?),
+            "eof_action" => opening.eof_action = named(m, EofAction::NAMES, value, Domain::EofAction)?,
+            "reposition" => opening.reposition = Some(m.expect_bool(value)?),
+            "encoding" => opening.encoding = Some(named(m, Encoding::NAMES, value, Domain::Encoding)?),
+            "bom" => opening.bom = Some(m.expect_bool(value)?),
+            _ => return Ok(false),
+        }
+        Ok(true)
+    })?;
+    match m.heap.view(result) {
+        View::Var(_) => {}
+        View::Atom(alias) if !m.is_iso() => aliases.push(alias),
+        _ => return Error::Uninstantiation(result).into(),
+    }
+    if let Some(taken) = aliases.iter().find(|&&alias| m.streams.by_alias(m.atoms.name(alias)).is_some()) {
+        return refuse_option(m, "alias", taken.cell());
+    }
+    let stream = open_file(m, file, &opening)?;
+    if opening.reposition == Some(true) && !stream.can_reposition {
+        return refuse_option(m, "reposition", Cell::TRUE);
+    }
+    let id = m.streams.add(stream);
+    aliases.into_iter().for_each(|alias| m.streams.set_alias(m.atoms.name(alias), id));
+    let term = m.stream_term(id);
+    Ok(!result.is_var() || m.heap.unify(result, term))
+}
+
+fn refuse_option<T>(m: &mut Machine, name: &str, value: Cell) -> Result<T> {
+    Error::Permission(Action::Open, Object::SourceSink, m.term(name, &[value])).into()
+}
+
+fn open_file(m: &mut Machine, file: Cell, opening: &Opening) -> Result<Stream> {
+    if m.is_iso() && !file.is_var() && file.as_atom().is_none() {
+        return Error::Domain(Domain::SourceSink, file).into();
+    }
+    let name = m.expect_path(file)?;
+    m.admit(size_of::<Stream>())?;
+    let opened = opening.open(Path::new(&*name));
+    let opened = opened.map_err(|error| m.file_error(&error, Action::Open, Object::SourceSink, file))?;
+    let mut stream = opening.stream(opened)?;
+    stream.file_name = Some(m.atom(&name));
+    Ok(stream)
+}
+
+fn close(m: &mut Machine, [stream, options]: [Cell; 2]) -> Result<bool> {
+    if stream.is_var() {
+        return Error::Instantiation.into();
+    }
+    let mut is_forced = false;
+    m.each_option(options, Domain::CloseOption, |name, value| {
+        if name == "force" {
+            is_forced = m.expect_bool(value)?;
+        }
+        Ok(name == "force")
+    })?;
+    let closed = close_stream(m, m.expect_stream(stream)?);
+    if is_forced { Ok(true) } else { closed }
+}
+
+/// The stream is gone even if its last output cannot be written.
+fn close_stream(m: &mut Machine, id: StreamId) -> Result<bool> {
+    let flushed = m.streams[id].flush();
+    // A capture belongs to its `with_output_to/2`.
+    if !m.streams[id].is_capture() {
+        m.streams.remove(id);
+    }
+    flushed.map(|()| true)
+}
+
+fn current(m: &mut Machine, stream: Cell, direction: Direction) -> Result<bool> {
+    let id = m.streams.current(direction);
+    if stream.is_var() {
+        let term = m.stream_term(id);
+        return m.unify(stream, term);
+    }
+    Ok(m.expect_stream_term(stream)? == id)
+}
+
+impl Machine {
+    /// For an argument in which the standard allows no alias.
+    pub(super) fn expect_stream_term(&self, term: Cell) -> Result<StreamId> {
+        if self.is_iso() && !self.as_stream(term).is_some_and(|id| self.streams.is_open(id)) {
+            return Error::Domain(Domain::Stream, term).into();
+        }
+        self.expect_stream(term)
+    }
+}
+
+fn set_current(m: &mut Machine, stream: Cell, direction: Direction) -> Result<bool> {
+    let id = m.directed_stream(Some(stream), direction)?;
+    m.streams.set_current(id);
+    Ok(true)
+}
+
+fn flush(m: &mut Machine, stream: Named) -> Result<bool> {
+    let id = m.directed_stream(stream, Output)?;
+    m.streams[id].flush().map(|()| true)
+}
+
+/// Makes a stream or a file current. A file that was made so before goes on where it was left.
+fn divert(m: &mut Machine, target: Cell, mode: Mode) -> Result<bool> {
+    let direction = if mode == Mode::Read { Input } else { Output };
+    if target == atom::USER.cell() {
+        let alias = m.atom(direction.user_alias());
+        return set_current(m, alias.cell(), direction);
+    }
+    if m.as_stream(target).is_some() || m.expect_stream(target).is_ok() {
+        return set_current(m, target, direction);
+    }
+    let name = m.expect_path(target)?;
+    let name = Some(m.atom(&name));
+    let earlier = m.streams.iter().find(|(_, stream)| {
+        stream.displaced.is_some() && stream.file_name == name && stream.direction() == direction
+    });
+    if let Some(id) = earlier.map(|(id, _)| id) {
+        m.streams.set_current(id);
+    } else {
+        let stream = open_file(m, target, &defaults(m, mode))?;
+        m.streams.divert(stream);
+    }
+    Ok(true)
+}
+
+fn diverted(m: &mut Machine, stream: Cell, direction: Direction) -> Result<bool> {
+    let id = m.streams.current(direction);
+    let is_user = m.streams.by_alias(direction.user_alias()) == Some(id);
+    let term = if is_user { atom::USER.cell() } else { m.stream_term(id) };
+    m.unify(stream, term)
+}
+
+fn end_diversion(m: &mut Machine, direction: Direction) -> Result<bool> {
+    close_stream(m, m.streams.current(direction))
+}
