@@ -72,12 +72,7 @@ read_file_to_terms(File, Terms, Options) :-
 
 '$with_file'(File, Options, Stream, Goal) :-
     '$options_among'(Options, [encoding(_), type(_), bom(_)], Opening),
-    open(File, read, Stream, Opening),
-    (   catch(system:Goal, Ball, (close(Stream), throw(Ball)))
-    ->  close(Stream)
-    ;   close(Stream),
-        fail
-    ).
+    setup_call_cleanup(open(File, read, Stream, Opening), once(system:Goal), close(Stream)).
 
 stream_position_data(Field, '$stream_position'(Chars, Line, Column, Bytes), Value) :-
     Fields = [char_count-Chars, line_count-Line, line_position-Column, byte_count-Bytes],

@@ -9,6 +9,7 @@ mod database;
 mod findall;
 mod flags;
 mod format;
+mod globals;
 mod integers;
 mod io;
 mod lists;
@@ -34,6 +35,7 @@ use rrvm_runtime::{Atoms, Cell, Functor, Result};
 use crate::machine::{Machine, Next, Step};
 
 pub use findall::Bags;
+pub use globals::Globals;
 pub use positions::Positions;
 pub use statistics::Laps;
 
@@ -136,6 +138,7 @@ impl Builtins {
             findall::declare,
             flags::declare,
             format::declare,
+            globals::declare,
             integers::declare,
             io::declare,
             lists::declare,
