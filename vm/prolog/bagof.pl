@@ -1,6 +1,5 @@
 % All answers of a goal, grouped by the bindings of its free variables.
 %! bagof/3 setof/3
-%: ^/2
 
 bagof(Template, Goal, Bag) :-
     '$check_list_output'(Bag),
@@ -18,5 +17,3 @@ setof(Template, Goal, Set) :-
     '$check_list_output'(Set),
     bagof(Template, Goal, Bag),
     sort(Bag, Set).
-
-_^Goal :- call(Goal).
