@@ -11,6 +11,7 @@ mod flags;
 mod format;
 mod globals;
 mod integers;
+mod io;
 mod lists;
 mod operators;
 mod order;
@@ -18,6 +19,7 @@ mod output;
 mod portray;
 mod positions;
 mod primitives;
+mod reflection;
 mod solutions;
 mod source;
 mod statistics;
@@ -138,12 +140,14 @@ impl Builtins {
             format::declare,
             globals::declare,
             integers::declare,
+            io::declare,
             lists::declare,
             operators::declare,
             order::declare,
             output::declare,
             portray::declare,
             primitives::declare,
+            reflection::declare,
             solutions::declare,
             source::declare,
             statistics::declare,

@@ -2,16 +2,26 @@
 
 use hashbrown::HashSet;
 use rrvm_runtime::error::Type;
-use rrvm_runtime::{Cell, Error, Result, View, atom};
+use rrvm_runtime::{Cell, Error, Functor, Result, View, atom};
 
 use super::Registry;
 use super::order::{Sorting, sort_by_key};
-use crate::machine::Machine;
+use crate::machine::{Machine, Next};
 
 pub fn declare(registry: &mut Registry) {
+    registry.control("^", 2, quantified_goal);
     registry.pure("$free_variables", free_variables);
     registry.pure("$group_variants", group_variants);
     registry.test("$check_list_output", |m, [list]| m.check_list_output(list).map(|()| true));
+}
+
+/// In the standard, `^` means something only at the top of the goal of `bagof/3`, and is no predicate.
+fn quantified_goal(m: &mut Machine) -> Result<Next> {
+    if m.is_iso() {
+        m.call_unknown(atom::USER, Functor::new(atom::CARET, 2))
+    } else {
+        m.call_goal(m.x[1], atom::USER)
+    }
 }
 
 /// Takes the `Variables^` off a goal, and lists its variables that are neither there nor in the template.
