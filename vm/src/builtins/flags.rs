@@ -7,6 +7,7 @@ use rrvm_runtime::{Atom, Cell, Error, Functor, Result, atom};
 
 use super::Registry;
 use super::statistics::clamped;
+use super::text::{as_code, code};
 use crate::machine::{Machine, Next, Unknown};
 
 pub fn declare(registry: &mut Registry) {
@@ -57,6 +58,7 @@ const FLAGS: &[(&str, Get, Option<Set>)] = &[
             named(m, QUOTES, value, Domain::BackQuotes).map(|form| m.flags.read.back_quotes = form)
         }),
     ),
+    ("max_char_code", |m| Ok(code(m.flags.max_char_code)), Some(set_max_char_code)),
     ("argv", argv, Some(set_argv)),
     ("dialect", |m| word(m, if m.is_iso() { "iso" } else { "swi" }), None),
     ("iso", |m| word(m, if m.is_iso() { "true" } else { "false" }), None),
@@ -87,6 +89,12 @@ pub(super) fn name_of<T: PartialEq>(m: &mut Machine, names: &[(&str, T)], value:
 pub(super) fn named<T: Copy>(m: &Machine, names: &[(&str, T)], term: Cell, domain: Domain) -> Result<T> {
     let name = m.atoms.name(m.expect_atom(term)?);
     Ok(names.iter().find(|(other, _)| *other == name).ok_or(Error::Domain(domain, term))?.1)
+}
+
+fn set_max_char_code(m: &mut Machine, value: Cell) -> Result<()> {
+    m.flags.max_char_code =
+        as_code(value).filter(|last| !last.is_ascii()).ok_or(Error::Domain(Domain::FlagValue, value))?;
+    Ok(())
 }
 
 fn argv(m: &mut Machine) -> Result<Cell> {

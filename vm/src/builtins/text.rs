@@ -92,7 +92,7 @@ impl Machine {
 
     #[inline]
     pub fn expect_code(&self, term: Cell) -> Result<char> {
-        match as_code(term) {
+        match as_code(term).filter(|&c| c <= self.flags.max_char_code) {
             Some(c) => Ok(c),
             None if self.is_iso() => {
                 self.expect_int(term)?;

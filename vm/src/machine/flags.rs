@@ -19,6 +19,8 @@ pub struct Flags {
     pub unknown: Unknown,
     pub debug: bool,
     pub char_conversion: bool,
+    /// The last character that a code may name. Strict programs get ISO 8859-1 unless they ask for more.
+    pub max_char_code: char,
     /// Those that the program has created, oldest first. They mean nothing to the engine.
     pub created: Vec<(Atom, Record)>,
 }
@@ -31,6 +33,7 @@ impl Flags {
             unknown: Unknown::Error,
             debug: false,
             char_conversion: dialect == Dialect::Iso,
+            max_char_code: if dialect == Dialect::Iso { '\u{ff}' } else { char::MAX },
             created: Vec::new(),
         }
     }

@@ -71,15 +71,13 @@ impl<'a> Explorer<'_, 'a> {
             for position in self.analysis.dead_arguments(call.predicate) {
                 args[position] = pattern[position].clone();
             }
-            for position in 0..args.len() {
-                if !args[position].args().is_empty()
-                    && self.analysis.is_only_evaluated(call.predicate, position)
-                {
+            for (position, arg) in args.iter_mut().enumerate() {
+                if !arg.args().is_empty() && self.analysis.is_only_evaluated(call.predicate, position) {
                     let value = state.agenda.world.new_var();
-                    if !self.leaf(state, site, false, |leaf| leaf.is(&value, &args[position]))? {
+                    if !self.leaf(state, site, false, |leaf| leaf.is(&value, arg))? {
                         return Ok(false);
                     }
-                    args[position] = state.agenda.world.resolve(&value).ok_or(Reason::TooComplex)?;
+                    *arg = state.agenda.world.resolve(&value).ok_or(Reason::TooComplex)?;
                 }
             }
             let goes_round = self.is_out_of_phase(state, &pattern, &args)?;
