@@ -29,7 +29,9 @@ mod streams;
 mod unfold;
 
 pub use diagnostic::{Diagnostic, Location, Severity};
-pub use engine::{Answer, Answers, Arguments, Builder, Engine, Error, Term, View};
+pub use engine::{Answer, Answers, Arguments, Builder, CancelHandle, Engine, Error, Term, View};
+#[doc(hidden)]
+pub use engine::{Layout, Shown, Typed};
 /// The crate whose big integers appear in [`View`] and [`Stats`].
 pub use num_bigint;
 pub use options::Mode;

@@ -2,7 +2,7 @@
 //!
 //! The stacks are empty between calls, so they keep no big integer alive or shared.
 
-use std::time::Instant;
+use cpu_time::ProcessTime;
 
 use super::apply::modular_power;
 use super::random::Random;
@@ -40,7 +40,6 @@ pub struct Evaluator {
     steps: Vec<Step>,
     operands: Vec<Operand>,
     pub(super) random: Random,
-    start: Instant,
 }
 
 impl Evaluator {
@@ -68,7 +67,6 @@ impl Evaluator {
             steps: Vec::new(),
             operands: Vec::new(),
             random: Random::unpredictable(),
-            start: Instant::now(),
         }
     }
 
@@ -77,9 +75,9 @@ impl Evaluator {
         self.random = Random(seed);
     }
 
-    /// The seconds since the engine started. The standard library has no clock for processor time.
+    /// The processor time of the process, in seconds. A thread's would jump when the engine moves to another.
     pub fn cputime(&self) -> f64 {
-        self.start.elapsed().as_secs_f64()
+        ProcessTime::try_now().map_or(0.0, |time| time.as_duration().as_secs_f64())
     }
 
     /// `None` does not imply an error: [`Evaluator::eval`] also knows `[X]` and `powm/3`.

@@ -1,9 +1,10 @@
-//! Clocks, and what the engine has used.
+//! Clocks, the seed of the random numbers, and what the engine has used.
 
-use std::time::{SystemTime, UNIX_EPOCH};
+use std::hash::{BuildHasher, RandomState};
+use std::time::{Duration, Instant, SystemTime, UNIX_EPOCH};
 
-use rrvm_runtime::error::Domain;
-use rrvm_runtime::{Cell, Error, Result};
+use rrvm_runtime::error::{Domain, Type};
+use rrvm_runtime::{Cell, Error, Result, View};
 
 use super::Registry;
 use crate::machine::Machine;
@@ -22,6 +23,32 @@ pub fn declare(registry: &mut Registry) {
         m.unify(time, now)
     });
     registry.effect("statistics", statistics);
+    registry.effect("sleep", sleep);
+    // Anything but an integer asks for a seed that cannot be foreseen.
+    registry.effect("$seed_random", |m, [seed]| {
+        let seed = m.expect_int(seed).map_or_else(|_| RandomState::new().hash_one(0), i64::cast_unsigned);
+        m.evaluator.seed(seed);
+        Ok(true)
+    });
+}
+
+fn sleep(m: &mut Machine, [time]: [Cell; 1]) -> Result<bool> {
+    /// The longest that an interrupt has to wait.
+    const NAP: Duration = Duration::from_millis(10);
+    let seconds = match m.heap.view(time) {
+        View::Int(seconds) => seconds as f64,
+        View::Float(seconds) => seconds,
+        View::Big(seconds) => num_traits::ToPrimitive::to_f64(&**seconds).unwrap_or_default(),
+        _ => return m.wrong_type(Type::Float, time),
+    };
+    let length = Duration::try_from_secs_f64(seconds.max(0.0)).unwrap_or(Duration::MAX);
+    m.streams.flush()?;
+    let start = Instant::now();
+    while let Some(left) = length.checked_sub(start.elapsed()) {
+        std::thread::sleep(left.min(NAP));
+        m.check_interrupts()?;
+    }
+    Ok(true)
 }
 
 fn seconds_since_epoch() -> f64 {

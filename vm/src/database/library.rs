@@ -24,17 +24,27 @@ macro_rules! files {
 }
 
 const FILES: &[(&str, &str)] = files! {
+    "aggregate"
     "apply"
+    "assoc"
     "bagof"
     "control"
+    "debug"
     "error"
+    "gensym"
     "linear_scheme"
     "lists"
+    "option"
+    "ordsets"
     "pairs"
+    "random"
     "scheme_check"
     "sets"
     "solution_sequences"
     "sort"
+    "subterms"
+    "ugraphs"
+    "yall"
 };
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -70,6 +80,12 @@ impl Library {
     #[inline]
     pub fn export(&self, functor: Functor) -> Option<Export> {
         self.exports.get(&functor).copied()
+    }
+}
+
+impl super::Database {
+    pub fn library_exports(&self) -> impl Iterator<Item = Functor> {
+        self.library.exports.keys().copied()
     }
 }
 

@@ -6,12 +6,15 @@
 
 mod answer;
 mod builder;
+mod cancel;
 mod check;
 mod error;
 mod explain;
 mod listing;
 mod query;
+mod shown;
 mod term;
+mod top_level;
 
 use std::fmt;
 use std::path::Path;
@@ -25,9 +28,12 @@ use crate::stats::Stats;
 
 pub use answer::Answer;
 pub use builder::Builder;
+pub use cancel::CancelHandle;
 pub use error::Error;
 pub use query::Answers;
+pub use shown::{Layout, Shown};
 pub use term::{Arguments, Term, View};
+pub use top_level::Typed;
 
 /// A Prolog program, and the machine that runs it.
 ///

@@ -3,12 +3,13 @@
 use std::fmt;
 use std::iter::FusedIterator;
 use std::sync::Arc;
+use std::sync::atomic::Ordering;
 use std::time::{Duration, Instant};
 
 use rrvm_runtime::Cell;
 use rrvm_runtime::syntax::ReadOptions;
 
-use super::{Answer, Engine, Error, term};
+use super::{Answer, Engine, Error, Layout, Shown, shown, term};
 use crate::diagnostic::{Diagnostic, Location, Severity};
 use crate::machine::{Machine, Outcome};
 
@@ -51,6 +52,7 @@ impl<'e> Answers<'e> {
         let m = &mut *engine.machine;
         // The last query may have been leaked instead of dropped.
         m.reset();
+        m.interrupts.cancelled.store(false, Ordering::Relaxed);
         m.loader.diagnostics.clear();
         let (state, variables) = match goal(m) {
             Ok((goal, variables)) => (State::Ready(goal), variables),
@@ -65,10 +67,12 @@ impl<'e> Answers<'e> {
     pub(super) fn advance(&mut self) -> Result<bool, Error> {
         let (m, started) = (&mut *self.engine.machine, Instant::now());
         m.interrupts.deadline = self.time_left.and_then(|left| started.checked_add(left));
+        let is_cancelled = m.interrupts.cancelled.load(Ordering::Relaxed);
         let outcome = match std::mem::replace(&mut self.state, State::Finished) {
-            State::Ready(goal) => m.first_answer(goal),
             // Answers that come quickly would never reach a poll.
+            State::Ready(_) | State::Open if is_cancelled => return Err(Error::Cancelled),
             State::Open if self.time_left == Some(Duration::ZERO) => return Err(Error::Timeout),
+            State::Ready(goal) => m.first_answer(goal),
             State::Open => m.next_answer(),
             State::Refused(error) => return Err(error),
             State::Finished => return Ok(false),
@@ -101,6 +105,26 @@ impl<'e> Answers<'e> {
                 Err(Error::raised(m, *error))
             }
         }
+    }
+}
+
+/// This serves rrvm's own binary. It may change in any release.
+#[doc(hidden)]
+impl Answers<'_> {
+    /// The next answer as text. Unlike [`Iterator::next`], it copies out only what it shows.
+    pub fn next_shown(&mut self, layout: Layout) -> Result<Option<Shown>, Error> {
+        self.advance()?.then(|| self.show_again(layout)).transpose()
+    }
+
+    /// Only after an answer.
+    pub fn show_again(&mut self, layout: Layout) -> Result<Shown, Error> {
+        let m = &mut *self.engine.machine;
+        let variables: Vec<_> = m.roots.iter().copied().zip(self.names.iter().map(String::as_str)).collect();
+        let is_last = matches!(self.state, State::Finished);
+        m.with_scratch(|m| shown::show(m, &variables, layout, is_last)).map_err(|error| {
+            self.state = State::Finished;
+            Error::raised(m, *error)
+        })
     }
 }
 

@@ -3,9 +3,11 @@
 //! Nothing here panics on a stream that cannot be written, as `println!` would.
 
 use std::fmt::Display;
-use std::io::{self, Write};
+use std::io::{self, IsTerminal, Write};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
+
+use rrvm::{Diagnostic, Error};
 
 use crate::session::ERROR;
 
@@ -21,6 +23,18 @@ impl Output {
     pub fn line(&self, text: impl Display) {
         let start = if self.is_inside_line.load(Ordering::Relaxed) { "\n" } else { "" };
         self.print(format!("{start}{text}\n").as_bytes());
+    }
+
+    /// Prints `text` where the line stands.
+    pub fn text(&self, text: impl AsRef<str>) {
+        self.print(text.as_ref().as_bytes());
+    }
+
+    /// Finishes the line, if one is begun.
+    pub fn end_line(&self) {
+        if self.is_inside_line.load(Ordering::Relaxed) {
+            self.text("\n");
+        }
     }
 
     fn print(&self, bytes: &[u8]) {
@@ -50,4 +64,42 @@ impl Write for Output {
 /// Prints a line on standard error, if that is possible.
 pub fn tell(text: impl Display) {
     let _ = io::stderr().write_all(format!("{text}\n").as_bytes());
+}
+
+pub fn tell_diagnostic(diagnostic: &Diagnostic) {
+    if takes_colour(&io::stderr()) { tell(diagnostic.colored()) } else { tell(diagnostic) }
+}
+
+/// A halt is no news, and prints nothing.
+pub fn tell_error(error: &Error) {
+    match error {
+        Error::Halt(_) => {}
+        Error::Syntax(diagnostic) => tell_diagnostic(diagnostic),
+        _ => tell(format_args!("{}: {error}", Style::Red.on(&io::stderr(), "error"))),
+    }
+}
+
+fn takes_colour(stream: &impl IsTerminal) -> bool {
+    let variable = |name| std::env::var_os(name).unwrap_or_default();
+    stream.is_terminal() && variable("NO_COLOR").is_empty() && variable("TERM") != "dumb"
+}
+
+#[derive(Clone, Copy)]
+pub enum Style {
+    Bold,
+    Red,
+}
+
+impl Style {
+    pub fn on_output(self, text: &str) -> String {
+        self.on(&io::stdout(), text)
+    }
+
+    fn on(self, stream: &impl IsTerminal, text: &str) -> String {
+        let code = match self {
+            Style::Bold => "1",
+            Style::Red => "1;31",
+        };
+        if takes_colour(stream) { format!("\x1b[{code}m{text}\x1b[0m") } else { text.into() }
+    }
 }

@@ -5,6 +5,7 @@ mod console;
 mod json;
 mod session;
 mod stats;
+mod top_level;
 
 use std::process::ExitCode;
 

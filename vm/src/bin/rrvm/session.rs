@@ -1,15 +1,16 @@
-//! One run of the command: load, run the goals, answer the query, and settle the exit status.
+//! One run of the command: load, run the goals, answer the query or start the top level,
+//! and settle the exit status.
 
 use std::io::{self, IsTerminal};
 use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU8, Ordering};
 
-use rrvm::{Diagnostic, Engine, Error, Severity};
+use rrvm::{Diagnostic, Engine, Error, Layout, Severity};
 
 use crate::arguments::{Arguments, Command, Disasm};
-use crate::console::{Output, tell};
-use crate::{json, stats};
+use crate::console::{Output, tell, tell_diagnostic, tell_error};
+use crate::{json, stats, top_level};
 
 const SUCCESS: u8 = 0;
 const FAILURE: u8 = 1;
@@ -72,18 +73,14 @@ impl Reporter {
 
     fn diagnostic(&self, diagnostic: &Diagnostic) {
         self.note(if diagnostic.severity == Severity::Error { ERROR } else { SUCCESS });
-        tell(diagnostic);
+        tell_diagnostic(diagnostic);
         if self.is_json {
             self.output.line(json::diagnostic(diagnostic));
         }
     }
 
     fn error(&self, error: &Error) {
-        match error {
-            Error::Halt(_) => {}
-            Error::Syntax(diagnostic) => tell(diagnostic),
-            _ => tell(format_args!("error: {error}")),
-        }
+        tell_error(error);
         self.note(if matches!(error, Error::Halt(_)) { SUCCESS } else { ERROR });
         if self.is_json {
             self.output.line(json::error(error));
@@ -118,10 +115,7 @@ impl Session<'_> {
         match (query, top_level) {
             (Some(query), _) => self.answer(query)?,
             (None, Some(goal)) => _ = self.goal(goal)?,
-            (None, None) if *quiet => {}
-            (None, None) => {
-                tell("note: there is no interactive top level yet; ask with -e QUERY, or see --help")
-            }
+            (None, None) => top_level::run(&mut self.engine, &self.reporter.output, *quiet)?,
         }
         Ok(())
     }
@@ -146,9 +140,16 @@ impl Session<'_> {
 
     fn answer(&mut self, query: &str) -> Result<(), Error> {
         let (reporter, mut has_answered) = (&self.reporter, false);
-        for answer in self.engine.query(query) {
-            let answer = answer?;
-            reporter.output.line(if reporter.is_json { json::answer(&answer) } else { answer.to_string() });
+        let shortens = !reporter.is_json && top_level::shortens(&mut self.engine);
+        let mut answers = self.engine.query(query);
+        let mut next_line = || -> Result<Option<String>, Error> {
+            if reporter.is_json {
+                return Ok(answers.next().transpose()?.map(|answer| json::answer(&answer)));
+            }
+            Ok(answers.next_shown(Layout { is_one_line: true, shortens })?.map(|shown| shown.text))
+        };
+        while let Some(line) = next_line()? {
+            reporter.output.line(line);
             has_answered = true;
             if !self.arguments.all {
                 break;

@@ -123,20 +123,20 @@ impl<'a> Symbols<'a> {
     fn variable(&mut self, variable: Cell) -> u32 {
         self.intern(variable, |symbols| {
             let name = symbols.given.get(&variable).map(|&name| name.into());
-            let name = name.unwrap_or_else(|| symbols.invent_name());
+            let name = name.unwrap_or_else(|| invented_name(&mut symbols.invented, &symbols.taken));
             symbols.add(&name, None)
         })
     }
+}
 
-    /// `_A` to `_Z`, then `_A1` and so on.
-    fn invent_name(&mut self) -> String {
-        loop {
-            let (letter, round) = (char::from(b'A' + (self.invented % 26) as u8), self.invented / 26);
-            self.invented += 1;
-            let name = if round == 0 { format!("_{letter}") } else { format!("_{letter}{round}") };
-            if !self.taken.contains(&*name) {
-                return name;
-            }
+/// The next of `_A` to `_Z`, `_A1` and so on that is not taken. `count` says how far the sequence has come.
+pub fn invented_name(count: &mut usize, taken: &HashSet<&str>) -> String {
+    loop {
+        let (letter, round) = (char::from(b'A' + (*count % 26) as u8), *count / 26);
+        *count += 1;
+        let name = if round == 0 { format!("_{letter}") } else { format!("_{letter}{round}") };
+        if !taken.contains(&*name) {
+            return name;
         }
     }
 }

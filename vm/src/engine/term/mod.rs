@@ -18,7 +18,7 @@ use num_bigint::BigInt;
 use rrvm_runtime::Dialect;
 use rrvm_runtime::syntax::Op;
 
-pub(super) use export::export;
+pub(super) use export::{export, invented_name};
 
 /// The terms of one answer.
 struct Forest {
