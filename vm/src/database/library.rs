@@ -28,6 +28,7 @@ const FILES: &[(&str, &str)] = files! {
     "apply"
     "assoc"
     "bagof"
+    "cleanup"
     "control"
     "debug"
     "error"
