@@ -72,9 +72,8 @@ fn goals_run_in_order_until_one_does_not_succeed() {
 }
 
 #[test]
-fn without_a_query_there_is_a_note() {
-    let note = "note: there is no interactive top level yet; ask with -e QUERY, or see --help\n";
-    check(&["-g", "write(a)"], 0, "a", note);
+fn without_input_the_top_level_ends_at_once() {
+    check(&["-g", "write(a)"], 0, "a", "");
     check(&["-q", "pets.pl"], 0, "", "");
 }
 

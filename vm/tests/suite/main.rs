@@ -11,4 +11,7 @@ mod generated;
 mod loading;
 mod method;
 mod recursions;
+mod reference;
 mod resources;
+mod terminal;
+mod top_level;

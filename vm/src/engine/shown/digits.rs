@@ -39,7 +39,11 @@ fn leading(value: &BigUint, dropped: u64) -> BigUint {
 
 /// With commas between the thousands.
 pub fn grouped(number: u64) -> String {
-    if number < 1000 { number.to_string() } else { format!("{},{:03}", grouped(number / 1000), number % 1000) }
+    if number < 1000 {
+        number.to_string()
+    } else {
+        format!("{},{:03}", grouped(number / 1000), number % 1000)
+    }
 }
 
 #[cfg(test)]

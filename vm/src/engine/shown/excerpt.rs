@@ -89,7 +89,8 @@ impl<'a> Excerpt<'a> {
                         heap.overwrite(Heap::arg_index(copy, kept), rest);
                     }
                     waiting.extend(heap.args(source)[..kept].iter().enumerate().rev().map(|(i, &source)| {
-                        let (level, items) = if is_list && i == 1 { (level, items + 1) } else { (level + 1, 0) };
+                        let (level, items) =
+                            if is_list && i == 1 { (level, items + 1) } else { (level + 1, 0) };
                         Task { source, target: Heap::arg_index(copy, i), level, items }
                     }));
                     copy

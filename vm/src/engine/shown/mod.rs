@@ -58,7 +58,7 @@ pub fn show(m: &mut Machine, variables: &[(Cell, &str)], layout: Layout, is_last
     let named_knots = groups.iter().filter(|group| knots.contains(&group.value));
     let mut excerpt = Excerpt::new(named_knots.map(|group| (group.value, group.last_name())).collect());
     for group in &mut groups {
-        group.value = excerpt.of(&mut m.heap, &m.atoms, group.value, layout.shortens)?;
+        group.value = excerpt.of(&mut m.state.heap, &m.atoms, group.value, layout.shortens)?;
     }
 
     // Of several names for a variable the first in this list counts: the last one that is shown.

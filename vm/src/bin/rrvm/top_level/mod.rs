@@ -53,7 +53,11 @@ pub fn run(engine: &mut Engine, output: &Output, is_quiet: bool) -> Result<(), E
             let _ = ctrlc::set_handler(move || handle.cancel());
             output.end_line();
             if !is_quiet {
-                tell(concat!("rrvm ", env!("CARGO_PKG_VERSION"), ". End a query with a full stop; halt. exits.\n"));
+                tell(concat!(
+                    "rrvm ",
+                    env!("CARGO_PKG_VERSION"),
+                    ". End a query with a full stop; halt. exits.\n"
+                ));
             }
             Box::new(terminal)
         }

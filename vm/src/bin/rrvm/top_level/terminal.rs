@@ -53,7 +53,9 @@ impl User for Terminal {
             Ok(line) => Line::Text(line),
             Err(ReadlineError::Interrupted) => Line::Abandoned,
             // Bytes that are not UTF-8 cost the line, and not the program.
-            Err(ReadlineError::Io(error)) if error.kind() == std::io::ErrorKind::InvalidData => Line::Abandoned,
+            Err(ReadlineError::Io(error)) if error.kind() == std::io::ErrorKind::InvalidData => {
+                Line::Abandoned
+            }
             Err(ReadlineError::Eof) if !is_first => Line::Abandoned,
             Err(_) => Line::End,
         }
@@ -62,7 +64,9 @@ impl User for Terminal {
     fn choice(&mut self) -> Choice {
         match Term::stdout().read_key_raw() {
             Ok(Key::Char(';' | ' ' | 'n' | 'r') | Key::Tab) => Choice::More,
-            Ok(Key::Char('.' | 'a' | 'c' | '\x04') | Key::Enter | Key::CtrlC | Key::Escape) | Err(_) => Choice::Stop,
+            Ok(Key::Char('.' | 'a' | 'c' | '\x04') | Key::Enter | Key::CtrlC | Key::Escape) | Err(_) => {
+                Choice::Stop
+            }
             Ok(Key::Char('w')) => Choice::Whole,
             Ok(Key::Char('p')) => Choice::Short,
             Ok(_) => Choice::Help,
