@@ -13,5 +13,6 @@ mod method;
 mod recursions;
 mod reference;
 mod resources;
+mod streams;
 mod terminal;
 mod top_level;
