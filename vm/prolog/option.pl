@@ -17,14 +17,16 @@ select_option(Option, Options, Rest, Default) :-
         Rest = Options
     ).
 
-% The first option of that name counts, whatever its value.
+% The first option of that name counts, whatever its value. Name(Value) goes before Name = Value.
 '$take_option'(Option, Options, Found, Rest) :-
     must_be(list, Options),
     functor(Option, Name, Arity),
     functor(Found, Name, Arity),
-    select(Given, Options, Others),
-    '$plain_option'(Given, Found),
-    !,
+    (   selectchk(Found, Options, Others)
+    ->  true
+    ;   Found =.. [Name, Value],
+        selectchk(Name = Value, Options, Others)
+    ),
     Rest = Others.
 
 '$plain_option'(Given, Option) :-

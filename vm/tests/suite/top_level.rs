@@ -61,7 +61,7 @@ fn a_query_reads_the_lines_after_it() {
 
 #[test]
 fn an_error_costs_only_its_query() {
-    let (status, output, errors) = run(&[], b"assertz(p(1)).\nthrow(up).\na b.\n\xff.\np(X).\n");
+    let (status, output, errors) = run(&[], b"assertz(p(1)).\nthrow(up).\na b.\n\xff .\np(X).\n");
     assert_eq!((status, output.ends_with("X = 1.\n\n")), (0, true), "{output}");
     assert!(errors.contains("uncaught exception: up") && errors.contains("syntax error"), "{errors}");
     assert!(!errors.contains('\x1b'));

@@ -1,0 +1,6 @@
+%= string_lines(R, ["a", "b"]) ==> ["a\nb\n"]
+%= member(S, ["a\n\nb\n", "a"]), string_lines(S, R) ==> [["a","","b"],["a"]]
+%= atomics_to_string([a, 1, "s"], ", ", R) ==> ["a, 1, s"]
+%= tokenize_atom('The cat, 2 dogs and -1.5 b52s.', R) ==> [['The',cat,',',2,dogs,and,-1.5,b52s,'.']]
+%= swritef(R, '%w and %w\\n%5R|%5L|%s%x', [a, 'B c', r, l, `ok`]) ==> ["a and B c\n    r|l    |ok%x"]
+%= ansi_format([bold], '~w', [hi]), R = ok ==> hi[ok]
