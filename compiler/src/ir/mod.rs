@@ -4,6 +4,7 @@
 //! passes over it may recurse. Larger clauses are data rather than code, and the machine runs them from
 //! their terms.
 
+mod meta;
 mod primitive;
 mod read;
 mod var_set;
@@ -11,6 +12,7 @@ mod var_set;
 use rrvm_runtime::term::Blob;
 use rrvm_runtime::{Atom, Cell, Functor, Heap, atom};
 
+pub use meta::{MetaArgument, MetaSpec};
 pub use primitive::{Primitive, TypeTest};
 pub use read::Scope;
 pub use var_set::VarSet;

@@ -4,13 +4,16 @@ use hashbrown::HashMap;
 use rrvm_runtime::term::Blob;
 use rrvm_runtime::{Atom, Cell, Functor, Heap, View, atom};
 
-use super::{Call, Clause, Goal, Literal, Primitive, Term, Var};
+use super::{Call, Clause, Goal, Literal, MetaSpec, Primitive, Term, Var};
 use crate::bytecode::MAX_ARITY;
 
 /// What names mean where a clause stands.
 pub trait Scope {
     /// Whether the program has a definition of its own in place of the built-in `functor`.
     fn overrides(&self, module: Atom, functor: Functor) -> bool;
+
+    /// The arguments that a call of `functor` must qualify with `module`.
+    fn meta_spec(&self, module: Atom, functor: Functor) -> MetaSpec;
 }
 
 const MAX_NODES: usize = 3000;
@@ -187,6 +190,33 @@ impl Reader<'_> {
         }
         let functor = Functor::new(name, args.len());
         let primitive = Primitive::of(functor).filter(|_| !self.scope.overrides(module, functor));
-        Some(Goal::Call(Call { module, functor, args: self.terms(args)?, primitive, origin }))
+        let mut call = Call { module, functor, args: self.terms(args)?, primitive, origin };
+        let spec = self.scope.meta_spec(module, functor);
+        if spec == MetaSpec::PLAIN {
+            return Some(Goal::Call(call));
+        }
+        let before: Vec<Goal> = spec
+            .iter()
+            .filter_map(|(position, _)| self.qualify(&mut call.args[position], module, origin))
+            .collect();
+        Some(Goal::and(before.into_iter().chain([Goal::Call(call)])))
+    }
+
+    /// Puts `module` on an argument. A variable may turn out to have one, so it takes a goal to do that.
+    fn qualify(&mut self, argument: &mut Term, module: Atom, origin: usize) -> Option<Goal> {
+        let (colon, module) = (Functor::new(atom::COLON, 2), Term::Immediate(module.cell()));
+        match argument {
+            Term::Compound(functor, _) if *functor == colon => None,
+            Term::Var(_) => {
+                let qualified = Term::Var(self.fresh());
+                let args = vec![module, std::mem::replace(argument, qualified.clone()), qualified];
+                let functor = Functor::new(atom::QUALIFY, 3);
+                Some(Goal::Call(Call { module: atom::SYSTEM, functor, args, primitive: None, origin }))
+            }
+            _ => {
+                *argument = Term::Compound(colon, vec![module, argument.clone()]);
+                None
+            }
+        }
     }
 }

@@ -9,8 +9,10 @@ mod database;
 mod findall;
 mod flags;
 mod format;
+mod grammar;
 mod integers;
 mod lists;
+mod modules;
 mod operators;
 mod order;
 mod output;
@@ -134,8 +136,10 @@ impl Builtins {
             findall::declare,
             flags::declare,
             format::declare,
+            grammar::declare,
             integers::declare,
             lists::declare,
+            modules::declare,
             operators::declare,
             order::declare,
             output::declare,

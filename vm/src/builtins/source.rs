@@ -1,56 +1,155 @@
 //! Loading files, and the directives that belong to that.
 
-use rrvm_runtime::{Cell, Result, atom};
+use std::path::Path;
+
+use rrvm_runtime::{Atom, Cell, Result, View, atom};
 
 use super::Registry;
 use crate::diagnostic::Severity;
-use crate::machine::{Machine, Next};
+use crate::load::Request;
+use crate::machine::{Machine, Next, Step, strip_module};
 
 pub fn declare(registry: &mut Registry) {
-    registry.control("consult", 1, |m| load_each(m, consult_one));
+    registry.control("consult", 1, |m| load_each(m, consult, Cell::TRUE));
     registry.control(".", 2, |m| {
         m.x[0] = m.state.heap.cons(m.state.x[0], m.state.x[1]);
-        load_each(m, consult_one)
+        load_each(m, consult, Cell::TRUE)
     });
-    registry.control("ensure_loaded", 1, |m| load_each(m, ensure_one_loaded));
-    registry.control("use_module", 1, |m| load_each(m, ensure_one_loaded));
-    registry.control("use_module", 2, ensure_one_loaded);
+    for name in ["ensure_loaded", "use_module", "autoload"] {
+        registry.control(name, 1, |m| load_each(m, use_module, Cell::TRUE));
+    }
+    for name in ["use_module", "autoload"] {
+        registry.control(name, 2, |m| load_each(m, use_module, m.x[1]));
+    }
+    registry.control("reexport", 1, |m| load_each(m, reexport, Cell::TRUE));
+    registry.control("reexport", 2, |m| load_each(m, reexport, m.x[1]));
+    registry.control("make", 0, Machine::make);
     registry.control("$consult_text", 2, |m| {
         let [name, text] = m.args();
         m.consult_text(m.expect_atom(name)?, text)
     });
-    registry.control("initialization", 1, initialization).core();
+    registry.control("initialization", 1, |m| initialize(m, false)).core();
+    registry.control("initialization", 2, initialization);
+    registry.effect("style_check", style_check);
+    registry.control("source_file", 1, source_file);
+    registry.control("prolog_load_context", 2, prolog_load_context);
+    registry.effect("$add_expanded", |m, [term]| {
+        let term = m.heap.record(term)?;
+        m.admit(term.bytes())?;
+        m.loader.add_expanded(term);
+        Ok(true)
+    });
     registry.effect("$report_uncaught", |m, [ball]| {
         let message = m.describe_ball(ball);
         m.report_here(Severity::Error, message);
         Ok(true)
     });
+    registry.effect("$report_failure", |m, [goal]| {
+        let message = format!("the goal failed: {}", m.show(goal));
+        m.report_here(Severity::Error, message);
+        Ok(true)
+    });
+}
+
+impl Machine {
+    /// The items of a term such as `a, m:[b, c]`, each with its module.
+    pub(super) fn qualified_items(&self, term: Cell) -> Result<Vec<(Cell, Atom)>> {
+        let (mut items, mut waiting) = (Vec::new(), vec![(term, atom::USER)]);
+        while let Some((term, module)) = waiting.pop() {
+            let (term, module) = strip_module(&self.heap, term, module);
+            match &self.sequence(term)?[..] {
+                &[only] if only == term => items.push((term, module)),
+                parts => waiting.extend(parts.iter().rev().map(|&part| (part, module))),
+            }
+            self.heap.admit(size_of_val(&*items))?;
+        }
+        Ok(items)
+    }
 }
 
 /// Runs `load` on the file, or on each of the list of files, in the first register.
-fn load_each(m: &mut Machine, load: fn(&mut Machine) -> Result<Next>) -> Result<Next> {
-    for file in m.sequence(m.x[0])?.into_iter().rev() {
-        m.then(load, [file])?;
+fn load_each(m: &mut Machine, load: Step, imports: Cell) -> Result<Next> {
+    for (file, module) in m.qualified_items(m.x[0])?.into_iter().rev() {
+        m.then(load, [file, module.cell(), imports])?;
     }
     Ok(Next::Proceed)
 }
 
-fn consult_one(m: &mut Machine) -> Result<Next> {
-    let path = m.find_source(m.x[0])?;
-    m.consult(path)
+fn load_one(m: &mut Machine, is_once: bool, is_reexport: bool) -> Result<Next> {
+    let [file, module, imports] = m.args();
+    m.load_file(file, Request { module: module.to_atom(), imports, is_reexport }, is_once)
 }
 
-fn ensure_one_loaded(m: &mut Machine) -> Result<Next> {
-    let library = m.atom("library");
-    if m.heap.unpack::<1>(m.x[0], library).is_some() {
-        return Ok(Next::Proceed);
-    }
-    let path = m.find_source(m.x[0])?;
-    if m.loader.has_loaded(&path) { Ok(Next::Proceed) } else { m.consult(path) }
+fn consult(m: &mut Machine) -> Result<Next> {
+    load_one(m, false, false)
+}
+
+fn use_module(m: &mut Machine) -> Result<Next> {
+    load_one(m, true, false)
+}
+
+fn reexport(m: &mut Machine) -> Result<Next> {
+    load_one(m, true, true)
+}
+
+fn initialize(m: &mut Machine, is_main: bool) -> Result<Next> {
+    let [goal] = m.args();
+    if m.run_after_loading(goal, is_main)? { Ok(Next::Proceed) } else { m.call_goal(goal, atom::USER) }
 }
 
 fn initialization(m: &mut Machine) -> Result<Next> {
-    let [goal]: [Cell; 1] = m.args();
-    let record = m.heap.record(goal)?;
-    if m.loader.run_after_loading(record) { Ok(Next::Proceed) } else { m.call_goal(goal, atom::USER) }
+    let [goal, when] = m.args();
+    match m.atoms.name(m.expect_atom(when)?) {
+        "now" => m.call_goal(goal, atom::USER),
+        "after_load" | "program" => initialize(m, false),
+        "main" => initialize(m, true),
+        // There are no saved states.
+        "restore" | "restore_state" | "prepare_state" => Ok(Next::Proceed),
+        _ => {
+            let domain = m.atom("initialization_type").cell();
+            m.raise("domain_error", &[domain, when])
+        }
+    }
+}
+
+fn style_check(m: &mut Machine, [changes]: [Cell; 1]) -> Result<bool> {
+    for change in m.sequence(changes)? {
+        let View::Compound(sign @ (atom::PLUS | atom::MINUS), &[name]) = m.heap.view(change) else {
+            let domain = m.atom("style_name").cell();
+            return m.raise("domain_error", &[domain, change]);
+        };
+        match m.atoms.name(m.expect_atom(name)?) {
+            "singleton" => m.loader.style.singleton = sign == atom::PLUS,
+            "discontiguous" => m.loader.style.discontiguous = sign == atom::PLUS,
+            // SWI-Prolog has warnings that are never given here.
+            _ => {}
+        }
+    }
+    Ok(true)
+}
+
+fn source_file(m: &mut Machine) -> Result<Next> {
+    let files = m.loader.paths().map(|path| m.atoms.intern(&path.to_string_lossy()).cell()).collect();
+    m.each_of(m.x[0], files)
+}
+
+fn prolog_load_context(m: &mut Machine) -> Result<Next> {
+    let Some(name) = m.loader.file() else { return Ok(Next::Fail) };
+    let mut entries = vec![("module", m.loader.module()), ("dialect", m.atom("swi"))];
+    match m.loader.open_paths() {
+        Some([source, file]) => {
+            let directory = file.parent().unwrap_or(Path::new(""));
+            let paths = [("source", &*source), ("file", &*file), ("directory", directory)];
+            entries.extend(paths.map(|(key, path)| (key, m.atom(&path.to_string_lossy()))));
+        }
+        None => entries.extend([("source", name), ("file", name)]),
+    }
+    let mut candidates = Vec::new();
+    for (key, value) in entries {
+        let key = m.atom(key).cell();
+        candidates.push(m.heap.compound(atom::MINUS, &[key, value.cell()]));
+    }
+    let wanted: [Cell; 2] = m.args();
+    let pattern = m.heap.compound(atom::MINUS, &wanted);
+    m.each_of(pattern, candidates)
 }

@@ -27,9 +27,12 @@ const FILES: &[(&str, &str)] = files! {
     "apply"
     "bagof"
     "control"
+    "dcg_basics"
+    "dcg_high_order"
     "error"
     "linear_scheme"
     "lists"
+    "loading"
     "pairs"
     "scheme_check"
     "sets"
@@ -65,6 +68,10 @@ impl Library {
             }
         }
         Library { exports }
+    }
+
+    pub fn functors(&self) -> impl Iterator<Item = Functor> {
+        self.exports.keys().copied()
     }
 
     #[inline]

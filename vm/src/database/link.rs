@@ -58,13 +58,13 @@ impl Machine {
     fn call_undefined(&mut self, id: PredicateId) -> Result<Next> {
         let (module, functor) = (self.db[id].module, self.db[id].functor());
         if let Some(inherited) = self.db.lookup(module, functor) {
-            return Ok(self.enter(inherited));
+            return Ok(self.enter_from(module, inherited));
         }
         let indicator = self.indicator(module, functor);
         match self.flags.unknown {
             Unknown::Error => return Error::Existence(Object::Procedure, indicator).into(),
             Unknown::Warning => {
-                let message = format!("unknown procedure {}", self.show(indicator));
+                let message = self.describe_unknown(indicator);
                 self.report_here(Severity::Warning, message);
             }
             Unknown::Fail => {}

@@ -1,14 +1,18 @@
 //! The predicates of a program, by module, name and arity.
 //!
-//! A name is looked up in the caller's module, then in `user`, then in `system`, which holds the
-//! built-ins and the library. Callers are compiled on their first call, against what names mean then.
+//! A name is looked up in the caller's module and its imports, then in `user` and its imports, then in
+//! `system`, which holds the built-ins and the library. Callers are compiled on their first call,
+//! against what names mean then.
 
 mod clause;
 mod clause_list;
 mod code_space;
 mod library;
 mod link;
+mod meta;
+mod modules;
 mod purity;
+mod suggest;
 mod table;
 mod update;
 mod walk;
@@ -18,17 +22,20 @@ use std::rc::Rc;
 
 use hashbrown::HashMap;
 use rrvm_compiler::bytecode::{BuiltinId, Code, Entry, PredicateId};
-use rrvm_compiler::ir::Scope;
+use rrvm_compiler::ir::{MetaSpec, Scope};
 use rrvm_runtime::machine::CodePtr;
 use rrvm_runtime::{Atom, Atoms, Functor, atom};
 
 use self::code_space::CodeSpace;
 use self::library::{Library, LibraryFile};
+use self::modules::Modules;
 use self::table::Table;
 use crate::builtins::Builtins;
 use crate::unfold::Directive;
 
 pub use clause::{Clause, Origin};
+pub use meta::qualify;
+pub use modules::Interface;
 pub use update::End;
 pub use walk::Purpose;
 
@@ -67,6 +74,7 @@ pub struct Predicate {
     pub is_discontiguous: bool,
     /// Whether no module may define this name for itself.
     pub is_core: bool,
+    pub meta: MetaSpec,
     pub directive: Option<Directive>,
     /// By role.
     companions: [Option<PredicateId>; 3],
@@ -95,6 +103,7 @@ impl Predicate {
             is_multifile: false,
             is_discontiguous: false,
             is_core: false,
+            meta: MetaSpec::PLAIN,
             directive: None,
             companions: [None; 3],
             link: Link::None,
@@ -114,6 +123,7 @@ pub struct Database {
     predicates: Vec<Predicate>,
     by_name: HashMap<(Atom, Functor), PredicateId>,
     library: Library,
+    pub modules: Modules,
     pub code: CodeSpace,
     /// The predicates that have been linked since all code was last dropped.
     linked: Vec<PredicateId>,
@@ -149,6 +159,7 @@ impl Database {
             predicates: Vec::with_capacity(1024),
             by_name: HashMap::with_capacity(1024),
             library: Library::new(atoms),
+            modules: Modules::new(atoms),
             code: CodeSpace::default(),
             linked: Vec::new(),
             generation: 0,
@@ -161,6 +172,7 @@ impl Database {
             let predicate = db.declare(atom::SYSTEM, builtin.functor);
             (db[predicate].kind, db[predicate].is_core) = (Kind::Builtin(id), builtin.is_core);
         }
+        db.declare_meta_predicates(atoms);
         db
     }
 
@@ -232,8 +244,8 @@ impl Database {
     fn own_definition(&self, module: Atom, functor: Functor) -> Option<PredicateId> {
         match module {
             atom::SYSTEM => None,
-            atom::USER => self.defined(atom::USER, functor),
-            _ => self.defined(module, functor).or_else(|| self.defined(atom::USER, functor)),
+            atom::USER => self.local(atom::USER, functor),
+            _ => self.local(module, functor).or_else(|| self.inherited(module, functor)),
         }
     }
 
@@ -264,5 +276,10 @@ impl Database {
 impl Scope for Database {
     fn overrides(&self, module: Atom, functor: Functor) -> bool {
         self.own_definition(module, functor).is_some()
+    }
+
+    fn meta_spec(&self, module: Atom, functor: Functor) -> MetaSpec {
+        let callee = self.own_definition(module, functor).or_else(|| self.defined(atom::SYSTEM, functor));
+        callee.map_or(MetaSpec::PLAIN, |callee| self.to_qualify(module, callee))
     }
 }

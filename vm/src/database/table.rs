@@ -1,4 +1,5 @@
-//! The clauses of one predicate, with an index on each argument that calls have needed one for.
+//! The clauses of one predicate, with an index on each argument that calls have needed one for, and on
+//! several together where no single one tells the clauses apart.
 //!
 //! An erased clause leaves the lists at once, so that new calls never pay for it. Calls that began earlier
 //! must still see it, and find it among the *ghosts*.
@@ -8,6 +9,7 @@ use std::rc::Rc;
 
 use hashbrown::HashMap;
 use rrvm_runtime::{Cell, Heap};
+use smallvec::SmallVec;
 
 use super::clause::{Clause, call_key};
 use super::clause_list::ClauseList;
@@ -15,16 +17,33 @@ use super::clause_list::ClauseList;
 /// A list this short is scanned.
 const SHORT: usize = 8;
 
+/// A list this long is worth the memory of an index on several arguments.
+const LONG: usize = 32;
+/// Each index slows every change to the table, so combinations stop at this many indexes.
+const MAX_INDEXES: usize = 16;
+
 struct Index {
-    position: usize,
+    positions: SmallVec<[usize; 2]>,
     keyed: HashMap<u64, ClauseList>,
     /// The clauses with a variable there.
     open: ClauseList,
 }
 
 impl Index {
+    /// The key for all its arguments, from the key of each. `None` if one is a variable.
+    #[inline]
+    fn key(&self, key_at: impl Fn(usize) -> Option<u64>) -> Option<u64> {
+        let mix = |key: u64| key.wrapping_mul(0x9e37_79b9_7f4a_7c15).rotate_left(29);
+        self.positions.iter().try_fold(0, |key, &position| Some(mix(key) ^ key_at(position)?))
+    }
+
+    #[inline]
+    fn candidates(&self, args: &[Cell], heap: &Heap) -> Option<&ClauseList> {
+        self.keyed.get(&self.key(|position| call_key(args[position], heap))?)
+    }
+
     fn list(&mut self, clause: &Clause) -> &mut ClauseList {
-        match clause.key(self.position) {
+        match self.key(|position| clause.key(position)) {
             Some(key) => self.keyed.entry(key).or_default(),
             None => &mut self.open,
         }
@@ -67,7 +86,7 @@ impl Table {
         for index in &mut self.indexes {
             let list = index.list(clause);
             list.note_erased();
-            if let (0, Some(key)) = (list.len(), clause.key(index.position)) {
+            if let (0, Some(key)) = (list.len(), index.key(|position| clause.key(position))) {
                 index.keyed.remove(&key);
             }
         }
@@ -92,31 +111,40 @@ impl Table {
         self.ghost_limit = 2 * self.ghosts.len() + work / 4 + SHORT;
     }
 
-    /// Picks the bound argument that leaves the fewest clauses, and builds its index if need be.
+    /// Picks the bound arguments that leave the fewest clauses, and builds their index if need be.
     pub(super) fn access(&mut self, args: &[Cell], heap: &Heap) -> Access {
-        let (mut best, mut fewest) = (None, self.len());
-        for (position, &arg) in args.iter().enumerate() {
-            if fewest <= SHORT {
-                break;
+        let mut best = (None, self.len());
+        let bound = || (0..args.len()).filter(|&position| !args[position].is_var());
+        for position in bound() {
+            if best.1 <= SHORT {
+                return best.0;
             }
-            let Some(key) = call_key(arg, heap) else { continue };
-            let at = self
-                .indexes
-                .iter()
-                .position(|index| index.position == position)
-                .unwrap_or_else(|| self.index(position));
-            let count =
-                self.indexes[at].open.len() + self.indexes[at].keyed.get(&key).map_or(0, ClauseList::len);
-            if count < fewest {
-                (best, fewest) = (Some(at), count);
-            }
+            self.consider(&[position], args, heap, &mut best);
         }
-        best
+        if best.1 > LONG && bound().nth(1).is_some() {
+            self.consider(&bound().collect::<SmallVec<[usize; 8]>>(), args, heap, &mut best);
+        }
+        best.0
+    }
+
+    /// Makes the index on `positions` the `best` if it leaves fewer clauses.
+    #[inline]
+    fn consider(&mut self, positions: &[usize], args: &[Cell], heap: &Heap, best: &mut (Access, usize)) {
+        let at = match self.indexes.iter().position(|index| index.positions.iter().eq(positions)) {
+            Some(at) => at,
+            None if positions.len() > 1 && self.indexes.len() >= MAX_INDEXES => return,
+            None => self.index(positions),
+        };
+        let index = &self.indexes[at];
+        let count = index.open.len() + index.candidates(args, heap).map_or(0, ClauseList::len);
+        if count < best.1 {
+            *best = (Some(at), count);
+        }
     }
 
     #[cold]
-    fn index(&mut self, position: usize) -> usize {
-        let mut index = Index { position, keyed: HashMap::new(), open: ClauseList::Empty };
+    fn index(&mut self, positions: &[usize]) -> usize {
+        let mut index = Index { positions: positions.into(), keyed: HashMap::new(), open: ClauseList::Empty };
         self.iter().for_each(|clause| index.list(clause).add(clause.clone()));
         self.indexes.push(index);
         self.indexes.len() - 1
@@ -133,9 +161,7 @@ impl Table {
         first: i64,
     ) -> Option<(Rc<Clause>, Option<i64>)> {
         let (list, open) = match access.map(|at| &self.indexes[at]) {
-            Some(index) => {
-                (call_key(args[index.position], heap).and_then(|key| index.keyed.get(&key)), &index.open)
-            }
+            Some(index) => (index.candidates(args, heap), &index.open),
             None => (None, &self.all),
         };
         let applies = |clause: &&Rc<Clause>| clause.is_visible(generation) && clause.may_match(args, heap);

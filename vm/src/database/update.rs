@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use rrvm_compiler::bytecode::PredicateId;
-use rrvm_compiler::ir;
+use rrvm_compiler::ir::{self, MetaSpec};
 use rrvm_runtime::error::{Action, Limit, Object};
 use rrvm_runtime::{Atom, Cell, Error, Functor, Record, Result, atom};
 
@@ -77,34 +77,41 @@ impl Machine {
     }
 
     /// The module's own predicate of this name, which becomes `kind` if it is not defined yet.
+    /// A dynamic predicate may also be one that it has imported.
     pub fn define(&mut self, module: Atom, functor: Functor, kind: Kind) -> Result<PredicateId> {
         let may_modify = module != atom::SYSTEM || self.loader.is_in_library();
         if let Some(id) = self.db.defined(module, functor).filter(|_| may_modify) {
+            return Ok(id);
+        }
+        if let Some(id) =
+            self.db.imported(module, functor).filter(|&id| kind == Kind::Dynamic && self.db[id].kind == kind)
+        {
             return Ok(id);
         }
         let hidden = self.db.lookup(module, functor).filter(|_| module != atom::SYSTEM);
         if !may_modify || functor == Functor::NECK || hidden.is_some_and(|id| self.db[id].is_core) {
             return self.refuse_to_modify(functor);
         }
-        if hidden.is_some() {
+        let id = self.db.declare(module, functor);
+        if hidden.is_some() || self.db[id].meta != MetaSpec::PLAIN {
             self.db.invalidate_all();
         }
-        let id = self.db.declare(module, functor);
         self.db[id].kind = kind;
         self.db.invalidate(id);
         Ok(id)
     }
 
-    pub fn add_clause(&mut self, id: PredicateId, clause: NewClause, origin: Origin, end: End) {
+    pub fn add_clause(&mut self, id: PredicateId, clause: NewClause, origin: Origin, end: End) -> Rc<Clause> {
         let db = &mut self.db;
         db.generation += 1;
         let rank = if end == End::Back { db.generation as i64 } else { -(db.generation as i64) };
-        let clause = Clause::new(clause.record, origin, rank);
+        let clause = Rc::new(Clause::new(clause.record, origin, rank));
         db.table_bytes += clause.bytes();
-        db[id].table.add(Rc::new(clause));
+        db[id].table.add(clause.clone());
         if db[id].kind == Kind::Static {
             db.invalidate(id);
         }
+        clause
     }
 
     /// `assertz/1` and `asserta/1`.
@@ -148,6 +155,9 @@ impl Machine {
         let predicate = &mut self.db[id];
         (predicate.kind, predicate.file, predicate.directive) = (Kind::Undefined, None, None);
         (predicate.is_multifile, predicate.is_discontiguous) = (false, false);
+        if std::mem::take(&mut predicate.meta) != MetaSpec::PLAIN {
+            self.db.invalidate_all();
+        }
         self.db.invalidate(id);
     }
 }

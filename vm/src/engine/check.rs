@@ -4,6 +4,7 @@
 //! check. A trial that meets a limit is no evidence either way.
 
 use std::io;
+use std::path::Path;
 use std::time::{Duration, Instant};
 
 use super::{Answers, Engine, Error, Term, View};
@@ -32,6 +33,17 @@ pub struct SchemeReport {
 /// This serves rrvm's own binary and tests. It and its text may change in any release.
 #[doc(hidden)]
 impl Engine {
+    /// Loads a file without running its initialization goals, and reports each call to an undefined
+    /// predicate as a diagnostic. Tells whether there was one.
+    pub fn check_file(&mut self, path: &Path) -> Result<bool, Error> {
+        self.machine.begin_check();
+        let loaded = self.consult_file(path);
+        let m = &mut *self.machine;
+        let found = m.end_check().map_err(|error| Error::raised(m, *error));
+        m.reset();
+        loaded.and(found).map(|count| count > 0)
+    }
+
     /// Tests each hand-written scheme. The program's output is dropped meanwhile, but its other effects stay.
     pub fn check_schemes(&mut self) -> Result<SchemeReport, Error> {
         let m = &mut *self.machine;

@@ -85,7 +85,7 @@ impl Engine {
         })
     }
 
-    /// Loads a UTF-8 file as [`Engine::consult_str`] loads a text. The path may leave out `.pl`.
+    /// Loads a file as [`Engine::consult_str`] loads a text. The path may leave out `.pl`.
     ///
     /// # Errors
     /// Also if the file cannot be read.

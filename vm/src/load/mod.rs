@@ -1,18 +1,42 @@
 //! Loading source text: clauses go to the database, directives run, and a fault costs only its clause.
+//!
+//! ```text
+//! file -> decode -> read -> conditions -> expansion hooks -> grammar, matching -> clauses
+//!                                                        \-> directives
+//! ```
 
+mod calls;
+mod clauses;
+mod conditions;
 mod consult;
+mod decode;
 mod files;
+mod grammar;
+mod libraries;
+mod matching;
+mod modules;
+mod read;
 
 use std::collections::VecDeque;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::rc::Rc;
 
-use hashbrown::HashMap;
+use hashbrown::{HashMap, HashSet};
+use rrvm_compiler::bytecode::PredicateId;
+use rrvm_runtime::syntax::{Ops, ReadOptions};
 use rrvm_runtime::{Atom, Record, atom};
 
-use crate::database::Origin;
+use self::calls::Rule;
+use self::conditions::Condition;
+use self::decode::Text;
+use self::files::File;
+use crate::database::{Clause, Origin};
 use crate::diagnostic::{Diagnostic, Location, Severity};
 use crate::machine::Machine;
+
+pub use grammar::{translate_body, translate_rule};
+pub use libraries::{unsupported_library, unsupported_predicate};
+pub use modules::Request;
 
 /// Takes each diagnostic as it arises.
 pub type Reporter = Box<dyn FnMut(&Diagnostic) + Send>;
@@ -24,41 +48,109 @@ pub struct Mark {
     line: u32,
 }
 
-/// A text that is being loaded.
-struct Source {
+/// A text that is being read.
+struct Input {
     name: Atom,
-    /// Where the files that it names are looked for.
-    directory: Option<PathBuf>,
-    text: Rc<str>,
+    /// `None` for a text from the host or the library.
+    path: Option<PathBuf>,
+    text: Text,
     position: usize,
     /// The clause at hand.
     mark: Mark,
-    module: Atom,
-    is_included: bool,
-    initialization: VecDeque<(Record, Mark)>,
 }
 
-impl Source {
-    fn new(name: Atom, text: Rc<str>, module: Atom) -> Source {
-        let position = if text.starts_with("#!") { text.find('\n').unwrap_or(text.len()) } else { 0 };
-        let mark = Mark { offset: 0, line: 1 };
-        Source {
-            name,
-            directory: None,
-            text,
-            position,
-            mark,
-            module,
-            is_included: false,
-            initialization: VecDeque::new(),
-        }
+impl Input {
+    fn new(name: Atom, path: Option<PathBuf>, text: Text) -> Input {
+        let chars = &text.chars;
+        let position = if chars.starts_with("#!") { chars.find('\n').unwrap_or(chars.len()) } else { 0 };
+        Input { name, path, text, position, mark: Mark { offset: 0, line: 1 } }
+    }
+
+    /// The line of an offset at or after the mark.
+    fn line_of(&self, offset: usize) -> u32 {
+        let passed = &self.text.chars.as_bytes()[self.mark.offset..offset.max(self.mark.offset)];
+        self.mark.line.saturating_add(passed.iter().filter(|&&byte| byte == b'\n').count() as u32)
     }
 
     /// Moves the mark forwards.
     fn mark(&mut self, offset: usize) {
-        let passed = &self.text.as_bytes()[self.mark.offset..offset.max(self.mark.offset)];
-        let lines = passed.iter().filter(|&&byte| byte == b'\n').count();
-        self.mark = Mark { offset, line: self.mark.line.saturating_add(lines as u32) };
+        self.mark = Mark { offset: offset.max(self.mark.offset), line: self.line_of(offset) };
+    }
+}
+
+/// The warnings that `style_check/1` can turn off.
+#[derive(Clone, Copy)]
+pub struct Style {
+    pub singleton: bool,
+    pub discontiguous: bool,
+}
+
+impl Default for Style {
+    fn default() -> Style {
+        Style { singleton: true, discontiguous: true }
+    }
+}
+
+/// What a source may change for itself alone, as it was before.
+struct Outside {
+    read: ReadOptions,
+    style: Style,
+    /// Only a module keeps its operators to itself.
+    ops: Option<Ops>,
+}
+
+/// A file or text that is being loaded, with all that it includes.
+struct Source {
+    name: Atom,
+    input: Input,
+    /// The inputs that wait for the end of an included file, outermost first.
+    including: Vec<Input>,
+    module: Atom,
+    is_library: bool,
+    /// `None` once the source has been read to its end.
+    outside: Option<Outside>,
+    /// Innermost last.
+    conditions: Vec<Condition>,
+    /// What the hooks made of the last term.
+    expanded: VecDeque<Record>,
+    has_hooks: bool,
+    has_met_end: bool,
+    /// The predicate of the last clause.
+    current: Option<PredicateId>,
+    /// Those whose clauses have been reported as not together.
+    scattered: HashSet<PredicateId>,
+    /// For each predicate of `=>` rules, the clause behind them that raises the error if none matches.
+    fallbacks: HashMap<PredicateId, Rc<Clause>>,
+    /// Where the module is declared.
+    header: Option<Location>,
+    /// The operators that a module has declared for `user`.
+    shared_operators: Vec<Record>,
+    initialization: VecDeque<(Record, Option<Location>)>,
+    /// The place of the initialization goal that is running.
+    running: Option<Location>,
+}
+
+impl Source {
+    fn new(input: Input, module: Atom) -> Source {
+        Source {
+            name: input.name,
+            input,
+            including: Vec::new(),
+            module,
+            is_library: false,
+            outside: None,
+            conditions: Vec::new(),
+            expanded: VecDeque::new(),
+            has_hooks: false,
+            has_met_end: false,
+            current: None,
+            scattered: HashSet::new(),
+            fallbacks: HashMap::new(),
+            header: None,
+            shared_operators: Vec::new(),
+            initialization: VecDeque::new(),
+            running: None,
+        }
     }
 }
 
@@ -66,10 +158,15 @@ impl Source {
 pub struct Loader {
     /// Innermost last.
     sources: Vec<Source>,
-    /// The name under which each file, by its canonical path, was first loaded.
-    loaded: HashMap<PathBuf, Atom>,
+    /// In the order in which they were first loaded.
+    files: Vec<File>,
     /// The sources that are small enough to keep, for quoting their clauses.
     texts: HashMap<Atom, Rc<str>>,
+    /// The goal of `initialization(Goal, main)`, which waits for the outermost load to end.
+    main: Option<(Record, Option<Location>)>,
+    /// The rules read so far, while a program is loaded only to be checked.
+    checked: Option<Vec<Rule>>,
+    pub style: Style,
     /// Those that the host has not taken yet.
     pub diagnostics: Vec<Diagnostic>,
     pub reporter: Option<Reporter>,
@@ -83,6 +180,9 @@ impl Loader {
     /// Abandons the loads that an exception has left.
     pub fn truncate(&mut self, depth: usize) {
         self.sources.truncate(depth);
+        if depth == 0 {
+            self.main = None;
+        }
     }
 
     /// The module that clauses go into.
@@ -90,43 +190,48 @@ impl Loader {
         self.sources.last().map_or(atom::USER, |source| source.module)
     }
 
+    /// The source that clauses belong to, even those of a file that it includes.
     pub fn file(&self) -> Option<Atom> {
         self.sources.last().map(|source| source.name)
     }
 
     pub fn is_in_library(&self) -> bool {
-        self.module() == atom::SYSTEM
+        self.sources.last().is_some_and(|source| source.is_library)
     }
 
     pub fn origin(&self) -> Origin {
-        self.sources
-            .last()
-            .map_or(Origin::ASSERTED, |source| Origin { file: source.name, line: source.mark.line })
+        let input = self.sources.last().map(|source| &source.input);
+        input.map_or(Origin::ASSERTED, |input| Origin { file: input.name, line: input.mark.line })
     }
 
     pub fn text_of(&self, file: Atom) -> Option<Rc<str>> {
         self.texts.get(&file).cloned()
     }
 
-    pub fn has_loaded(&self, path: &Path) -> bool {
-        self.loaded.contains_key(&files::identity(path))
-    }
-
-    /// False if nothing is being loaded.
-    pub fn run_after_loading(&mut self, goal: Record) -> bool {
-        self.sources
-            .iter_mut()
-            .rfind(|source| !source.is_included)
-            .map(|source| source.initialization.push_back((goal, source.mark)))
-            .is_some()
+    /// Takes one of the terms that the hooks made of the term at hand.
+    pub fn add_expanded(&mut self, term: Record) {
+        if let Some(source) = self.sources.last_mut() {
+            source.expanded.push_back(term);
+        }
     }
 }
 
 impl Machine {
     /// The place of the clause or directive at hand.
     pub fn location(&self) -> Option<Location> {
-        let Source { name, text, mark, .. } = self.loader.sources.last()?;
-        Some(Location::on_line(self.atoms.name(*name), text, mark.offset, mark.line as usize))
+        let source = self.loader.sources.last()?;
+        source.running.clone().or_else(|| self.location_of(source.input.mark.offset))
+    }
+
+    /// The place of an offset in the clause at hand.
+    fn location_of(&self, offset: usize) -> Option<Location> {
+        let input = &self.loader.sources.last()?.input;
+        Some(Location::on_line(
+            self.atoms.name(input.name),
+            &input.text.chars,
+            offset,
+            input.line_of(offset) as usize,
+        ))
     }
 
     pub fn report_here(&mut self, severity: Severity, message: String) {

@@ -102,8 +102,13 @@ impl Machine {
         }
         self.x.copy_within(1..=extra, own.arity());
         self.load_arguments(closure);
+        if module != atom::USER && is_control(functor) {
+            // Qualifying its parts one by one would hide an if-then from its else.
+            let goal = self.state.heap.compound(functor.name(), &self.state.x[..2]);
+            return self.call_goal(goal, module);
+        }
         let predicate = self.db.resolve(module, functor);
-        Ok(self.enter(predicate))
+        Ok(self.enter_from(module, predicate))
     }
 
     /// The functor of a dereferenced goal, or the error of calling it.
@@ -164,7 +169,7 @@ impl Machine {
                     let functor = self.callable(goal)?;
                     self.load_arguments(goal);
                     let predicate = self.db.resolve(module, functor);
-                    return Ok(self.enter(predicate));
+                    return Ok(self.enter_from(module, predicate));
                 }
             };
             self.otherwise(resume_body, later(otherwise))?;

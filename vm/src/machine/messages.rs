@@ -4,6 +4,7 @@ use rrvm_runtime::syntax::{WriteOptions, write_atom, write_term};
 use rrvm_runtime::{Cell, Functor, View, atom};
 
 use super::Machine;
+use crate::load::unsupported_library;
 
 impl Machine {
     /// A term as it may stand in a message: quoted, with letters for variables, and short.
@@ -62,6 +63,15 @@ impl Machine {
         }
     }
 
+    fn describe_missing_file(&self, name: Cell) -> String {
+        let library = self.atoms.find("library").and_then(|library| self.heap.unpack(name, library));
+        match library.map(|[library]| unsupported_library(&self.words(library, false))) {
+            Some(Some(reason)) => format!("cannot load {}: {reason}", self.show(name)),
+            Some(None) => format!("{} is not available", self.show(name)),
+            None => format!("no such file: {}", self.words(name, false)),
+        }
+    }
+
     fn describe_formal(&self, formal: Cell) -> String {
         let name = self.heap.functor(formal).map_or("", |functor| self.atoms.name(functor.name()));
         let (words, show) = (|term| self.words(term, true), |term| self.show(term));
@@ -86,8 +96,9 @@ impl Machine {
                 format!("domain error: expected {}, found {}", words(kind), show(term))
             }
             ("existence_error", &[kind, term]) => match &*words(kind) {
-                "procedure" => format!("unknown procedure {}", show(term)),
-                "source sink" => format!("no such file: {}", self.words(term, false)),
+                "procedure" => self.describe_unknown(term),
+                "matching rule" => format!("no rule matches {}", show(term)),
+                "source sink" => self.describe_missing_file(term),
                 kind => format!("{kind} {} does not exist", show(term)),
             },
             ("permission_error", &[action, kind, term]) => {

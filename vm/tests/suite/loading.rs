@@ -57,14 +57,14 @@ fn files_are_found_beside_the_file_that_names_them() {
     for (name, text) in [
         ("main.pl", &b"\xef\xbb\xbf:- ensure_loaded(part).\r\n:- ensure_loaded(main).\r\n:- [binary]."[..]),
         ("part.pl", b"#!/usr/bin/env rrvm\npart(loaded)."),
-        ("binary.pl", b"a(\xff)."),
+        ("binary.pl", b"\x7fELF\x02\x01\0\0"),
     ] {
         std::fs::write(directory.path().join(name), text).unwrap();
     }
     let mut engine = Engine::new();
     let found = engine.consult_file(directory.path().join("main")).unwrap();
     let found: Vec<_> = found.iter().map(|it| (it.severity, &*it.message)).collect();
-    assert_eq!(found, [(Severity::Error, "the file is not UTF-8")]);
+    assert_eq!(found, [(Severity::Error, "the file is binary, not Prolog text")]);
     assert_eq!(answers(&mut engine, "part(X)"), ["X = loaded"]);
 }
 

@@ -12,3 +12,4 @@ mod loading;
 mod method;
 mod recursions;
 mod resources;
+mod sources;

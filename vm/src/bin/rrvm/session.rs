@@ -185,7 +185,9 @@ impl Session<'_> {
             self.reporter.note(ERROR);
             return Ok(());
         }
-        self.engine.consult_file(file)?;
+        if self.engine.check_file(file)? {
+            self.reporter.note(FAILURE);
+        }
         let report = self.engine.check_schemes()?;
         self.print(if report.listing.is_empty() {
             "the program has no hand-written scheme"

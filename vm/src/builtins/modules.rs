@@ -1,0 +1,87 @@
+//! Modules and meta-predicates, as a program declares and inspects them.
+
+use rrvm_compiler::ir::{MetaArgument, MetaSpec};
+use rrvm_runtime::error::Limit;
+use rrvm_runtime::{Atom, Cell, Error, Functor, Result, View, atom};
+
+use super::Registry;
+use crate::database::qualify;
+use crate::machine::{Machine, Next, strip_module};
+
+pub fn declare(registry: &mut Registry) {
+    registry.pure("$qualify", |m, [module, term, qualified]| {
+        let module = m.expect_atom(module)?;
+        let term = qualify(&mut m.heap, term, module);
+        m.unify(qualified, term)
+    });
+    registry.pure("strip_module", |m, [term, module, plain]| {
+        let (term, name) = strip_module(&m.heap, term, atom::USER);
+        Ok(m.heap.unify(module, name.cell()) && m.heap.unify(plain, term))
+    });
+    registry.effect("meta_predicate", meta_predicate);
+    registry.effect("export", |m, [items]| {
+        m.qualified_items(items)?.into_iter().try_for_each(|(item, module)| m.export(module, item))?;
+        Ok(true)
+    });
+    registry.control("current_module", 1, current_module);
+    registry.effect("$has_hook", |m, [module, name]| {
+        let hook = Functor::new(m.expect_atom(name)?, 2);
+        Ok(m.db.local(m.expect_atom(module)?, hook).is_some())
+    });
+    registry.effect("$goal_arguments", goal_arguments);
+}
+
+fn meta_predicate(m: &mut Machine, [heads]: [Cell; 1]) -> Result<bool> {
+    for (head, module) in m.qualified_items(heads)? {
+        let functor = m.callable(head)?;
+        let mut arguments = Vec::new();
+        for argument in m.heap.args(head).to_vec() {
+            arguments.push(meta_argument(m, argument)?);
+        }
+        let spec = MetaSpec::new(arguments).ok_or(Error::Representation(Limit::MaxArity))?;
+        if module == atom::SYSTEM {
+            return m.refuse_to_modify(functor);
+        }
+        let id = m.db.declare(module, functor);
+        m.db[id].meta = spec;
+        m.db.invalidate_all();
+    }
+    Ok(true)
+}
+
+fn meta_argument(m: &mut Machine, term: Cell) -> Result<MetaArgument> {
+    let symbol = match m.heap.view(term) {
+        View::Var(_) => return Error::Instantiation.into(),
+        View::Int(extra @ 0..=9) => Some(b'0' + extra as u8),
+        View::Atom(name) => match m.atoms.name(name).as_bytes() {
+            &[symbol] | &[symbol @ b'/', b'/'] | &[symbol @ b'+', b'+'] | &[symbol @ b'-', b'-'] => {
+                Some(symbol)
+            }
+            _ => None,
+        },
+        _ => None,
+    };
+    symbol.and_then(MetaArgument::from_symbol).map(Ok).unwrap_or_else(|| {
+        let domain = m.atom("meta_argument_specifier").cell();
+        m.raise("domain_error", &[domain, term])
+    })
+}
+
+fn current_module(m: &mut Machine) -> Result<Next> {
+    let defining = m.db.iter().filter(|(_, it)| it.is_defined()).map(|(_, it)| it.module);
+    let mut modules: Vec<Atom> =
+        defining.chain(m.db.modules.interfaces.keys().copied()).chain([atom::USER]).collect();
+    modules.sort_unstable();
+    modules.dedup();
+    m.each_of(m.x[0], modules.into_iter().map(Atom::cell).collect())
+}
+
+/// The positions, from 1, of the arguments of `goal` that are goals themselves.
+fn goal_arguments(m: &mut Machine, [module, goal, positions]: [Cell; 3]) -> Result<bool> {
+    let module = m.expect_atom(module)?;
+    let id = m.callable(goal).ok().and_then(|functor| m.db.lookup(module, functor));
+    let goals = id.map_or(MetaSpec::PLAIN, |id| m.db[id].meta).iter();
+    let goals = goals.filter(|(_, kind)| matches!(kind, MetaArgument::Closure(0) | MetaArgument::Quantified));
+    let list = m.heap.list(&goals.map(|(position, _)| Cell::count(position + 1)).collect::<Vec<_>>())?;
+    m.unify(positions, list)
+}

@@ -1,0 +1,109 @@
+//! The calling context: a call hands its module to a meta-predicate by qualifying arguments with it.
+//!
+//! The system's predicates take an unqualified goal to be `user`'s. So calls to them from `user` need no
+//! qualifiers, and a program without modules pays nothing.
+
+use rrvm_compiler::bytecode::PredicateId;
+use rrvm_compiler::ir::{MetaArgument, MetaSpec};
+use rrvm_runtime::{Atom, Atoms, Cell, Functor, Heap, atom};
+
+use super::Database;
+use crate::machine::{Machine, Next, strip_module};
+
+/// The system's meta-predicates. Each arity has a word with a character for each argument, as in a
+/// `meta_predicate` declaration, but with `/` for `//`.
+const SYSTEM: &[(&str, &str)] = &[
+    // Control
+    ("call", "0 1? 2?? 3??? 4???? 5????? 6?????? 7??????? 8???????? 9????????? :??????????"),
+    ("\\+ not once ignore time", "0"),
+    ("apply", ":?"),
+    ("catch catch_with_backtrace", "0?0"),
+    ("forall call_cleanup foreach", "00"),
+    ("setup_call_cleanup", "000"),
+    ("setup_call_catcher_cleanup", "00?0"),
+    ("call_with_time_limit with_output_to limit offset order_by ^", "?0"),
+    ("call_with_depth_limit call_with_inference_limit", "0??"),
+    ("assertion at_halt", "0"),
+    (">>", "?0 ?:? ?:?? ?:??? ?:???? ?:????? ?:?????? ?:???????"),
+    // Answers
+    ("findall aggregate_all", "?0? ?0??"),
+    ("findnsols", "??0? ??0??"),
+    ("bagof setof aggregate", "?^?"),
+    ("aggregate aggregate_all", "??^?"),
+    ("group_by", "??^?"),
+    ("call_nth", "0?"),
+    ("distinct", "0 ?0"),
+    // Lists and trees
+    ("maplist", "1? 2?? 3??? 4???? 5????? 6??????"),
+    ("foldl scanl", "3??? 4???? 5????? 6??????"),
+    ("include exclude", "1??"),
+    ("partition", "1??? 2????"),
+    ("convlist max_member min_member map_list_to_pairs mapargs mapsubterms", "2??"),
+    ("predsort", "3??"),
+    ("map_assoc", "1? 2??"),
+    // Grammars
+    ("phrase", "/? /??"),
+    ("call_dcg", "/??"),
+    ("sequence", "3??? 3/??? /3//???"),
+    ("optional", "//??"),
+    ("foreach", "0/?? 0//??"),
+    // The database
+    ("assert asserta assertz retract retractall abolish listing current_predicate", ":"),
+    ("clause abolish predicate_property", ":?"),
+    ("current_predicate", "?:"),
+    ("dynamic discontiguous multifile meta_predicate export", ":"),
+    // Loading
+    ("consult ensure_loaded use_module autoload reexport", ":"),
+    ("use_module autoload reexport load_files", ":?"),
+    (".", "::"),
+    ("initialization", "0 0?"),
+    ("strip_module", ":??"),
+];
+
+impl Database {
+    pub(super) fn declare_meta_predicates(&mut self, atoms: &Atoms) {
+        for (names, words) in SYSTEM {
+            for name in names.split(' ').filter_map(|name| atoms.find(name)) {
+                for word in words.split(' ') {
+                    let Some(id) = self.lookup(atom::SYSTEM, Functor::new(name, word.len())) else {
+                        continue;
+                    };
+                    let spec = MetaSpec::new(word.bytes().filter_map(MetaArgument::from_symbol));
+                    self[id].meta = spec.unwrap_or_default();
+                }
+            }
+        }
+    }
+
+    /// The arguments that a call from `module` must qualify.
+    #[inline]
+    pub(super) fn to_qualify(&self, module: Atom, callee: PredicateId) -> MetaSpec {
+        let goes_without_saying =
+            matches!(module, atom::USER | atom::SYSTEM) && self[callee].module == atom::SYSTEM;
+        if goes_without_saying { MetaSpec::PLAIN } else { self[callee].meta }
+    }
+}
+
+/// `term` with exactly one qualifier, so that a recursive meta-predicate does not pile them up.
+pub fn qualify(heap: &mut Heap, term: Cell, module: Atom) -> Cell {
+    let (term, module) = strip_module(heap, term, module);
+    match heap.unpack::<2>(term, atom::COLON) {
+        Some(_) => term,
+        None => heap.compound(atom::COLON, &[module.cell(), term]),
+    }
+}
+
+impl Machine {
+    /// Calls a predicate, whose arguments are in the registers, from `module`.
+    #[inline]
+    pub fn enter_from(&mut self, module: Atom, callee: PredicateId) -> Next {
+        let spec = self.db.to_qualify(module, callee);
+        if spec != MetaSpec::PLAIN {
+            let state = &mut self.state;
+            for (position, _) in spec.iter() {
+                state.x[position] = qualify(&mut state.heap, state.x[position], module);
+            }
+        }
+        self.enter(callee)
+    }
+}

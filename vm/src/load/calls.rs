@@ -1,0 +1,176 @@
+//! Finding the calls to undefined predicates, for `rrvm check`.
+//!
+//! What a name means, and which of its arguments are goals, is known only once the whole program is
+//! loaded. So each rule is kept until then, with the places of its subterms.
+
+use std::rc::Rc;
+
+use hashbrown::HashSet;
+use rrvm_compiler::bytecode::MAX_ARITY;
+use rrvm_compiler::ir::{self, MetaArgument};
+use rrvm_runtime::syntax::Parsed;
+use rrvm_runtime::{Atom, Cell, Functor, Record, Result, View, atom};
+
+use super::{Mark, translate_body};
+use crate::diagnostic::{Diagnostic, Location, Severity};
+use crate::machine::{Machine, strip_module};
+
+/// A term of a source, and what became of it.
+pub(super) struct Rule {
+    file: Atom,
+    text: Rc<str>,
+    mark: Mark,
+    /// The offset and functor of each subterm after the head, in the order of the text.
+    places: Vec<(usize, Functor)>,
+    /// Each with its module.
+    bodies: Vec<(Atom, Record)>,
+}
+
+impl Rule {
+    /// A non-terminal or a closure is written with fewer arguments than it is called with.
+    fn offset_of(&self, callee: Functor) -> usize {
+        let fitting =
+            self.places.iter().filter(|(_, it)| it.name() == callee.name() && it.arity() <= callee.arity());
+        fitting
+            .min_by_key(|(_, it)| callee.arity() - it.arity())
+            .map_or(self.mark.offset, |&(offset, _)| offset)
+    }
+}
+
+type Name = (Atom, Functor);
+
+impl Machine {
+    /// From now on loading keeps the rules, and runs no initialization goals.
+    pub fn begin_check(&mut self) {
+        self.loader.checked = Some(Vec::new());
+    }
+
+    pub(super) fn note_rule(&mut self, parsed: &Parsed) {
+        let subterms = parsed.positions.iter().filter(|&&(_, offset)| offset > parsed.start);
+        let mut places: Vec<_> = subterms
+            .filter_map(|&(at, offset)| Some((offset, self.heap.functor(self.heap.cells()[at])?)))
+            .collect();
+        places.sort_by_key(|&(offset, _)| offset);
+        let module = self.loader.module();
+        let directive = self.heap.unpack(parsed.term, atom::NECK).filter(|&[goal]| {
+            // Any other directive reports its own errors, when it runs.
+            self.heap.functor(goal).is_some_and(|it| self.atoms.name(it.name()) == "initialization")
+        });
+        let bodies =
+            directive.and_then(|[goal]| Some((module, self.heap.record(goal).ok()?))).into_iter().collect();
+        let input = &self.loading().input;
+        let rule =
+            Rule { file: input.name, text: input.text.chars.clone(), mark: input.mark, places, bodies };
+        if let Some(rules) = &mut self.loader.checked {
+            rules.pop_if(|fact| fact.bodies.is_empty());
+            rules.push(rule);
+        }
+    }
+
+    /// Takes a clause that was made from the term last read.
+    pub(super) fn note_clause(&mut self, clause: Cell, module: Atom) -> Result<()> {
+        let [_, body] = ir::Clause::split(&self.heap, clause);
+        if body != Cell::TRUE && !self.loader.is_in_library() {
+            let body = self.heap.record(body)?;
+            if let Some(rule) = self.loader.checked.as_mut().and_then(|rules| rules.last_mut()) {
+                rule.bodies.push((module, body));
+            }
+        }
+        Ok(())
+    }
+
+    /// Reports the calls to undefined predicates since [`Machine::begin_check`], and counts them.
+    pub fn end_check(&mut self) -> Result<usize> {
+        let rules = self.loader.checked.take().unwrap_or_default();
+        let (mut unknown, mut asserted) = (Vec::new(), HashSet::new());
+        for rule in &rules {
+            let mut names = HashSet::new();
+            for (module, body) in &rule.bodies {
+                let body = self.heap.load(body)?;
+                self.find_unknown(body, *module, &mut names, &mut asserted);
+            }
+            let mut found: Vec<_> =
+                names.into_iter().map(|name| (rule, rule.offset_of(name.1), name)).collect();
+            found.sort_by_key(|&(_, offset, (module, functor))| {
+                (offset, module, functor.name(), functor.arity())
+            });
+            unknown.extend(found);
+        }
+        let is_asserted =
+            |(module, functor)| [module, atom::USER].iter().any(|&it| asserted.contains(&(it, functor)));
+        unknown.retain(|&(.., name)| !is_asserted(name));
+        for &(Rule { file, text, mark, .. }, offset, (module, functor)) in &unknown {
+            let line = mark.line as usize + text[mark.offset..offset].matches('\n').count();
+            let location = Some(Location::on_line(self.atoms.name(*file), text, offset, line));
+            let indicator = self.indicator(module, functor);
+            let message = self.describe_unknown(indicator);
+            self.report(Diagnostic { severity: Severity::Warning, message, location });
+        }
+        Ok(unknown.len())
+    }
+
+    /// Collects the undefined predicates that `body` calls, and the predicates that it would create.
+    fn find_unknown(
+        &mut self,
+        body: Cell,
+        module: Atom,
+        unknown: &mut HashSet<Name>,
+        asserted: &mut HashSet<Name>,
+    ) {
+        let (mut waiting, mut seen) = (vec![(body, module, 0)], HashSet::new());
+        while let Some((goal, module, extra)) = waiting.pop() {
+            let (goal, module) = strip_module(&self.heap, goal, module);
+            let Some(own) = self.heap.functor(goal).filter(|own| own.arity() + extra <= MAX_ARITY) else {
+                continue;
+            };
+            if !seen.insert((goal, module, extra)) {
+                continue;
+            }
+            match (self.heap.view(goal), extra) {
+                (View::Compound(atom::COLON, [_, _]), _) => continue,
+                (
+                    View::Compound(
+                        atom::COMMA | atom::SEMICOLON | atom::ARROW | atom::SOFT_ARROW,
+                        parts @ [_, _],
+                    ),
+                    0,
+                ) => {
+                    waiting.extend(parts.iter().map(|&part| (part, module, 0)));
+                    continue;
+                }
+                _ => {}
+            }
+            let functor = Functor::new(own.name(), own.arity() + extra);
+            let Some(id) = self.db.lookup(module, functor) else {
+                unknown.insert((module, functor));
+                continue;
+            };
+            for (position, kind) in self.db[id].meta.iter() {
+                let Some(&argument) = self.heap.args(goal).get(position) else { continue };
+                match kind {
+                    MetaArgument::Closure(extra) => waiting.push((argument, module, extra.into())),
+                    MetaArgument::Quantified => waiting.push((argument, module, 0)),
+                    MetaArgument::Grammar if !self.heap.deref(argument).is_var() => {
+                        let body = translate_body(&mut self.heap, argument, Cell::NIL, Cell::NIL);
+                        waiting.extend(body.ok().map(|body| (body, module, 0)));
+                    }
+                    MetaArgument::Named => asserted.extend(self.created_by(own, argument, module)),
+                    _ => {}
+                }
+            }
+        }
+    }
+
+    fn created_by(&self, caller: Functor, argument: Cell, module: Atom) -> Option<Name> {
+        match self.atoms.name(caller.name()) {
+            "assert" | "asserta" | "assertz" | "retractall" => {
+                let (clause, module) = strip_module(&self.heap, argument, module);
+                let (head, module) =
+                    strip_module(&self.heap, ir::Clause::split(&self.heap, clause)[0], module);
+                Some((module, self.heap.functor(head)?))
+            }
+            "dynamic" => self.expect_indicator(argument, module).ok(),
+            _ => None,
+        }
+    }
+}
