@@ -9,6 +9,7 @@ mod database;
 mod findall;
 mod flags;
 mod format;
+mod globals;
 mod grammar;
 mod integers;
 mod lists;
@@ -34,6 +35,7 @@ use rrvm_runtime::{Atoms, Cell, Functor, Result};
 use crate::machine::{Machine, Next, Step};
 
 pub use findall::Bags;
+pub use globals::Globals;
 pub use positions::Positions;
 pub use statistics::Laps;
 
@@ -137,6 +139,7 @@ impl Builtins {
             flags::declare,
             format::declare,
             grammar::declare,
+            globals::declare,
             integers::declare,
             lists::declare,
             modules::declare,
