@@ -30,6 +30,8 @@ const FILES: &[(&str, &str)] = files! {
     "bagof"
     "cleanup"
     "control"
+    "dcg_basics"
+    "dcg_high_order"
     "debug"
     "edinburgh"
     "error"
@@ -37,6 +39,7 @@ const FILES: &[(&str, &str)] = files! {
     "heaps"
     "linear_scheme"
     "lists"
+    "loading"
     "miscellany"
     "option"
     "ordsets"
@@ -84,6 +87,10 @@ impl Library {
             }
         }
         Library { exports }
+    }
+
+    pub fn functors(&self) -> impl Iterator<Item = Functor> {
+        self.exports.keys().copied()
     }
 
     #[inline]

@@ -13,6 +13,7 @@ mod method;
 mod recursions;
 mod reference;
 mod resources;
+mod sources;
 mod streams;
 mod terminal;
 mod top_level;
