@@ -1,5 +1,5 @@
 % Counts, sums, extremes and collections over the answers of a goal.
-%: aggregate_all/3 aggregate_all/4 aggregate/3 aggregate/4 foreach/2
+%: aggregate_all/3 aggregate_all/4 aggregate/3 aggregate/4 foreach/2 findnsols/4 findnsols/5
 %
 % A specification gives an item to collect from each answer, and a way to reduce the items.
 
@@ -103,3 +103,23 @@ foreach(Generator, Goal) :-
 '$foreach'([Shared-Goal|Instances], Shared) :-
     call(Goal),
     '$foreach'(Instances, Shared).
+
+findnsols(Count, Template, Goal, List) :- findnsols(Count, Template, Goal, List, []).
+
+% Answers gather in the arguments of Slots, where backtracking into Goal does not remove them.
+findnsols(Count, Template, Goal, List, Tail) :-
+    must_be(nonneg, Count),
+    copy_term(Template-Goal, Answer-Copy),
+    functor(Slots, slots, Count),
+    duplicate_term(filled(0), Filled),
+    (   Count > 0,
+        call_cleanup(Copy, Done = true),
+        arg(1, Filled, Before),
+        Used is Before+1,
+        nb_setarg(Used, Slots, Answer),
+        Next is Used mod Count,
+        nb_setarg(1, Filled, Next),
+        ( Done == true -> ! ; Used =:= Count )
+    ;   arg(1, Filled, Used)
+    ),
+    findall(Item, (between(1, Used, Position), arg(Position, Slots, Item)), List, Tail).

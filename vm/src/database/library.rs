@@ -101,7 +101,7 @@ impl Library {
 
 impl super::Database {
     pub fn library_exports(&self) -> impl Iterator<Item = Functor> {
-        self.library.exports.keys().copied()
+        self.library.functors()
     }
 }
 

@@ -36,7 +36,7 @@ pub struct Arguments {
     /// Run GOAL in place of the top level; -t halt exits
     #[arg(short = 't', value_name = "GOAL", allow_hyphen_values = true)]
     pub top_level: Option<String>,
-    /// Print no notes; errors and warnings still appear
+    /// Print no greeting and no hints; errors and warnings still appear
     #[arg(short, long, global = true)]
     pub quiet: bool,
     /// Accepted as swipl accepts it; changes nothing

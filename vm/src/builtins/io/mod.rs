@@ -136,6 +136,8 @@ impl Machine {
         let input = self.input(id);
         if input.may_wait && (unit == Unit::Text || input.is_starved()) {
             self.streams[StreamId::OUTPUT].flush()?;
+            // A loop that waits for each line is too slow to reach a poll.
+            self.check_interrupts()?;
         }
         Ok(())
     }

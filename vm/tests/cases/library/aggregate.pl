@@ -20,3 +20,6 @@ age(cy, 9, a).
 %= aggregate(sum(A), A, N^C^age(N,A,C), R) ==> [16]
 %= foreach(member(X, [1,2]), member(X, [1,2,R])) ==> [A,2,1]
 %= foreach(member(X, [1,2]), R = X) ==> []
+%= member(N, [0,2,3,5]), findnsols(N, X, member(X, [a,b,c]), R) ==> [[],[a,b],[c],[a,b,c],[a,b,c]]
+%= findnsols(2, X, (member(X, [a,b,c]), X \== c), R) ==> [[a,b],[]]
+%= once(findnsols(2, X, between(1, inf, X), R, [end])) ==> [[1,2,end]]
