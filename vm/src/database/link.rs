@@ -60,6 +60,11 @@ impl Machine {
         if let Some(inherited) = self.db.lookup(module, functor) {
             return Ok(self.enter_from(module, inherited));
         }
+        self.call_unknown(module, functor)
+    }
+
+    /// Does what the `unknown` flag asks for.
+    pub fn call_unknown(&mut self, module: Atom, functor: Functor) -> Result<Next> {
         let indicator = self.indicator(module, functor);
         match self.flags.unknown {
             Unknown::Error => return Error::Existence(Object::Procedure, indicator).into(),

@@ -30,7 +30,9 @@ final(X) :- last([a], X).
 %= recorded(k,R) ==> []
 %= R is msb(0) ==> domain_error(not_less_than_one,0)
 %= R is erf(0) + erfc(0) + lgamma(1) ==> [1.0]
+%= _^rule(R) ==> [1]
 %@ iso
+%= bagof(X,(_^rule(X) ; X = 3),R) ==> existence_error(procedure,(^)/2)
 %= abolish(rule/1) ==> permission_error(modify,static_procedure,rule/1)
 %= dynamic(rule/1) ==> permission_error(modify,static_procedure,rule/1)
 %= current_predicate(atom/1) ==> []
