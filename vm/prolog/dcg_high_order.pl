@@ -4,9 +4,13 @@
 sequence(Element, [Item|Items]) --> call(Element, Item), sequence(Element, Items).
 sequence(_, []) --> [].
 
-% A separator commits to a further element.
-sequence(Element, Separator, [Item|Items]) --> call(Element, Item), '$separated'(Element, Separator, Items).
-sequence(_, _, []) --> [].
+% The longest sequence. A separator commits to a further element.
+sequence(Element, Separator, Items) -->
+    (   { Items = [Item|Rest] },
+        call(Element, Item)
+    *-> '$separated'(Element, Separator, Rest)
+    ;   { Items = [] }
+    ).
 
 sequence(Start, Element, Separator, End, Items) --> Start, sequence(Element, Separator, Items), End, !.
 

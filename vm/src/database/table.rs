@@ -5,9 +5,10 @@
 //! must still see it, and find it among the *ghosts*.
 
 use std::collections::BTreeMap;
+use std::hash::BuildHasher;
 use std::rc::Rc;
 
-use hashbrown::HashMap;
+use hashbrown::{DefaultHashBuilder, HashTable};
 use rrvm_runtime::{Cell, Heap};
 use smallvec::SmallVec;
 
@@ -22,30 +23,64 @@ const LONG: usize = 32;
 /// Each index slows every change to the table, so combinations stop at this many indexes.
 const MAX_INDEXES: usize = 16;
 
-struct Index {
+/// The arguments that an index is on.
+struct Columns {
     positions: SmallVec<[usize; 2]>,
-    keyed: HashMap<u64, ClauseList>,
+    hasher: DefaultHashBuilder,
+}
+
+impl Columns {
+    /// One key from the key of each argument. `None` if one is a variable.
+    #[inline]
+    fn key(&self, key_at: impl Fn(usize) -> Option<u64>) -> Option<u64> {
+        self.positions
+            .iter()
+            .try_fold(0, |key, &position| Some(self.hasher.hash_one((key, key_at(position)?))))
+    }
+
+    #[inline]
+    fn key_of(&self, clause: &Clause) -> Option<u64> {
+        self.key(|position| clause.key(position))
+    }
+
+    #[inline]
+    fn key_of_list(&self, list: &ClauseList) -> u64 {
+        list.from(i64::MIN).next().and_then(|clause| self.key_of(clause)).unwrap_or_default()
+    }
+}
+
+struct Index {
+    columns: Columns,
+    /// No list is empty. Its clauses tell its key, which saves a third of the memory.
+    keyed: HashTable<ClauseList>,
     /// The clauses with a variable there.
     open: ClauseList,
 }
 
 impl Index {
-    /// The key for all its arguments, from the key of each. `None` if one is a variable.
-    #[inline]
-    fn key(&self, key_at: impl Fn(usize) -> Option<u64>) -> Option<u64> {
-        let mix = |key: u64| key.wrapping_mul(0x9e37_79b9_7f4a_7c15).rotate_left(29);
-        self.positions.iter().try_fold(0, |key, &position| Some(mix(key) ^ key_at(position)?))
-    }
-
     #[inline]
     fn candidates(&self, args: &[Cell], heap: &Heap) -> Option<&ClauseList> {
-        self.keyed.get(&self.key(|position| call_key(args[position], heap))?)
+        let key = self.columns.key(|position| call_key(args[position], heap))?;
+        self.keyed.find(key, |list| self.columns.key_of_list(list) == key)
     }
 
-    fn list(&mut self, clause: &Clause) -> &mut ClauseList {
-        match self.key(|position| clause.key(position)) {
-            Some(key) => self.keyed.entry(key).or_default(),
-            None => &mut self.open,
+    fn add(&mut self, clause: Rc<Clause>) {
+        let Some(key) = self.columns.key_of(&clause) else { return self.open.add(clause) };
+        let key_of = |list: &ClauseList| self.columns.key_of_list(list);
+        self.keyed
+            .entry(key, |list| key_of(list) == key, key_of)
+            .or_insert(ClauseList::Empty)
+            .get_mut()
+            .add(clause);
+    }
+
+    fn note_erased(&mut self, clause: &Clause) {
+        let Some(key) = self.columns.key_of(clause) else { return self.open.note_erased() };
+        if let Ok(mut entry) = self.keyed.find_entry(key, |list| self.columns.key_of_list(list) == key) {
+            entry.get_mut().note_erased();
+            if entry.get().len() == 0 {
+                entry.remove();
+            }
         }
     }
 }
@@ -76,20 +111,14 @@ impl Table {
     }
 
     pub(super) fn add(&mut self, clause: Rc<Clause>) {
-        self.indexes.iter_mut().for_each(|index| index.list(&clause).add(clause.clone()));
+        self.indexes.iter_mut().for_each(|index| index.add(clause.clone()));
         self.all.add(clause);
     }
 
     pub(super) fn erase(&mut self, clause: &Rc<Clause>, generation: u64) {
         clause.erased.set(generation);
         self.all.note_erased();
-        for index in &mut self.indexes {
-            let list = index.list(clause);
-            list.note_erased();
-            if let (0, Some(key)) = (list.len(), index.key(|position| clause.key(position))) {
-                index.keyed.remove(&key);
-            }
-        }
+        self.indexes.iter_mut().for_each(|index| index.note_erased(clause));
         if self.may_be_open {
             self.ghosts.insert(clause.rank, clause.clone());
             self.haunted_until = generation;
@@ -130,7 +159,7 @@ impl Table {
     /// Makes the index on `positions` the `best` if it leaves fewer clauses.
     #[inline]
     fn consider(&mut self, positions: &[usize], args: &[Cell], heap: &Heap, best: &mut (Access, usize)) {
-        let at = match self.indexes.iter().position(|index| index.positions.iter().eq(positions)) {
+        let at = match self.indexes.iter().position(|index| index.columns.positions.iter().eq(positions)) {
             Some(at) => at,
             None if positions.len() > 1 && self.indexes.len() >= MAX_INDEXES => return,
             None => self.index(positions),
@@ -144,8 +173,9 @@ impl Table {
 
     #[cold]
     fn index(&mut self, positions: &[usize]) -> usize {
-        let mut index = Index { positions: positions.into(), keyed: HashMap::new(), open: ClauseList::Empty };
-        self.iter().for_each(|clause| index.list(clause).add(clause.clone()));
+        let columns = Columns { positions: positions.into(), hasher: DefaultHashBuilder::default() };
+        let mut index = Index { columns, keyed: HashTable::new(), open: ClauseList::Empty };
+        self.iter().for_each(|clause| index.add(clause.clone()));
         self.indexes.push(index);
         self.indexes.len() - 1
     }

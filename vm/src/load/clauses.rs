@@ -68,16 +68,16 @@ impl Machine {
             matches!(functor.name(), atom::TERM_EXPANSION | atom::GOAL_EXPANSION) && functor.arity() == 2;
         let predicate = &mut self.db[id];
         predicate.is_multifile |= is_hook;
-        if predicate.kind == Kind::Static && !predicate.is_multifile && predicate.table.len() > 0 {
+        if !predicate.is_multifile && predicate.table.len() > 0 {
             match predicate.file {
-                Some(other) if other != file => {
+                Some(other) if other != file && predicate.kind == Kind::Static => {
                     let name = self.show_indicator(functor);
                     let message = format!("{name} replaces its definition in {}", self.atoms.name(other));
                     self.report_here(Severity::Warning, message);
                     self.abolish(id);
                     self.define(module, functor, Kind::Static)?;
                 }
-                _ if !predicate.is_discontiguous => self.warn_of_scattering(id),
+                Some(own) if own == file && !predicate.is_discontiguous => self.warn_of_scattering(id),
                 _ => {}
             }
         }
@@ -96,8 +96,12 @@ impl Machine {
         {
             return;
         }
+        // Clauses that a directive has asserted stand nowhere.
+        let Some(line) = self.db[id].table.iter().map(|clause| clause.origin.line).find(|&line| line > 0)
+        else {
+            return;
+        };
         let name = self.show_indicator(self.db[id].functor());
-        let line = self.db[id].table.iter().next().map_or(0, |clause| clause.origin.line);
         let message = format!(
             "the clauses of {name} are not together: the first is on line {line}; \
              if that is meant, declare :- discontiguous {name}."

@@ -111,7 +111,7 @@ fn doubtful_clauses_and_missing_features_are_named() {
             "2:3 a variable marked as a singleton appears again: _A",
             "3:1 the clauses of p/5 are not together: the first is on line 1; if that is meant, declare :- discontiguous p/5.",
             "6:1 cannot load library(clpfd): constraints are not supported",
-            "7:1 unknown procedure table/1: tabling is not supported",
+            "7:1 unknown procedure (table)/1: tabling is not supported",
             "8:1 unknown procedure dif/2: constraints are not supported",
             "9:1 unknown procedure lenght/2; did you mean length/2?",
             "10:1 unknown procedure q/1; did you mean q/2?",

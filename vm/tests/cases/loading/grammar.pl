@@ -44,6 +44,7 @@ nest(N, Body, Deep) :- M is N - 1, nest(M, (Body, []), Deep).
 %= phrase((integer(12), atom(ab), xinteger(255)), Cs), atom_codes(R, Cs) ==> ['12abff']
 %= phrase(xinteger(R), `fF`) ==> [255]
 %= phrase(sequence(`[`, integer, `,`, `]`, R), `[1,2,3]`) ==> [[1,2,3]]
+%= phrase(sequence(digit, `,`, R), `1,2`, _) ==> [[49,50]]
 %= phrase(sequence(digit, R), `12`, _) ==> [[49,50],[49],[]]
 %= phrase(optional(integer(R), {R = 0}), []) ==> [0]
 %= phrase(foreach(member(X, [1,2]), integer(X), `+`), Cs), atom_codes(R, Cs) ==> ['1+2']
