@@ -1,9 +1,9 @@
 //! SWI-Prolog's libraries: those whose predicates are here without asking, and those that are refused.
 
 const BUILT_IN: &str = "aggregate apply apply_macros arithmetic assoc backcomp between charsio codesio ctypes \
-    dcg/basics dcg/high_order debug dialect error format gensym listing lists main make occurs \
+    dcg/basics dcg/high_order debug dialect error format gensym heaps listing lists main make occurs \
     operators option ordsets pairs random readutil solution_sequences sort statistics strings system terms \
-    time varnumbers yall";
+    time ugraphs varnumbers writef yall";
 
 /// A feature with its verb, its libraries, and its predicates. A name that ends in `*` is a prefix.
 const UNSUPPORTED: &[(&str, &str, &str)] = &[
@@ -11,7 +11,7 @@ const UNSUPPORTED: &[(&str, &str, &str)] = &[
     (
         "constraints are",
         "clpfd clp/clpfd clpz clpr clpq clpb clp/bounds chr dif when simplex",
-        "dif freeze frozen when put_attr get_attr del_attr put_attrs get_attrs call_residue_vars label labeling \
+        "freeze frozen when put_attr get_attr del_attr put_attrs get_attrs call_residue_vars label labeling \
          all_different all_distinct in ins chr_constraint {} #* fd_*",
     ),
     ("rational numbers are", "", "rational"),

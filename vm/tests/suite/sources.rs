@@ -102,7 +102,7 @@ fn main_gets_the_arguments_and_decides_the_status() {
 #[test]
 fn doubtful_clauses_and_missing_features_are_named() {
     let program = "p(X, Y, _Z, _1, _1).\nq(_A, _A).\np(1, 2, 3, 4, 5).\n:- style_check(-singleton).\nr(X).\n\
-                   :- use_module(library(clpfd)).\n:- table r/1.\n:- dif(a, b).\n:- lenght([], _).\n:- q(1).\n\
+                   :- use_module(library(clpfd)).\n:- table r/1.\n:- freeze(a, b).\n:- lenght([], _).\n:- q(1).\n\
                    :- endif.\n:- if(true).";
     assert_eq!(
         consult(&[("main.pl", program)]).1,
@@ -112,7 +112,7 @@ fn doubtful_clauses_and_missing_features_are_named() {
             "3:1 the clauses of p/5 are not together: the first is on line 1; if that is meant, declare :- discontiguous p/5.",
             "6:1 cannot load library(clpfd): constraints are not supported",
             "7:1 unknown procedure (table)/1: tabling is not supported",
-            "8:1 unknown procedure dif/2: constraints are not supported",
+            "8:1 unknown procedure freeze/2: constraints are not supported",
             "9:1 unknown procedure lenght/2; did you mean length/2?",
             "10:1 unknown procedure q/1; did you mean q/2?",
             "11:1 no :- if comes before this",
