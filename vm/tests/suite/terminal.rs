@@ -83,6 +83,7 @@ fn lines_are_edited_continued_and_completed() {
     session(|terminal| {
         terminal.ask("is 6 *\x01X \r", "|    ");
         terminal.press("7.\r", "X = 42.\n");
+        terminal.ask("A is 1+1.\rB is 2+2.\r", "B = 4.\n");
         terminal.ask("assertz(zebra_owner(japanese)).\r", "true.\n");
         terminal.ask("zebra_o\t(X), atom_len\t(X, N).\r", "X = japanese,\nN = 8.\n");
     });
