@@ -58,7 +58,7 @@ impl Machine {
     fn call_undefined(&mut self, id: PredicateId) -> Result<Next> {
         let (module, functor) = (self.db[id].module, self.db[id].functor());
         if let Some(inherited) = self.db.lookup(module, functor) {
-            return Ok(self.enter(inherited));
+            return Ok(self.enter_from(module, inherited));
         }
         self.call_unknown(module, functor)
     }
@@ -69,7 +69,7 @@ impl Machine {
         match self.flags.unknown {
             Unknown::Error => return Error::Existence(Object::Procedure, indicator).into(),
             Unknown::Warning => {
-                let message = format!("unknown procedure {}", self.show(indicator));
+                let message = self.describe_unknown(indicator);
                 self.report_here(Severity::Warning, message);
             }
             Unknown::Fail => {}
