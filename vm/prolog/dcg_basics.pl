@@ -77,7 +77,7 @@ integer(Value) --> { integer(Value) }, !, atom(Value).
 integer(Value) --> '$signed_digits'(Codes, []), { number_codes(Value, Codes) }.
 
 float(Value) --> { float(Value) }, !, atom(Value).
-float(Value) --> number(Number), { Value is float(Number) }.
+float(Value) --> number(Number), { float(Number), Value = Number }.
 
 number(Value) --> { nonvar(Value) }, !, atom(Value).
 number(Value) -->

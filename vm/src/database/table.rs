@@ -174,8 +174,11 @@ impl Table {
     #[cold]
     fn index(&mut self, positions: &[usize]) -> usize {
         let columns = Columns { positions: positions.into(), hasher: DefaultHashBuilder::default() };
-        let mut index = Index { columns, keyed: HashTable::new(), open: ClauseList::Empty };
+        // Growing would visit every clause again for its key.
+        let mut index =
+            Index { columns, keyed: HashTable::with_capacity(self.len()), open: ClauseList::Empty };
         self.iter().for_each(|clause| index.add(clause.clone()));
+        index.keyed.shrink_to_fit(|list| index.columns.key_of_list(list));
         self.indexes.push(index);
         self.indexes.len() - 1
     }

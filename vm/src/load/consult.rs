@@ -109,6 +109,7 @@ impl Machine {
             count += 1;
             if count.is_multiple_of(4096) {
                 self.check_interrupts()?;
+                self.loading().input.drop_read_lines();
             }
         };
         self.stats.load_time += start.elapsed();

@@ -133,6 +133,12 @@ impl Text {
         Text { chars: chars.into(), singles, basis }
     }
 
+    /// The text from `start` on.
+    pub fn rest(&self, start: usize) -> Text {
+        let singles = self.singles.iter().filter_map(|&(at, byte)| Some((at.checked_sub(start)?, byte)));
+        Text { chars: self.chars[start..].into(), singles: singles.collect(), basis: self.basis }
+    }
+
     /// The bytes that the text from `offset` on was made of.
     fn bytes_from(&self, mut offset: usize) -> Vec<u8> {
         let mut bytes = Vec::new();

@@ -72,6 +72,20 @@ impl Input {
         self.mark.line.saturating_add(passed.iter().filter(|&&byte| byte == b'\n').count() as u32)
     }
 
+    /// Frees the lines before the mark once they are half of the text, so that a large file and its
+    /// clauses are never both in memory in full.
+    fn drop_read_lines(&mut self) {
+        const LONGEST_LINE: usize = 4096;
+        let before = self.text.chars.as_bytes()[..self.mark.offset].iter().rev();
+        let Some(column) = before.take(LONGEST_LINE).position(|&byte| byte == b'\n') else { return };
+        let start = self.mark.offset - column;
+        if start > self.text.chars.len() / 2 {
+            self.text = self.text.rest(start);
+            self.position -= start;
+            self.mark.offset = column;
+        }
+    }
+
     /// Moves the mark forwards.
     fn mark(&mut self, offset: usize) {
         self.mark = Mark { offset: offset.max(self.mark.offset), line: self.line_of(offset) };

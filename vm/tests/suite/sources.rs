@@ -102,7 +102,7 @@ fn main_gets_the_arguments_and_decides_the_status() {
 #[test]
 fn doubtful_clauses_and_missing_features_are_named() {
     let program = "p(X, Y, _Z, _1, _1).\nq(_A, _A).\np(1, 2, 3, 4, 5).\n:- style_check(-singleton).\nr(X).\n\
-                   :- use_module(library(clpfd)).\n:- table r/1.\n:- dif(a, b).\n:- lenght([], _).\n:- q(1).\n\
+                   :- use_module(library(clpfd)).\n:- table r/1.\n:- freeze(_, true).\n:- lenght([], _).\n:- q(1).\n\
                    :- endif.\n:- if(true).";
     assert_eq!(
         consult(&[("main.pl", program)]).1,
@@ -112,7 +112,7 @@ fn doubtful_clauses_and_missing_features_are_named() {
             "3:1 the clauses of p/5 are not together: the first is on line 1; if that is meant, declare :- discontiguous p/5.",
             "6:1 cannot load library(clpfd): constraints are not supported",
             "7:1 unknown procedure (table)/1: tabling is not supported",
-            "8:1 unknown procedure dif/2: constraints are not supported",
+            "8:1 unknown procedure freeze/2: constraints are not supported",
             "9:1 unknown procedure lenght/2; did you mean length/2?",
             "10:1 unknown procedure q/1; did you mean q/2?",
             "11:1 no :- if comes before this",
@@ -169,4 +169,14 @@ fn an_unclear_file_gets_its_cause_and_place() {
         assert!(found.len() == 1 && found[0].starts_with(start), "{found:?}");
         assert_eq!(engine.run("rest").is_ok(), has_rest);
     }
+}
+
+#[test]
+fn places_stay_right_at_the_end_of_a_large_file() {
+    let facts: String = (0..20_000).map(|number| format!("n({number}).\n")).collect();
+    let (mut engine, found) =
+        consult(&[("main.pl", [facts.as_bytes(), b"% \xe9\nn(X).\nm('\xe9')."].concat())]);
+    assert_eq!(found[0], "20002:3 singleton variable: X");
+    assert!(found[1].starts_with("20003:4 the byte 0xE9"), "{found:?}");
+    assert_eq!(answers(&mut engine, "n(19999)").len(), 2);
 }
