@@ -170,3 +170,13 @@ fn an_unclear_file_gets_its_cause_and_place() {
         assert_eq!(engine.run("rest").is_ok(), has_rest);
     }
 }
+
+#[test]
+fn places_stay_right_at_the_end_of_a_large_file() {
+    let facts: String = (0..20_000).map(|number| format!("n({number}).\n")).collect();
+    let (mut engine, found) =
+        consult(&[("main.pl", [facts.as_bytes(), b"% \xe9\nn(X).\nm('\xe9')."].concat())]);
+    assert_eq!(found[0], "20002:3 singleton variable: X");
+    assert!(found[1].starts_with("20003:4 the byte 0xE9"), "{found:?}");
+    assert_eq!(answers(&mut engine, "n(19999)").len(), 2);
+}
