@@ -10,28 +10,44 @@
 //!
 //! let mut children = Vec::new();
 //! for answer in engine.query("parent(ann, Child)") {
-//!     children.extend(answer?.get("Child").and_then(|child| child.as_text()).map(String::from));
+//!     children.push(answer?.value::<String>("Child")?);
 //! }
 //! assert_eq!(children, ["bob", "cy"]);
 //! # Ok::<(), rrvm::Error>(())
 //! ```
+//!
+//! | To | See |
+//! |---|---|
+//! | Pass values to a query | [`Prepared`], [`ToTerm`], [`FromTerm`] |
+//! | Write a predicate in Rust | [`Engine::define`], [`Engine::define_many`] |
+//! | Limit or stop a program | [`Builder`], [`CancelHandle`] |
+//! | See what was unfolded | [`report`], [`Stats`] |
+//!
+//! With the `serde` feature, a [`Term`] can be serialized and deserialized, and an [`Answer`] and [`Stats`]
+//! serialized.
 #![warn(missing_docs)]
 
 mod builtins;
 mod database;
 mod diagnostic;
 mod engine;
+mod foreign;
 mod load;
 mod machine;
 mod options;
+pub mod report;
 mod stats;
 mod streams;
 mod unfold;
 
 pub use diagnostic::{Diagnostic, Location, Severity};
-pub use engine::{Answer, Answers, Arguments, Builder, CancelHandle, Engine, Error, Term, View};
+pub use engine::{
+    Answer, Answers, Arguments, Builder, CancelHandle, ConversionError, Engine, Error, FromTerm, Prepared,
+    Term, ToTerm, View,
+};
 #[doc(hidden)]
 pub use engine::{Layout, Shown, Typed};
+pub use foreign::{Exception, Inputs, Outputs, PredicateError};
 /// The crate whose big integers appear in [`View`] and [`Stats`].
 pub use num_bigint;
 pub use options::Mode;
@@ -40,3 +56,7 @@ pub use stats::Stats;
 #[cfg(doctest)]
 #[doc = include_str!("../../README.md")]
 struct Readme;
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/embedding.md")]
+struct Guide;

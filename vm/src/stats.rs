@@ -45,3 +45,38 @@ pub struct Stats {
     /// Time spent running goals, all of the above included.
     pub run_time: Duration,
 }
+
+/// A map with the names of the fields. Times are in seconds, and `steps_covered` is a string of digits.
+#[cfg(feature = "serde")]
+impl serde::Serialize for Stats {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        use serde::ser::SerializeMap;
+
+        let counts = [
+            ("rules_built", self.rules_built),
+            ("rules_applied", self.rules_applied),
+            ("calls_shared", self.calls_shared),
+            ("replays", self.replays),
+            ("cache_hits", self.cache_hits),
+            ("cache_misses", self.cache_misses),
+            ("rule_compilations", self.rule_compilations),
+            ("predicate_compilations", self.predicate_compilations),
+            ("collections", self.collections),
+            ("peak_memory", self.peak_memory as u64),
+        ];
+        let times = [
+            ("load_time", self.load_time),
+            ("analysis_time", self.analysis_time),
+            ("bytecode_time", self.bytecode_time),
+            ("native_time", self.native_time),
+            ("unfold_time", self.unfold_time),
+            ("gc_time", self.gc_time),
+            ("run_time", self.run_time),
+        ];
+        let mut map = serializer.serialize_map(Some(counts.len() + 1 + times.len()))?;
+        counts.iter().try_for_each(|(name, count)| map.serialize_entry(name, count))?;
+        map.serialize_entry("steps_covered", &self.steps_covered.to_string())?;
+        times.iter().try_for_each(|(name, time)| map.serialize_entry(name, &time.as_secs_f64()))?;
+        map.end()
+    }
+}

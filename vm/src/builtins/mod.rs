@@ -193,8 +193,17 @@ impl Machine {
     /// Runs a built-in that succeeds at most once.
     #[inline]
     pub fn run_inline(&mut self, id: BuiltinId, args: &[Cell]) -> Result<bool> {
+        /// The cells that make a call too long to count as one among the thousands between two polls.
+        const MUCH: usize = 4096;
         match self.builtins[id].body {
-            Body::Test(run) | Body::Pure(run) | Body::Effect(run) => run(self, args),
+            Body::Test(run) => run(self, args),
+            Body::Pure(run) | Body::Effect(run) => {
+                let (top, result) = (self.heap.top, run(self, args));
+                if self.heap.top > top + MUCH && result.is_ok() {
+                    self.interrupts.check()?;
+                }
+                result
+            }
             Body::Relation(_) | Body::Control(_) => unreachable!("a step is never inline"),
         }
     }

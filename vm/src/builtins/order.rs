@@ -62,7 +62,7 @@ fn sort_whole(m: &mut Machine, list: Cell, how: Sorting, sorted: Cell) -> Result
             items.dedup();
         }
     } else {
-        sort_by_key(m, &mut items, |item| item, how);
+        sort_by_key(m, &mut items, |item| item, how)?;
     }
     let result = m.heap.list(&items)?;
     m.unify(sorted, result)
@@ -122,35 +122,49 @@ fn argument(m: &mut Machine, term: Cell, position: Cell) -> Result<Cell> {
 
 /// Each item follows its key.
 fn unify_sorted(m: &mut Machine, mut items: Vec<(Cell, Cell)>, how: Sorting, sorted: Cell) -> Result<bool> {
-    sort_by_key(m, &mut items, |(key, _)| key, how);
+    sort_by_key(m, &mut items, |(key, _)| key, how)?;
     let result = m.build_list(items.len(), Cell::NIL, |_, i| items[i].1)?;
     m.unify(sorted, result)
 }
 
 /// A stable sort. The keys are dereferenced.
-pub fn sort_by_key<T: Copy>(m: &Machine, items: &mut Vec<T>, key: impl Fn(T) -> Cell, how: Sorting) {
+pub fn sort_by_key<T: Copy>(
+    m: &Machine,
+    items: &mut Vec<T>,
+    key: impl Fn(T) -> Cell,
+    how: Sorting,
+) -> Result<()> {
     if items.iter().all(|&item| key(item).tag() == Tag::Int) {
         let flip = -i64::from(how.descending);
         items.sort_by_key(|&item| key(item).bits() as i64 ^ flip);
     } else {
         let before = if how.descending { Ordering::Greater } else { Ordering::Less };
-        merge_sort(items, &mut Vec::new(), &|a, b| order(m, key(a), key(b)) == before);
+        merge_sort(m, items, &mut Vec::new(), &|a, b| order(m, key(a), key(b)) == before)?;
     }
     if how.unique {
         items.dedup_by(|a, b| m.heap.identical(key(*a), key(*b)));
     }
+    Ok(())
 }
 
 /// The standard library's sorts may panic on an order that is not total, as that of cyclic terms is not.
-fn merge_sort<T: Copy>(items: &mut [T], spare: &mut Vec<T>, precedes: &impl Fn(T, T) -> bool) {
+fn merge_sort<T: Copy>(
+    m: &Machine,
+    items: &mut [T],
+    spare: &mut Vec<T>,
+    precedes: &impl Fn(T, T) -> bool,
+) -> Result<()> {
     let middle = items.len() / 2;
     if middle == 0 {
-        return;
+        return Ok(());
     }
-    merge_sort(&mut items[..middle], spare, precedes);
-    merge_sort(&mut items[middle..], spare, precedes);
+    if middle >= 1024 {
+        m.interrupts.check()?;
+    }
+    merge_sort(m, &mut items[..middle], spare, precedes)?;
+    merge_sort(m, &mut items[middle..], spare, precedes)?;
     if middle >= 4 && !precedes(items[middle], items[middle - 1]) {
-        return;
+        return Ok(());
     }
     spare.clear();
     spare.extend_from_slice(&items[..middle]);
@@ -163,4 +177,5 @@ fn merge_sort<T: Copy>(items: &mut [T], spare: &mut Vec<T>, precedes: &impl Fn(T
         items[merged] = left;
         merged += 1;
     }
+    Ok(())
 }

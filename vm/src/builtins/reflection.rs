@@ -26,7 +26,8 @@ pub fn declare(registry: &mut Registry) {
 fn abolish(m: &mut Machine, [indicator]: [Cell; 1]) -> Result<bool> {
     let (module, functor) = m.expect_indicator(indicator, atom::USER)?;
     let Some(id) = m.db.lookup(module, functor) else { return Ok(true) };
-    if m.db[id].module == atom::SYSTEM || m.is_iso() && m.db[id].kind != Kind::Dynamic {
+    let is_fixed = m.db[id].module == atom::SYSTEM || m.db[id].kind == Kind::Foreign;
+    if is_fixed || m.is_iso() && m.db[id].kind != Kind::Dynamic {
         return m.refuse_to_modify(functor);
     }
     if m.db[id].module == module {
@@ -128,11 +129,12 @@ fn properties(m: &mut Machine, [head, list]: [Cell; 2]) -> Result<bool> {
         m.load_library(file)?;
     }
     let predicate = &m.db[id];
-    let is_foreign = matches!(predicate.kind, Kind::Builtin(_));
+    let is_system = matches!(predicate.kind, Kind::Builtin(_)) || predicate.is_core;
+    let is_foreign = matches!(predicate.kind, Kind::Builtin(_) | Kind::Foreign);
     let flags = [
         ("visible", true),
-        ("built_in", is_foreign || predicate.is_core),
-        ("system", is_foreign || predicate.is_core),
+        ("built_in", is_system),
+        ("system", is_system),
         ("foreign", is_foreign),
         ("interpreted", !is_foreign),
         ("static", predicate.kind != Kind::Dynamic),

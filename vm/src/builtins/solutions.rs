@@ -72,7 +72,7 @@ fn group_variants(m: &mut Machine, [pairs, groups]: [Cell; 2]) -> Result<bool> {
         }
         answers.push((m.heap.deref(witness), item));
     }
-    sort_by_key(m, &mut answers, |(witness, _)| witness, Sorting::BAG);
+    sort_by_key(m, &mut answers, |(witness, _)| witness, Sorting::BAG)?;
     let runs: Vec<_> = answers.chunk_by(|a, b| m.heap.identical(a.0, b.0)).collect();
     let mut grouped = Vec::new();
     for run in runs {

@@ -47,6 +47,7 @@ impl Machine {
         self.arity = functor.arity();
         let (result, culprit) = match self.db[id].kind {
             Kind::Builtin(builtin) => (self.run_builtin(builtin), Some(functor)),
+            Kind::Foreign => (self.call_foreign(id), Some(functor)),
             Kind::Static | Kind::Dynamic => (self.call_clauses(id), None),
             Kind::Unloaded(file) => (self.load_library(file).map(|()| self.enter(id)), None),
             Kind::Companion(of, role) => (self.call_companion(id, of, role), None),

@@ -46,6 +46,8 @@ pub enum Kind {
     Static,
     Dynamic,
     Builtin(BuiltinId),
+    /// Written in Rust by the host.
+    Foreign,
     /// Defined by a file of the library that has not been read yet.
     Unloaded(LibraryFile),
     /// Nameless, and another way to run that predicate.

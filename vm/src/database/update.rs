@@ -81,7 +81,7 @@ impl Machine {
     pub fn define(&mut self, module: Atom, functor: Functor, kind: Kind) -> Result<PredicateId> {
         let may_modify = module != atom::SYSTEM || self.loader.is_in_library();
         if let Some(id) = self.db.defined(module, functor).filter(|_| may_modify) {
-            return Ok(id);
+            return if self.db[id].kind == Kind::Foreign { self.refuse_to_modify(functor) } else { Ok(id) };
         }
         if let Some(id) =
             self.db.imported(module, functor).filter(|&id| kind == Kind::Dynamic && self.db[id].kind == kind)

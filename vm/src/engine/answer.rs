@@ -3,7 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
-use super::{Term, View};
+use super::{ConversionError, FromTerm, Term, View};
 
 /// The values that one answer gives to the variables of its query.
 ///
@@ -41,6 +41,14 @@ impl Answer {
         self.bindings().find(|&(own, _)| own == name).map(|(_, value)| value)
     }
 
+    /// The value of a variable, as a Rust value.
+    ///
+    /// # Errors
+    /// If the answer has no such variable, or its value does not convert.
+    pub fn value<T: FromTerm>(&self, name: &str) -> Result<T, ConversionError> {
+        self.get(name).ok_or_else(|| ConversionError::no_variable(name))?.to()
+    }
+
     /// The variables with their values, in order of first occurrence in the query.
     pub fn bindings(&self) -> impl Iterator<Item = (&str, &Term)> {
         self.names.iter().map(String::as_str).filter(|name| Answer::shows(name)).zip(&self.values)
@@ -63,6 +71,15 @@ impl fmt::Display for Answer {
             }
         }
         if separator.is_empty() { f.write_str("true") } else { Ok(()) }
+    }
+}
+
+/// A map from names to terms: the `bindings` of `rrvm --json`.
+#[cfg(feature = "serde")]
+impl serde::Serialize for Answer {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        // Some formats need the length first.
+        serializer.collect_map(self.bindings().collect::<Vec<_>>())
     }
 }
 

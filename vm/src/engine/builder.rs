@@ -48,7 +48,7 @@ impl Builder {
     }
 
     /// When to unfold a recursion for which the program gives no scheme. The default is [`Mode::Auto`].
-    /// A scheme that the program gives is used in every mode. This release derives none of its own.
+    /// A scheme that the program gives is used in every mode.
     pub fn unfold(mut self, mode: Mode) -> Builder {
         self.options.unfold = mode;
         self
@@ -110,7 +110,8 @@ impl Builder {
     }
 
     /// Whether the program may open, load, inspect and change files, and read environment variables. If not,
-    /// trying raises a permission error, and only the host can load a file. The default is that it may.
+    /// trying raises a permission error, and only the host can load a file: not even that file can load or
+    /// include another. The default is that it may.
     ///
     /// ```
     /// let mut engine = rrvm::Engine::builder().file_access(false).build();

@@ -5,9 +5,11 @@
 
 use std::io;
 use std::path::Path;
+use std::sync::atomic::Ordering;
 use std::time::{Duration, Instant};
 
 use super::{Answers, Engine, Error, Term, View};
+use crate::report::{FileCheck, Finding, Place, SchemeCheck};
 use crate::streams::Streams;
 use crate::unfold::check::Source;
 use crate::unfold::check::inputs::{MAX_ARITY, Mode};
@@ -21,31 +23,31 @@ const MAX_TIMEOUTS: usize = 2;
 /// A longer rule or outcome loses its end.
 const MAX_CHARS: usize = 1000;
 
-/// What `rrvm check` prints.
-#[doc(hidden)]
-#[derive(Debug, Default)]
-pub struct SchemeReport {
-    /// Empty if the program has no hand-written scheme.
-    pub listing: String,
-    pub has_fault: bool,
-}
-
-/// This serves rrvm's own binary and tests. It and its text may change in any release.
-#[doc(hidden)]
 impl Engine {
-    /// Loads a file without running its initialization goals, and reports each call to an undefined
-    /// predicate as a diagnostic. Tells whether there was one.
-    pub fn check_file(&mut self, path: &Path) -> Result<bool, Error> {
+    /// Loads a file without running its initialization goals, and looks for calls to undefined predicates.
+    ///
+    /// # Errors
+    /// Those of [`Engine::consult_file`].
+    pub fn check_file(&mut self, path: impl AsRef<Path>) -> Result<FileCheck, Error> {
         self.machine.begin_check();
         let loaded = self.consult_file(path);
         let m = &mut *self.machine;
         let found = m.end_check().map_err(|error| Error::raised(m, *error));
         m.reset();
-        loaded.and(found).map(|count| count > 0)
+        let (diagnostics, _) = (loaded?, found?);
+        Ok(FileCheck { diagnostics, undefined_calls: std::mem::take(&mut m.loader.diagnostics) })
     }
 
-    /// Tests each hand-written scheme. The program's output is dropped meanwhile, but its other effects stay.
-    pub fn check_schemes(&mut self) -> Result<SchemeReport, Error> {
+    /// Tests each rule of each hand-written scheme, level by level, on calls in rising order of size.
+    ///
+    /// The program's output is dropped meanwhile, but its other effects stay. The time-out holds for each
+    /// trial, and one that meets it is no evidence either way.
+    ///
+    /// # Errors
+    /// If memory runs out outside a trial, or the host cancels.
+    pub fn check_schemes(&mut self) -> Result<Vec<SchemeCheck>, Error> {
+        self.machine.reset();
+        self.machine.interrupts.cancelled.store(false, Ordering::Relaxed);
         let m = &mut *self.machine;
         let sources = m.scheme_sources().map_err(|error| Error::raised(m, *error))?;
         let suspended = m.suspend_schemes();
@@ -55,51 +57,53 @@ impl Engine {
         m.options.memory_limit = memory_limit.min(m.memory_in_use().saturating_add(TRIAL_MEMORY));
         self.timeout = Some(timeout.map_or(TRIAL_TIME, |own| own.min(TRIAL_TIME)));
 
-        let mut report = SchemeReport::default();
-        sources.iter().for_each(|source| self.check_source(source, &mut report));
+        let mut checks = Vec::new();
+        for source in &sources {
+            if !self.is_cancelled() {
+                self.check_source(source, &mut checks);
+            }
+        }
+        let is_cancelled = self.is_cancelled();
 
         (self.machine.options.memory_limit, self.timeout) = (memory_limit, timeout);
         (self.machine.streams, self.machine.loader.reporter) = (streams, reporter);
         self.machine.resume_schemes(suspended);
         self.run("'$check_clear'")?;
-        Ok(report)
+        if is_cancelled { Err(Error::Cancelled) } else { Ok(checks) }
     }
 
-    fn check_source(&mut self, source: &Source, report: &mut SchemeReport) {
-        let place = source.place.as_ref().map(|(file, line)| format!(" ({file}:{line})")).unwrap_or_default();
+    /// Each trial clears the flag, so none may start once it is set.
+    fn is_cancelled(&self) -> bool {
+        self.machine.interrupts.cancelled.load(Ordering::Relaxed)
+    }
+
+    fn check_source(&mut self, source: &Source, checks: &mut Vec<SchemeCheck>) {
+        let mut add = |rule, finding| {
+            let (predicate, place) = (source.predicate.clone(), source.place.clone().map(Place::new));
+            checks.push(SchemeCheck { predicate, place, rule, finding });
+        };
         let count = self.count_rules(source).unwrap_or(0);
         if count == 0 {
-            let reason = "no well-formed rule list is known before it runs";
-            report.listing += &format!("{}{place}: not tested: {reason}\n", source.predicate);
+            add(None, untested("no well-formed rule list is known before it runs"));
         }
         for number in 1..=count {
             let mut trials = Trials { engine: self, started: Instant::now(), timeouts: 0 };
-            let finding = trials.check_rule(number, source.is_directive);
-            report.has_fault |= matches!(finding, Finding::Fault(_));
-            let rule = if count > 1 { format!(", rule {number}") } else { String::new() };
-            let text = match finding {
-                Finding::Passed(text) => format!("passed: {text}"),
-                Finding::Untested(text) => format!("not tested: {text}"),
-                Finding::Fault(text) => format!("FAILED: {text}"),
-            };
-            report.listing += &format!("{}{place}{rule}: {text}\n", source.predicate);
+            add((count > 1).then_some(number), trials.check_rule(number, source.is_directive));
         }
     }
 
-    fn count_rules(&mut self, source: &Source) -> Option<i64> {
+    fn count_rules(&mut self, source: &Source) -> Option<usize> {
         let mut answers = Answers::new(self, |m| {
             let term = m.heap.load(&source.term).map_err(|error| Error::raised(m, *error))?;
             let count = m.heap.var();
             Ok((m.term("$check_read", &[term, count]), vec![("Count".into(), count)]))
         });
-        answers.next()?.ok()?.get("Count")?.as_i64()
+        answers.next()?.ok()?.value("Count").ok()
     }
 }
 
-enum Finding {
-    Passed(String),
-    Untested(String),
-    Fault(String),
+fn untested(reason: impl Into<String>) -> Finding {
+    Finding::Untested { reason: reason.into() }
 }
 
 /// The trials of one rule.
@@ -111,7 +115,7 @@ struct Trials<'e> {
 
 impl Trials<'_> {
     fn is_spent(&self) -> bool {
-        self.timeouts >= MAX_TIMEOUTS || self.started.elapsed() > RULE_TIME
+        self.timeouts >= MAX_TIMEOUTS || self.started.elapsed() > RULE_TIME || self.engine.is_cancelled()
     }
 
     /// The first value of `R`. There is none if the query fails, raises an error or halts.
@@ -124,24 +128,22 @@ impl Trials<'_> {
         answer.ok()?.get("R").cloned()
     }
 
-    fn check_rule(&mut self, number: i64, has_clauses: bool) -> Finding {
+    fn check_rule(&mut self, number: usize, has_clauses: bool) -> Finding {
         let selected = self.ask(&format!("'$check_select'({number}, N, A, Cs), R = [N, A|Cs]"));
         let selected = selected.and_then(|list| list.to_list()).unwrap_or_default();
         let [name, arity, constants @ ..] = &selected[..] else {
-            return Finding::Untested("the rule is too large".into());
+            return untested("the rule is too large");
         };
         let Some(arity) = arity.as_i64().map(|arity| arity as usize).filter(|&arity| arity <= MAX_ARITY)
         else {
-            return Finding::Untested(format!("it has more than {MAX_ARITY} arguments"));
+            return untested(format!("it has more than {MAX_ARITY} arguments"));
         };
         let constants: Vec<i64> = constants.iter().filter_map(Term::as_i64).collect();
         let Some(mode) = self.find_mode(arity, &constants) else {
-            return Finding::Untested(
-                self.why("no call with integers and lists reached the rule and had an answer"),
-            );
+            return untested(self.why("no call with integers and lists reached the rule and had an answer"));
         };
         if has_clauses && let Err(fault) = self.check_level(0, &mode, &constants) {
-            return Finding::Fault(fault);
+            return fault;
         }
         let (mut tested, mut calls, mut limit) = (0, 0, None);
         for level in 1..=LEVELS {
@@ -150,13 +152,14 @@ impl Trials<'_> {
                 break;
             };
             if let [rule, outcome] = &texts(&built)[..] {
-                let below = level - 1;
-                return Finding::Fault(format!(
-                    "the scheme breaks on level {below}\n  rule: {rule}\n  the scheme {outcome}"
-                ));
+                return Finding::Broken {
+                    level: level as usize - 1,
+                    rule: rule.clone(),
+                    outcome: outcome.clone(),
+                };
             }
             match self.check_level(level, &mode, &constants) {
-                Err(fault) => return Finding::Fault(fault),
+                Err(fault) => return fault,
                 Ok(agreed) if agreed > 0 && !self.is_spent() => (tested, calls) = (level, calls + agreed),
                 Ok(_) => {
                     limit = Some(self.why(&format!("no call reached level {level} and had an answer")));
@@ -164,11 +167,10 @@ impl Trials<'_> {
                 }
             }
         }
-        let passed = format!("up to level {tested}, on {calls} calls of {name}({})", mode.describe());
+        let mode = format!("{name}({})", mode.describe());
         match limit {
-            Some(limit) if tested == 0 => Finding::Untested(limit),
-            Some(limit) => Finding::Passed(format!("{passed}; then {limit}")),
-            None => Finding::Passed(passed),
+            Some(limit) if tested == 0 => untested(limit),
+            limit => Finding::Passed { level: tested as usize, calls, mode, limit },
         }
     }
 
@@ -196,7 +198,7 @@ impl Trials<'_> {
     }
 
     /// On how many calls the level gave the right answers, or else the smallest counter-example.
-    fn check_level(&mut self, level: u32, mode: &Mode, constants: &[i64]) -> Result<usize, String> {
+    fn check_level(&mut self, level: u32, mode: &Mode, constants: &[i64]) -> Result<usize, Finding> {
         let mut inputs = mode.general(level, constants);
         for (level, steps) in [(level, 1)].into_iter().chain(level.checked_sub(1).map(|below| (below, 2))) {
             inputs.extend(mode.edges(|input| {
@@ -228,23 +230,7 @@ fn texts(verdict: &Term) -> Vec<String> {
     arguments.map(shortened).collect()
 }
 
-fn counter_example(level: u32, [call, lower, expected, upper, found]: [String; 5]) -> String {
-    let lines = match level.checked_sub(1) {
-        None => vec![
-            "trying the recursive clauses first changes the answers".into(),
-            format!("call: {call}"),
-            format!("level 0: {upper}"),
-            format!("the clauses as written: {expected}"),
-            format!("level 0 first: {found}"),
-        ],
-        Some(below) => vec![
-            format!("level {level} is not two steps of level {below}"),
-            format!("call: {call}"),
-            format!("level {below}: {lower}"),
-            format!("level {level}: {upper}"),
-            format!("two steps of level {below}: {expected}"),
-            format!("one step of level {level}: {found}"),
-        ],
-    };
-    lines.join("\n  ")
+fn counter_example(level: u32, [call, below, expected, rule, found]: [String; 5]) -> Finding {
+    let below = (level > 0).then_some(below);
+    Finding::Counterexample { level: level as usize, call, rule, below, expected, found }
 }

@@ -3,7 +3,7 @@
 use rrvm_runtime::error::Stop;
 use rrvm_runtime::{self as runtime, Cell, Record};
 
-use super::term::{self, Term};
+use super::term::{self, ConversionError, Term};
 use crate::diagnostic::Diagnostic;
 use crate::machine::{Machine, Outcome};
 
@@ -21,7 +21,7 @@ use crate::machine::{Machine, Outcome};
 #[derive(Clone, Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
-    /// The text of the query is not one term. The diagnostic has a location.
+    /// The text of the query is not one term, or does not fit its parameters. The diagnostic has a location.
     #[error("{0}")]
     Syntax(Diagnostic),
     /// An exception that the program did not catch.
@@ -42,6 +42,9 @@ pub enum Error {
     /// The program called `halt/0,1` with this status. That ends the query, and never the process.
     #[error("the program halted with status {0}")]
     Halt(i32),
+    /// A term did not convert. No query ends in this: it lets `?` pass on the error of a conversion.
+    #[error(transparent)]
+    Conversion(#[from] ConversionError),
 }
 
 impl Error {

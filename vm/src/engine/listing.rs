@@ -62,7 +62,7 @@ impl Listing<'_> {
     fn predicate(&mut self, id: PredicateId) -> runtime::Result<()> {
         let name = self.m.show_indicator(self.m.db[id].functor());
         match self.m.db[id].kind {
-            Kind::Builtin(_) => {
+            Kind::Builtin(_) | Kind::Foreign => {
                 self.sections.push(format!("{name}: built in\n"));
                 return Ok(());
             }

@@ -8,19 +8,21 @@ mod answer;
 mod builder;
 mod cancel;
 mod check;
+mod define;
 mod error;
 mod explain;
 mod listing;
+mod prepared;
 mod query;
 mod shown;
-mod term;
+pub mod term;
 mod top_level;
 
 use std::fmt;
 use std::path::Path;
 use std::time::Duration;
 
-use rrvm_runtime::Cell;
+use rrvm_runtime::{Cell, atom};
 
 use crate::diagnostic::Diagnostic;
 use crate::machine::Machine;
@@ -30,9 +32,10 @@ pub use answer::Answer;
 pub use builder::Builder;
 pub use cancel::CancelHandle;
 pub use error::Error;
+pub use prepared::Prepared;
 pub use query::Answers;
 pub use shown::{Layout, Shown};
-pub use term::{Arguments, Term, View};
+pub use term::{Arguments, ConversionError, FromTerm, Term, ToTerm, View};
 pub use top_level::Typed;
 
 /// A Prolog program, and the machine that runs it.
@@ -55,7 +58,7 @@ pub struct Engine {
 #[allow(unsafe_code)]
 // SAFETY: the machine's `Rc`s and raw pointers all refer to memory that it alone owns, so they move to
 // another thread together. No method hands one out, nothing is thread-local, and what the host puts in
-// (the output and the reporter) is `Send`.
+// (streams, the reporter, predicates and their iterators) is `Send`.
 unsafe impl Send for Engine {}
 
 impl Engine {
@@ -73,6 +76,8 @@ impl Engine {
     ///
     /// A fault costs only its clause or directive, and becomes one of the returned diagnostics. They call
     /// the text `name`. Loading under the same name again replaces the earlier text's predicates.
+    ///
+    /// After 1,000 diagnostics only errors are kept, and after 2,000 none. [`Builder::on_diagnostic`] gets all.
     ///
     /// # Errors
     /// If loading had to stop: a directive halted, or time or memory ran out.
@@ -101,10 +106,15 @@ impl Engine {
     /// assert!(error.to_string().contains("no such file: absent.pl"));
     /// ```
     pub fn consult_file(&mut self, path: impl AsRef<Path>) -> Result<Vec<Diagnostic>, Error> {
-        self.consult(|m| {
+        let loaded = self.consult(|m| {
             let file = m.atom(&path.as_ref().to_string_lossy()).cell();
-            m.term("consult", &[file])
-        })
+            m.loader.granted = Some(file);
+            // The program may have a `consult/1` of its own.
+            let parts = [atom::SYSTEM.cell(), m.term("consult", &[file])];
+            m.heap.compound(atom::COLON, &parts)
+        });
+        self.machine.loader.granted = None;
+        loaded
     }
 
     fn consult(&mut self, goal: impl FnOnce(&mut Machine) -> Cell) -> Result<Vec<Diagnostic>, Error> {

@@ -18,7 +18,8 @@ type Goal = (Cell, Vec<(String, Cell)>);
 
 /// The answers to a query, each found when it is asked for. [`Engine::query`] makes one.
 ///
-/// Dropping it discards the alternatives that are left. What the query has changed in the database stays.
+/// Dropping it discards the alternatives that are left, and runs their cleanup handlers. What the query has
+/// changed in the database and in global variables stays.
 ///
 /// ```
 /// let mut engine = rrvm::Engine::new();
@@ -49,17 +50,27 @@ impl<'e> Answers<'e> {
         engine: &'e mut Engine,
         goal: impl FnOnce(&mut Machine) -> Result<Goal, Error>,
     ) -> Answers<'e> {
+        Answers::with_names(engine, |m| {
+            let (goal, variables) = goal(m)?;
+            m.roots.extend(variables.iter().map(|(_, cell)| cell));
+            Ok((goal, variables.into_iter().map(|(name, _)| name).collect()))
+        })
+    }
+
+    /// `goal` adds a root for each name that it gives.
+    pub(super) fn with_names(
+        engine: &'e mut Engine,
+        goal: impl FnOnce(&mut Machine) -> Result<(Cell, Arc<[String]>), Error>,
+    ) -> Answers<'e> {
         let m = &mut *engine.machine;
         // The last query may have been leaked instead of dropped.
         m.reset();
         m.interrupts.cancelled.store(false, Ordering::Relaxed);
         m.loader.diagnostics.clear();
-        let (state, variables) = match goal(m) {
-            Ok((goal, variables)) => (State::Ready(goal), variables),
-            Err(error) => (State::Refused(error), Vec::new()),
+        let (state, names) = match goal(m) {
+            Ok((goal, names)) => (State::Ready(goal), names),
+            Err(error) => (State::Refused(error), Arc::default()),
         };
-        m.roots.extend(variables.iter().map(|(_, cell)| cell));
-        let names = variables.into_iter().map(|(name, _)| name).collect();
         Answers { time_left: engine.timeout, engine, state, names }
     }
 
@@ -140,7 +151,10 @@ impl FusedIterator for Answers<'_> {}
 
 impl Drop for Answers<'_> {
     fn drop(&mut self) {
-        self.engine.machine.reset();
+        let m = &mut *self.engine.machine;
+        // The host's time since the last answer must not count against the cleanup handlers.
+        m.interrupts.deadline = self.time_left.and_then(|left| Instant::now().checked_add(left));
+        m.reset();
     }
 }
 

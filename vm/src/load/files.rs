@@ -85,7 +85,11 @@ impl Machine {
 
     /// The file that `name` means, with or without its extension: beside the file being loaded, or else in
     /// the working directory.
-    fn find_source(&self, name: Cell) -> Result<PathBuf> {
+    fn find_source(&mut self, name: Cell) -> Result<PathBuf> {
+        // Before the search, whose outcome would tell which files exist.
+        if self.loader.granted.take() != Some(name) {
+            self.check_file_access(name)?;
+        }
         let text = self.path_text(name)?;
         let directory = self.loader.sources.last().and_then(|source| source.input.path.as_deref()?.parent());
         let places = directory.into_iter().chain([Path::new("")]);
@@ -139,6 +143,7 @@ impl Machine {
     /// `make/0`: loads again each file that has changed, or that includes one that has.
     pub fn make(&mut self) -> Result<Next> {
         for index in (0..self.loader.files.len()).rev() {
+            self.check_file_access(self.loader.files[index].own.name.cell())?;
             self.then(reload_if_changed, [Cell::count(index)])?;
         }
         Ok(Next::Proceed)

@@ -24,7 +24,7 @@ use std::rc::Rc;
 use hashbrown::{HashMap, HashSet};
 use rrvm_compiler::bytecode::PredicateId;
 use rrvm_runtime::syntax::{Ops, ReadOptions};
-use rrvm_runtime::{Atom, Record, atom};
+use rrvm_runtime::{Atom, Cell, Record, atom};
 
 use self::calls::Rule;
 use self::conditions::Condition;
@@ -181,6 +181,8 @@ pub struct Loader {
     /// The rules read so far, while a program is loaded only to be checked.
     checked: Option<Vec<Rule>>,
     pub style: Style,
+    /// The name of a file that the host has asked for, which may be loaded once without file access.
+    pub granted: Option<Cell>,
     /// Those that the host has not taken yet.
     pub diagnostics: Vec<Diagnostic>,
     pub reporter: Option<Reporter>,
@@ -258,6 +260,10 @@ impl Machine {
             let _ = self.streams.flush();
             reporter(&diagnostic);
         }
-        self.loader.diagnostics.push(diagnostic);
+        // A query can report without end. Warnings must not crowd out the errors.
+        let most = if diagnostic.severity == Severity::Error { 2000 } else { 1000 };
+        if self.loader.diagnostics.len() < most {
+            self.loader.diagnostics.push(diagnostic);
+        }
     }
 }

@@ -13,14 +13,16 @@ use rrvm_runtime::machine::{CodePtr, choice};
 use rrvm_runtime::{Cell, Record, Result, atom};
 
 use super::{Interrupts, Machine, Next, Redo};
+use crate::foreign::Call;
 
 /// How long the handlers of a query that was stopped may take.
 const GRACE: Duration = Duration::from_millis(100);
 
 #[derive(Default)]
 pub(super) struct Cleanups {
-    /// The choice points of the handlers that wait, oldest first.
-    scopes: Vec<usize>,
+    /// The choice points of the handlers that wait, and of the host's calls that have further answers,
+    /// oldest first.
+    scopes: Vec<(usize, Option<Box<Call>>)>,
     due: VecDeque<Record>,
     /// How many of those an exception has made due. It takes precedence over any that they raise.
     quiet: usize,
@@ -42,14 +44,29 @@ impl Machine {
     /// Makes `handler` run once whatever runs next is over.
     pub fn push_cleanup(&mut self, handler: Cell) -> Result<()> {
         self.push_scope_with(Redo::Plain, after_exit, after_failure, [handler])?;
-        self.cleanups.scopes.push(self.state.choice);
-        self.watched_choice = self.choice;
+        self.watch(None);
         Ok(())
     }
 
-    fn forget_scope(&mut self) {
-        self.cleanups.scopes.pop();
-        self.watched_choice = self.cleanups.scopes.last().copied().unwrap_or(0);
+    /// Gives a call to the newest choice point. Cutting that drops the call.
+    pub fn suspend_call(&mut self, call: Call) {
+        self.watch(Some(Box::new(call)));
+    }
+
+    /// Takes the call back, on backtracking into its choice point.
+    pub fn resume_call(&mut self) -> Call {
+        *self.forget_scope().expect("the newest watched choice point is the call's")
+    }
+
+    fn watch(&mut self, call: Option<Box<Call>>) {
+        self.cleanups.scopes.push((self.state.choice, call));
+        self.watched_choice = self.choice;
+    }
+
+    fn forget_scope(&mut self) -> Option<Box<Call>> {
+        let scope = self.cleanups.scopes.pop();
+        self.watched_choice = self.cleanups.scopes.last().map_or(0, |&(level, _)| level);
+        scope?.1
     }
 
     /// Makes the handlers above `level` due.
@@ -57,11 +74,12 @@ impl Machine {
     pub(super) fn cut_cleanups(&mut self, level: usize) {
         while level < self.watched_choice {
             let handler = self.state.saved_registers(self.state.watched_choice)[0];
-            // A handler that is too large to copy is lost with the memory that it needed.
-            self.cleanups.due.extend(self.recorder.record(&mut self.state.heap, handler));
-            self.forget_scope();
+            if self.forget_scope().is_none() {
+                // A handler that is too large to copy is lost with the memory that it needed.
+                self.cleanups.due.extend(self.recorder.record(&mut self.state.heap, handler));
+                self.heap.limit = 0;
+            }
         }
-        self.heap.limit = 0;
     }
 
     fn run_handler(&mut self, handler: Cell) -> Result<Next> {
@@ -113,6 +131,9 @@ impl Machine {
                 Some(Instant::now() + GRACE)
             };
             let mut lenient = Interrupts::default();
+            if self.interrupts.check_host().is_ok() {
+                lenient.cancelled = self.interrupts.cancelled.clone();
+            }
             lenient.deadline = deadline;
             let strict = std::mem::replace(&mut self.interrupts, lenient);
             self.cleanups.note_exception();

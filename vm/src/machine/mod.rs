@@ -30,6 +30,7 @@ use self::poll::Pacing;
 use self::steps::Stubs;
 use crate::builtins::{Bags, Builtins, Globals, Laps, Positions};
 use crate::database::Database;
+use crate::foreign::Foreign;
 use crate::load::Loader;
 use crate::options::Options;
 use crate::stats::Stats;
@@ -52,6 +53,7 @@ pub struct Machine {
     pub builtins: Builtins,
     pub db: Database,
     pub unfolding: Unfolding,
+    pub foreign: Foreign,
     pub loader: Loader,
     pub streams: Streams,
     pub bags: Bags,
@@ -104,6 +106,7 @@ impl Machine {
             evaluator: Evaluator::new(&mut atoms, options.dialect),
             db: Database::new(&builtins, &mut atoms),
             unfolding: Unfolding::new(&mut atoms),
+            foreign: Foreign::default(),
             loader: Loader::default(),
             bags: Bags::default(),
             globals: Globals::default(),

@@ -155,9 +155,9 @@ impl Machine {
         self.pop_choice();
         // SAFETY: `push_redo` stored the step after its arguments.
         let step = unsafe { decode(self.x[self.arity]) };
-        // A loop of redos enters no predicate.
+        // A loop of redos enters no predicate. The step of a watched choice point must get to forget it.
         self.fuel -= 1;
-        if self.fuel < 0 {
+        if self.fuel < 0 && self.watched_choice <= self.choice {
             self.check_interrupts()?;
         }
         step(self)

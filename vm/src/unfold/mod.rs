@@ -29,7 +29,7 @@ use self::skeleton::Skeleton;
 use crate::builtins::Registry;
 use crate::diagnostic::Location;
 
-pub use derived::{Explanation, Verdict};
+pub use derived::{Explanation, RuleText, Verdict};
 pub use directives::Directive;
 pub use trace::{Event, Trace};
 

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use crate::common::{Capture, Tier, first, load, programs_under};
+use crate::common::{Capture, Tier, first, lines, load, programs_under};
 
 const SUM: &str = include_str!("../../../examples/schemes/sum.pl");
 const FIBONACCI: &str = include_str!("../../../examples/schemes/fibonacci.pl");
@@ -25,8 +25,12 @@ fn changed(program: &str, old: &str, new: &str) -> String {
 #[track_caller]
 fn check(program: &str, has_fault: bool, parts: &[&str]) {
     let report = load(Tier::DEFAULT.builder(), program).check_schemes().unwrap();
-    let has_parts = parts.iter().all(|part| report.listing.contains(part));
-    assert!(report.has_fault == has_fault && has_parts, "{}", report.listing);
+    let has_parts = parts.iter().all(|part| lines(&report).contains(part));
+    assert!(
+        report.iter().any(|check| check.finding.is_fault()) == has_fault && has_parts,
+        "{}",
+        lines(&report)
+    );
 }
 
 #[test]
@@ -147,7 +151,8 @@ fn a_runaway_scheme_or_guard_is_stopped() {
         let mut engine = load(Tier::DEFAULT.builder().timeout(Duration::from_millis(500)), &program);
         let report = engine.check_schemes().unwrap();
         assert!(
-            !report.has_fault && report.listing.contains("not tested: the scheme or a rule ran out of time"),
+            !report[0].finding.is_fault()
+                && lines(&report).contains("not tested: the scheme or a rule ran out of time"),
             "{report:?}"
         );
     }
@@ -158,7 +163,7 @@ fn trials_are_silent_and_leave_the_engine_as_it_was() {
     let output = Capture::default();
     let program = changed(SUM, "K2 is 2*K", "write(K), K2 is 2*K");
     let mut engine = load(Tier::DEFAULT.builder().output(output.clone()), &program);
-    assert!(engine.check_schemes().unwrap().listing.contains("passed"));
+    assert!(lines(&engine.check_schemes().unwrap()).contains("passed"));
     assert_eq!(output.take(), "");
     assert_eq!(first(&mut engine, "sum(5, S)").to_string(), "S = 15");
     assert_eq!(output.take(), "124");

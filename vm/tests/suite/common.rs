@@ -102,3 +102,8 @@ pub fn answers(engine: &mut Engine, query: &str) -> Vec<String> {
     };
     engine.query(query).map(show).collect()
 }
+
+/// Reports as text, each with a line break.
+pub fn lines(reports: &[impl ToString]) -> String {
+    reports.iter().map(|report| report.to_string() + "\n").collect()
+}

@@ -3,7 +3,7 @@
 use rrvm::num_bigint::BigUint;
 use rrvm::{Engine, Severity};
 
-use crate::common::{Tier, first, load};
+use crate::common::{Tier, first, lines, load};
 
 const SUM: &str = include_str!("../../../examples/sum.pl");
 const FIBONACCI: &str = include_str!("../../../examples/fibonacci.pl");
@@ -18,6 +18,10 @@ fn engine(program: &str) -> Engine {
 }
 
 #[track_caller]
+fn listing_of(engine: &mut Engine) -> String {
+    lines(&engine.explain().unwrap())
+}
+
 fn assert_in_order(text: &str, parts: &[&str]) {
     let found = parts.iter().try_fold(text, |rest, part| Some(rest.split_once(part)?.1));
     assert!(found.is_some(), "{parts:?} in\n{text}");
@@ -42,7 +46,7 @@ fn each_class_has_its_template_and_scheme() {
         (include_str!("../../../examples/parity.pl"), "polynomial, mutual", "N-2*K", "steps/3"),
         (include_str!("../../../examples/tetrahedral.pl"), "polynomial, nested", "K^3", "steps/3"),
     ] {
-        let listing = engine(program).explanation_listing().unwrap();
+        let listing = listing_of(&mut engine(program));
         let class = format!("  class: {class}\n  template:\n");
         assert_in_order(&listing, &["): unfolded\n", &class, template, "  scheme:\n", scheme]);
     }
@@ -50,7 +54,7 @@ fn each_class_has_its_template_and_scheme() {
 
 #[test]
 fn a_hand_written_scheme_is_quoted() {
-    let listing = engine(include_str!("../../../examples/schemes/sum.pl")).explanation_listing().unwrap();
+    let listing = listing_of(&mut engine(include_str!("../../../examples/schemes/sum.pl")));
     assert_in_order(&listing, &["hand-written scheme double_sum", "template:", "scheme:", "2*Gap"]);
 }
 
@@ -70,7 +74,7 @@ fn a_refusal_has_its_reason_goal_and_line() {
         ),
         (":- dynamic(k/1).\np(0).\np(N) :- N > 0, k(K), M is N-K, p(M).", "dynamic", "k(K) (line 3 of test)"),
     ] {
-        let listing = engine(program).explanation_listing().unwrap();
+        let listing = listing_of(&mut engine(program));
         assert_in_order(&listing, &["not unfolded\n  reason: ", reason, goal]);
     }
 }
@@ -86,7 +90,7 @@ fn a_trace_lists_the_rules_and_their_steps() {
         "fib/2: built and applied rule 1 (linear, recurrence of order 2), covering 99 steps\n",
         "power/2 for 99 steps",
     ];
-    assert_in_order(&engine.trace_listing(), &parts);
+    assert_in_order(&engine.end_trace().to_string(), &parts);
 }
 
 #[test]
@@ -105,7 +109,7 @@ fn the_no_unfold_directive_opts_out() {
     let mut engine = load(Tier::EAGER.builder(), &format!(":- no_unfold(sum/2).\n{SUM}"));
     assert_eq!(first(&mut engine, "sum(10000, S)").to_string(), "S = 50005000");
     assert_eq!(engine.stats().rules_built, 0);
-    assert_in_order(&engine.explanation_listing().unwrap(), &["not unfolded", "no_unfold/1 opts out"]);
+    assert_in_order(&listing_of(&mut engine), &["not unfolded", "no_unfold/1 opts out"]);
 }
 
 #[test]

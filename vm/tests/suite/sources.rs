@@ -127,7 +127,8 @@ fn check_finds_each_undefined_call_on_its_line() {
                    include(a, b, c),\n    \\+ gone.\ninclude(_, _, _).\ns --> [a],\n  lost.";
     let (sender, receiver) = std::sync::mpsc::channel();
     let mut engine = Engine::builder().on_diagnostic(move |it| sender.send(brief(it)).unwrap()).build();
-    assert!(engine.check_file(&directory(&[("main.pl", program)]).path().join("main.pl")).unwrap());
+    let report = engine.check_file(directory(&[("main.pl", program)]).path().join("main.pl")).unwrap();
+    assert_eq!(report.undefined_calls.len(), 4);
     let found: Vec<_> = receiver.try_iter().map(|it| it.split(';').next().unwrap().to_owned()).collect();
     let places = [("1:19", "start/0"), ("4:13", "absent/1"), ("6:8", "gone/0"), ("9:3", "lost/2")];
     assert_eq!(found, places.map(|(at, name)| format!("{at} unknown procedure {name}")));

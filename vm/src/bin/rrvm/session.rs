@@ -58,6 +58,10 @@ fn build_engine(arguments: &Arguments, reporter: Reporter) -> Engine {
     builder.on_diagnostic(move |diagnostic| reporter.diagnostic(diagnostic)).build()
 }
 
+fn joined(reports: &[impl ToString], separator: &str) -> String {
+    reports.iter().map(ToString::to_string).collect::<Vec<_>>().join(separator)
+}
+
 /// Prints what goes wrong, and keeps the worst status so far.
 #[derive(Clone, Default)]
 struct Reporter {
@@ -166,13 +170,13 @@ impl Session<'_> {
 
     fn explain(&mut self, file: &Path) -> Result<(), Error> {
         self.load(file)?;
-        let listing = self.engine.explanation_listing()?;
+        let listing = joined(&self.engine.explain()?, "\n\n");
         self.print(if listing.is_empty() { "the program has no recursive predicate" } else { &listing });
         let Some(query) = &self.arguments.query else { return Ok(()) };
         self.reporter.output.line(format_args!("\n?- {query}"));
         self.engine.start_trace();
         let result = self.answer(query);
-        let listing = self.engine.trace_listing();
+        let listing = self.engine.end_trace().to_string();
         self.print(&format!(
             "\n{}",
             if listing.is_empty() { "no rule was built or applied" } else { &listing }
@@ -186,16 +190,17 @@ impl Session<'_> {
             self.reporter.note(ERROR);
             return Ok(());
         }
-        if self.engine.check_file(file)? {
+        if !self.engine.check_file(file)?.undefined_calls.is_empty() {
             self.reporter.note(FAILURE);
         }
-        let report = self.engine.check_schemes()?;
-        self.print(if report.listing.is_empty() {
-            "the program has no hand-written scheme"
+        let checks = self.engine.check_schemes()?;
+        let listing = joined(&checks, "\n");
+        self.print(if checks.is_empty() { "the program has no hand-written scheme" } else { &listing });
+        self.reporter.note(if checks.iter().any(|check| check.finding.is_fault()) {
+            FAILURE
         } else {
-            &report.listing
+            SUCCESS
         });
-        self.reporter.note(if report.has_fault { FAILURE } else { SUCCESS });
         Ok(())
     }
 

@@ -5,9 +5,9 @@ use std::sync::Arc;
 use hashbrown::{HashMap, HashSet};
 use num_traits::ToPrimitive;
 use rrvm_runtime::error::Limit;
-use rrvm_runtime::syntax::Fixity;
 use rrvm_runtime::{Atom, Cell, Error, Result, View};
 
+use super::text::FIXITIES;
 use super::{Forest, Node, Symbol, Term};
 use crate::engine::Answer;
 use crate::machine::Machine;
@@ -17,12 +17,27 @@ const MIN_BUDGET: usize = 1 << 20;
 
 /// Copies `roots`. A variable that is not among `variables` gets a new name.
 pub fn export(m: &Machine, roots: &[Cell], variables: &[(Cell, &str)]) -> Result<Vec<Term>> {
+    copy(m, roots, &mut Symbols::new(m, variables))
+}
+
+/// The same, with the name that each variable got.
+pub fn export_with_variables(m: &Machine, roots: &[Cell]) -> Result<(Vec<Term>, Vec<Named>)> {
+    let mut symbols = Symbols::new(m, &[]);
+    let terms = copy(m, roots, &mut symbols)?;
+    let variables = symbols.known.into_iter().filter(|(cell, _)| cell.is_var());
+    let name = |symbol: u32| terms[0].forest.symbols[symbol as usize].text.to_string();
+    let variables = variables.map(|(cell, symbol)| (name(symbol), cell)).collect();
+    Ok((terms, variables))
+}
+
+type Named = (String, Cell);
+
+fn copy(m: &Machine, roots: &[Cell], symbols: &mut Symbols) -> Result<Vec<Term>> {
     let mut nodes = Vec::new();
     let size = measure(m, roots)?;
     nodes.try_reserve_exact(size).map_err(|_| Error::OUT_OF_MEMORY)?;
     nodes.resize_with(roots.len(), || Node::Int(0));
 
-    let mut symbols = Symbols::new(m, variables);
     let mut waiting: Vec<(usize, Cell)> = roots.iter().copied().enumerate().rev().collect();
     while let Some((place, cell)) = waiting.pop() {
         nodes[place] = match m.heap.view(cell) {
@@ -44,7 +59,8 @@ pub fn export(m: &Machine, roots: &[Cell], variables: &[(Cell, &str)]) -> Result
             }
         };
     }
-    let forest = Arc::new(Forest { nodes, symbols: symbols.all, dialect: m.options.dialect });
+    let forest =
+        Arc::new(Forest { nodes, symbols: std::mem::take(&mut symbols.all), dialect: m.options.dialect });
     Ok((0..roots.len() as u32).map(|node| Term { forest: forest.clone(), node }).collect())
 }
 
@@ -102,8 +118,7 @@ impl<'a> Symbols<'a> {
     }
 
     fn add(&mut self, text: &str, atom: Option<Atom>) -> u32 {
-        let operators = [Fixity::Prefix, Fixity::Infix, Fixity::Postfix]
-            .map(|fixity| atom.and_then(|atom| self.machine.ops.get(atom, fixity)));
+        let operators = atom.map(|atom| FIXITIES.map(|fixity| self.machine.ops.get(atom, fixity)));
         self.all.push(Symbol { text: text.into(), operators });
         self.all.len() as u32 - 1
     }

@@ -4,9 +4,15 @@
 //!
 //! Invariants:
 //! - The arguments of a compound node stand side by side, after that node. So a term is a finite tree.
+//! - A [`Node::Link`] leads to an older forest, and neither it nor a [`Term`] ever points at another link.
 //! - An integer that fits an `i64` is never a [`Node::Big`].
 
+mod build;
+mod convert;
 mod export;
+mod import;
+#[cfg(feature = "serde")]
+mod serial;
 mod text;
 
 use std::fmt;
@@ -18,9 +24,11 @@ use num_bigint::BigInt;
 use rrvm_runtime::Dialect;
 use rrvm_runtime::syntax::Op;
 
-pub(super) use export::{export, invented_name};
+pub use convert::{ConversionError, FromTerm, ToTerm};
+pub use export::{export, export_with_variables, invented_name};
+pub use import::Scope;
 
-/// The terms of one answer.
+/// The terms of one answer, or one layer that the host has built.
 struct Forest {
     nodes: Vec<Node>,
     symbols: Vec<Symbol>,
@@ -35,20 +43,26 @@ enum Node {
     Float(f64),
     Atom(u32),
     String(u32),
-    Compound { name: u32, first: u32, arity: u32 },
+    Compound {
+        name: u32,
+        first: u32,
+        arity: u32,
+    },
+    /// Stands for a node of another forest.
+    Link(Arc<Forest>, u32),
 }
 
 struct Symbol {
     text: Box<str>,
-    /// What an atom was declared as when the term was copied.
-    operators: [Option<Op>; 3],
+    /// What an atom was declared as when the term was copied. One from the host has the standard operators.
+    operators: Option<[Option<Op>; 3]>,
 }
 
 /// A Prolog term that is independent of any engine.
 ///
 /// Cloning a term or taking it apart copies nothing, and no operation recurses, however deep the term is.
-/// It displays as `writeq/1` writes it, with the operators that its engine had. Terms are equal if they
-/// have the same structure, with variables of the same names.
+/// It displays as `writeq/1` writes it, with the operators that its engine had, or else the standard ones.
+/// Terms are equal if they have the same structure, with variables of the same names.
 ///
 /// A term is a finite tree. An answer that is cyclic, or that exceeds the memory limit once its shared
 /// parts are repeated, is an [`Error::Exception`](crate::Error::Exception) instead.
@@ -122,6 +136,7 @@ impl Term {
             Node::Compound { name, first, arity } => {
                 View::Compound(text(name), Arguments { forest: &self.forest, nodes: first..first + arity })
             }
+            Node::Link(..) => unreachable!("a term never points at a link"),
         }
     }
 
@@ -151,17 +166,8 @@ impl Term {
 
     /// The items of a list that ends in `[]`.
     pub fn to_list(&self) -> Option<Vec<Term>> {
-        let (mut items, mut rest) = (Vec::new(), self.clone());
-        loop {
-            rest = match rest.view() {
-                View::Atom("[]") => return Some(items),
-                View::Compound(".", mut pair) if pair.len() == 2 => {
-                    items.extend(pair.next());
-                    pair.next()?
-                }
-                _ => return None,
-            };
-        }
+        let (items, end) = self.unchain();
+        matches!(end.view(), View::Atom("[]")).then_some(items)
     }
 }
 
@@ -206,7 +212,10 @@ impl fmt::Debug for Term {
 
 impl Arguments<'_> {
     fn term(&self, node: Option<u32>) -> Option<Term> {
-        node.map(|node| Term { forest: self.forest.clone(), node })
+        node.map(|node| match self.forest.nodes[node as usize] {
+            Node::Link(ref forest, node) => Term { forest: forest.clone(), node },
+            _ => Term { forest: self.forest.clone(), node },
+        })
     }
 }
 

@@ -1,16 +1,16 @@
 //! What becomes of a recursive predicate, in words and in Prolog.
 
-use std::fmt;
 use std::rc::Rc;
 
 use rrvm_compiler::bytecode::PredicateId;
 use rrvm_compiler::ir::{self, Term};
-use rrvm_compiler::recursion::{Derivation, DerivedRule, Kind as ClassKind, Refusal, Sentence, Site};
+use rrvm_compiler::recursion::{Class, Derivation, DerivedRule, Kind as ClassKind, Refusal, Sentence, Site};
 use rrvm_runtime::syntax::{WriteOptions, write_term};
 use rrvm_runtime::{Cell, Functor, Result, atom};
 
 use crate::database::{Clause, Origin};
 use crate::machine::Machine;
+use crate::report::{self, Place};
 use crate::unfold::Directive;
 use crate::unfold::rule::Rule;
 
@@ -23,34 +23,18 @@ pub struct Explanation {
 
 pub enum Verdict {
     /// Its rules, and why other paths have none.
-    Derived(Vec<RuleText>, Vec<RefusalText>),
+    Derived(Vec<RuleText>, Vec<report::Refusal>),
     /// The name of its scheme, its rules, and the scheme's clauses.
     HandWritten(String, Vec<String>, Vec<String>),
-    Refused(RefusalText),
+    Refused(report::Refusal),
 }
 
 pub struct RuleText {
-    pub class: String,
+    pub class: Class,
     pub line: Option<u32>,
     pub template: String,
     /// Prolog text, with its comments.
     pub scheme: String,
-}
-
-pub struct RefusalText {
-    pub reason: String,
-    /// The file and line.
-    pub place: Option<(String, u32)>,
-    /// The goal, or the head of the clause.
-    pub goal: Option<String>,
-}
-
-impl fmt::Display for RefusalText {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.reason)?;
-        self.goal.iter().try_for_each(|goal| write!(f, ": {goal}"))?;
-        self.place.iter().try_for_each(|(file, line)| write!(f, " (line {line} of {file})"))
-    }
 }
 
 /// A clause as its source has it, on the heap.
@@ -153,10 +137,10 @@ impl Machine {
         Ok(text)
     }
 
-    fn refusal_text(&mut self, Refusal { reason, site }: Refusal) -> Result<RefusalText> {
+    fn refusal_text(&mut self, Refusal { reason, site }: Refusal) -> Result<report::Refusal> {
         let reason = reason.to_string();
         let Some((site, clause)) = site.and_then(|site| Some((site, self.clause_at(site)?))) else {
-            return Ok(RefusalText { reason, place: None, goal: None });
+            return Ok(report::Refusal { reason, place: None, goal: None });
         };
         let Quotation { term, names, lines } = self.quote(site.predicate, &clause)?;
         let mut origins = Vec::new();
@@ -166,9 +150,9 @@ impl Machine {
         let origin = site.call.and_then(|call| origins.get(call).copied());
         let line = lines.iter().find(|line| Some(line.0) == origin).map_or(clause.origin.line, |line| line.1);
         let goal = origin.map_or(ir::Clause::split(&self.heap, term)[0], |origin| self.heap.cells()[origin]);
-        Ok(RefusalText {
+        Ok(report::Refusal {
             reason,
-            place: self.place(Origin { line, ..clause.origin }),
+            place: self.place(Origin { line, ..clause.origin }).map(Place::new),
             goal: Some(self.text(goal, &names, 999)?),
         })
     }
@@ -267,7 +251,7 @@ impl Machine {
                 .and_then(|site| self.clause_at(site))
                 .map(|clause| clause.origin.line)
                 .filter(|&line| line > 0);
-            rules.push(RuleText { class: class.to_string(), line, template, scheme });
+            rules.push(RuleText { class: *class, line, template, scheme });
         }
         let refusals =
             derivation.refusals.iter().map(|&refusal| self.refusal_text(refusal)).collect::<Result<_>>()?;

@@ -36,7 +36,7 @@ use super::trace::Event;
 use crate::builtins::Registry;
 use crate::machine::Machine;
 
-pub use explain::{Explanation, Verdict};
+pub use explain::{Explanation, RuleText, Verdict};
 
 const LONG_RUN_BITS: u64 = 9;
 const SHORT_RUNS: u32 = 12;

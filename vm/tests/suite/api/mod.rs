@@ -1,5 +1,13 @@
 //! The `Engine` as a host uses it.
 
+mod files;
+mod foreign;
+mod reports;
+#[cfg(feature = "serde")]
+mod serial;
+mod stopping;
+mod values;
+
 use std::io::{self, Write};
 use std::sync::mpsc::{Sender, channel};
 use std::time::Duration;

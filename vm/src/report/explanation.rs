@@ -1,0 +1,127 @@
+//! What becomes of a recursive predicate.
+
+use std::fmt;
+
+use super::{Place, heading};
+
+/// How one recursive predicate is unfolded, or why not. [`Engine::explain`](crate::Engine::explain) makes these.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Explanation {
+    /// As `name/arity`.
+    pub predicate: String,
+    /// Of its first clause, unless that was asserted.
+    pub place: Option<Place>,
+    /// Its rules, or why it has none.
+    pub verdict: Verdict,
+}
+
+/// Where a predicate's rules come from.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum Verdict {
+    /// The engine has derived them.
+    #[non_exhaustive]
+    Derived {
+        /// At least one.
+        rules: Vec<Rule>,
+        /// Why other paths through the clauses run as they are written.
+        refusals: Vec<Refusal>,
+    },
+    /// The program has a scheme for it.
+    #[non_exhaustive]
+    HandWritten {
+        /// The scheme, as `name/2`.
+        scheme: String,
+        /// The rules of level 0, as Prolog text.
+        templates: Vec<String>,
+        /// The scheme's clauses, as Prolog text.
+        clauses: Vec<String>,
+    },
+    /// It has none, and runs as it is written.
+    Refused(Refusal),
+}
+
+/// A derived rule.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Rule {
+    /// Its class of recursion.
+    pub class: Class,
+    /// The class in words, with such details as order and period.
+    pub description: String,
+    /// Of the clause that it comes from.
+    pub line: Option<usize>,
+    /// The rule for K steps, as Prolog text.
+    pub template: String,
+    /// How it is unfolded, as Prolog text with comments.
+    pub scheme: String,
+}
+
+/// A class of recursion for which rules are derived.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Class {
+    /// One step that leads to another rule.
+    SingleStep,
+    /// Counters and sums with a closed form.
+    Polynomial,
+    /// A linear recurrence with constant coefficients.
+    Linear,
+    /// A recurrence whose coefficients change with the step.
+    Product,
+    /// Appending at the end of a list.
+    Append,
+    /// Insertion into an ordered list.
+    Insertion,
+}
+
+/// Why a recursion, or a path through it, has no rule.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Refusal {
+    /// In words.
+    pub reason: String,
+    /// The goal at fault, or the head of its clause, as Prolog text.
+    pub goal: Option<String>,
+    /// Of that goal.
+    pub place: Option<Place>,
+}
+
+impl fmt::Display for Refusal {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.reason)?;
+        self.goal.iter().try_for_each(|goal| write!(f, ": {goal}"))?;
+        self.place.iter().try_for_each(|Place { file, line }| write!(f, " (line {line} of {file})"))
+    }
+}
+
+impl fmt::Display for Explanation {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        heading(f, &self.predicate, self.place.as_ref())?;
+        match &self.verdict {
+            Verdict::Refused(refusal) => write!(f, ": not unfolded\n  reason: {refusal}"),
+            Verdict::HandWritten { scheme, templates, clauses } => {
+                write!(f, ": unfolded with the hand-written scheme {scheme}")?;
+                listings(f, &templates.concat(), &clauses.concat())
+            }
+            Verdict::Derived { rules, refusals } => {
+                f.write_str(": unfolded")?;
+                for (number, rule) in (1..).zip(rules) {
+                    write!(f, "\n  rule {number}")?;
+                    rule.line.iter().try_for_each(|line| write!(f, ", from line {line}"))?;
+                    write!(f, "\n  class: {}", rule.description)?;
+                    listings(f, &rule.template, &rule.scheme)?;
+                }
+                refusals.iter().try_for_each(|refusal| write!(f, "\n  some steps run as written: {refusal}"))
+            }
+        }
+    }
+}
+
+fn listings(f: &mut fmt::Formatter<'_>, template: &str, scheme: &str) -> fmt::Result {
+    [("template", template), ("scheme", scheme)].into_iter().try_for_each(|(title, text)| {
+        write!(f, "\n  {title}:")?;
+        text.lines().try_for_each(|line| write!(f, "\n    {line}"))
+    })
+}
