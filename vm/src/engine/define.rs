@@ -68,7 +68,7 @@ impl Engine {
         // A leaked query may still be running the predicate that this replaces.
         m.reset();
         let functor = m.functor(name, inputs + outputs);
-        let defined = m.define_foreign(functor, inputs, body).map_err(|error| Error::raised(m, *error));
+        let defined = m.define_foreign(functor, inputs, body).map_err(|error| Error::on_heap(m, *error));
         m.reset();
         defined
     }

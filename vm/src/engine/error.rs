@@ -66,6 +66,11 @@ impl Error {
     /// For an error that arose outside any goal, and so names no term. Leaves the machine idle.
     pub(super) fn raised(m: &mut Machine, error: runtime::Error) -> Error {
         m.reset();
+        Error::on_heap(m, error)
+    }
+
+    /// The same for one that names a small term, which a reset would free.
+    pub(super) fn on_heap(m: &mut Machine, error: runtime::Error) -> Error {
         match m.ball(error, None) {
             Ok(ball) => Error::exception(m, ball).expect("a ball of a few cells can always be copied"),
             Err(Outcome::Stopped(stop)) => Error::stopped(stop),
