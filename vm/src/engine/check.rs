@@ -143,7 +143,7 @@ impl Trials<'_> {
             return untested(self.why("no call with integers and lists reached the rule and had an answer"));
         };
         if has_clauses && let Err(fault) = self.check_level(0, &mode, &constants) {
-            return fault;
+            return *fault;
         }
         let (mut tested, mut calls, mut limit) = (0, 0, None);
         for level in 1..=LEVELS {
@@ -159,7 +159,7 @@ impl Trials<'_> {
                 };
             }
             match self.check_level(level, &mode, &constants) {
-                Err(fault) => return fault,
+                Err(fault) => return *fault,
                 Ok(agreed) if agreed > 0 && !self.is_spent() => (tested, calls) = (level, calls + agreed),
                 Ok(_) => {
                     limit = Some(self.why(&format!("no call reached level {level} and had an answer")));
@@ -198,7 +198,7 @@ impl Trials<'_> {
     }
 
     /// On how many calls the level gave the right answers, or else the smallest counter-example.
-    fn check_level(&mut self, level: u32, mode: &Mode, constants: &[i64]) -> Result<usize, Finding> {
+    fn check_level(&mut self, level: u32, mode: &Mode, constants: &[i64]) -> Result<usize, Box<Finding>> {
         let mut inputs = mode.general(level, constants);
         for (level, steps) in [(level, 1)].into_iter().chain(level.checked_sub(1).map(|below| (below, 2))) {
             inputs.extend(mode.edges(|input| {
@@ -211,7 +211,7 @@ impl Trials<'_> {
             let query = format!("'$check_trial'({level}, {}, {}, R)", mode.arguments(input), input.depth());
             let Some(verdict) = self.ask(&query) else { continue };
             match <[String; 5]>::try_from(texts(&verdict)) {
-                Ok(parts) => return Err(counter_example(level, parts)),
+                Ok(parts) => return Err(Box::new(counter_example(level, parts))),
                 Err(_) => agreed += 1,
             }
         }
