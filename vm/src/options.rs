@@ -22,6 +22,8 @@ pub(crate) struct Options {
     pub dialect: Dialect,
     /// In bytes, for the stacks, the database, the atoms and all else that a program can make grow.
     pub memory_limit: usize,
+    /// For one operation on large integers, with the calling thread.
+    pub threads: usize,
     /// Collects at every poll, to show up a missing root.
     pub stress_gc: bool,
     /// Whether the program may touch files and the environment.
@@ -35,6 +37,7 @@ impl Default for Options {
             unfold: Mode::Auto,
             dialect: Dialect::Swi,
             memory_limit: 1 << 30,
+            threads: 1,
             stress_gc: false,
             file_access: true,
         }

@@ -1,11 +1,12 @@
 //! What each evaluable means: the types that it takes, and where the dialects part.
 //!
-//! `room` is the bytes that a result may take. One that would need more is refused before it is built.
+//! A result that would exceed the room in its [`Budget`] is refused before it is built.
 
 use std::cmp::Ordering;
 use std::f64::consts;
 use std::time::SystemTime;
 
+use super::big::Budget;
 use super::division::Rounding::{Down, TowardZero};
 use super::integer::Integer::{self, Small};
 use super::{Binary, Constant, Evaluator, Number, Unary, big, float};
@@ -94,7 +95,7 @@ impl Evaluator {
         }
     }
 
-    pub fn binary(&mut self, op: Binary, a: Number, b: Number, room: usize) -> Result<Number> {
+    pub fn binary(&self, op: Binary, a: Number, b: Number, budget: Budget) -> Result<Number> {
         let dialect = self.dialect;
         let exact = a.is_integer() && b.is_integer();
         let real =
@@ -102,30 +103,30 @@ impl Evaluator {
         match op {
             Binary::Add if exact => on_integers(a, b, |a, b| Ok(a.add(b))),
             Binary::Sub if exact => on_integers(a, b, |a, b| Ok(a.sub(b))),
-            Binary::Mul if exact => on_integers(a, b, |a, b| a.mul(b, room)),
+            Binary::Mul if exact => on_integers(a, b, |a, b| a.mul(b, budget)),
             Binary::Add => real(|a, b| a + b),
             Binary::Sub => real(|a, b| a - b),
             Binary::Mul => real(|a, b| a * b),
-            Binary::Divide if exact => divide_integers(Integer::of(a)?, Integer::of(b)?, dialect),
+            Binary::Divide if exact => divide_integers(Integer::of(a)?, Integer::of(b)?, dialect, budget),
             Binary::Divide => float::divide(float::promote(&a)?, float::promote(&b)?, dialect),
-            Binary::IntDivide => on_integers(a, b, |a, b| a.quotient(b, TowardZero)),
-            Binary::Div => on_integers(a, b, |a, b| a.quotient(b, Down)),
-            Binary::Mod => on_integers(a, b, |a, b| a.remainder(b, Down)),
-            Binary::Rem => on_integers(a, b, |a, b| a.remainder(b, TowardZero)),
+            Binary::IntDivide => on_integers(a, b, |a, b| a.quotient(b, TowardZero, budget)),
+            Binary::Div => on_integers(a, b, |a, b| a.quotient(b, Down, budget)),
+            Binary::Mod => on_integers(a, b, |a, b| a.remainder(b, Down, budget)),
+            Binary::Rem => on_integers(a, b, |a, b| a.remainder(b, TowardZero, budget)),
             Binary::Min => Ok(extreme(a, b, Ordering::Less)),
             Binary::Max => Ok(extreme(a, b, Ordering::Greater)),
             Binary::ShiftLeft | Binary::ShiftRight => on_integers(a, b, |a, b| {
                 let left = (op == Binary::ShiftLeft) != b.is_negative();
-                if left { a.shift_left(b.count(), room) } else { Ok(a.shift_right(b.count())) }
+                if left { a.shift_left(b.count(), budget) } else { Ok(a.shift_right(b.count())) }
             }),
             Binary::And => on_integers(a, b, |a, b| Ok(a.and(b))),
             Binary::Or => on_integers(a, b, |a, b| Ok(a.bitwise(b, |a, b| a | b, |a, b| *a |= b))),
             Binary::Xor => on_integers(a, b, |a, b| Ok(a.bitwise(b, |a, b| a ^ b, |a, b| *a ^= b))),
-            Binary::Caret | Binary::Power if dialect == Dialect::Swi => swi_power(a, b, room),
-            Binary::Caret if exact => on_integers(a, b, |a, b| iso_integer_power(a, b, room)),
+            Binary::Caret | Binary::Power if dialect == Dialect::Swi => swi_power(a, b, budget),
+            Binary::Caret if exact => on_integers(a, b, |a, b| iso_integer_power(a, b, budget)),
             Binary::Caret | Binary::Power => float::power(float::promote(&a)?, float::promote(&b)?, dialect),
-            Binary::Gcd => on_integers(a, b, |a, b| Ok(a.gcd(&b))),
-            Binary::Lcm => on_integers(a, b, |a, b| a.lcm(b, room)),
+            Binary::Gcd => on_integers(a, b, |a, b| a.gcd(&b, budget)),
+            Binary::Lcm => on_integers(a, b, |a, b| a.lcm(b, budget)),
             Binary::Getbit => {
                 let (value, position) = (Integer::natural(a)?, Integer::natural(b)?);
                 Ok(Number::Int(value.widened().bit(position.count()).into()))
@@ -152,9 +153,15 @@ impl Evaluator {
 }
 
 /// `powm/3`.
-pub(super) fn modular_power(base: Number, exponent: Number, modulus: Number) -> Result<Number> {
+pub(super) fn modular_power(
+    base: Number,
+    exponent: Number,
+    modulus: Number,
+    budget: Budget,
+) -> Result<Number> {
     let (base, exponent) = (Integer::natural(base)?, Integer::natural(exponent)?);
-    Ok(big::pow_mod(&base.widened(), &exponent.widened(), &Integer::positive(modulus)?.widened()).into())
+    Ok(big::pow_mod(&base.widened(), &exponent.widened(), &Integer::positive(modulus)?.widened(), budget)?
+        .into())
 }
 
 #[inline]
@@ -184,9 +191,9 @@ fn tolerate_integer(integer: Number, dialect: Dialect) -> Result<Number> {
     }
 }
 
-fn divide_integers(a: Integer, b: Integer, dialect: Dialect) -> Result<Number> {
+fn divide_integers(a: Integer, b: Integer, dialect: Dialect, budget: Budget) -> Result<Number> {
     if dialect == Dialect::Swi
-        && let Some(quotient) = a.exact_quotient(&b)?
+        && let Some(quotient) = a.exact_quotient(&b, budget)?
     {
         return Ok(quotient.into());
     }
@@ -197,7 +204,7 @@ fn divide_integers(a: Integer, b: Integer, dialect: Dialect) -> Result<Number> {
     } else if x.is_finite() && y.is_finite() {
         float::result(x / y)
     } else {
-        float::result(big::ratio_to_f64(&a.widened(), &b.widened()))
+        float::result(big::ratio_to_f64(&a.widened(), &b.widened(), budget)?)
     }
 }
 
@@ -216,7 +223,7 @@ fn extreme(a: Number, b: Number, wanted: Ordering) -> Number {
 }
 
 /// SWI-Prolog answers the trivial cases with an integer, even where the other operand is a float.
-fn swi_power(base: Number, exponent: Number, room: usize) -> Result<Number> {
+fn swi_power(base: Number, exponent: Number, budget: Budget) -> Result<Number> {
     match base {
         _ if exponent.is_zero() => Ok(Number::Int(1)),
         Number::Int(1) => Ok(base),
@@ -226,16 +233,16 @@ fn swi_power(base: Number, exponent: Number, room: usize) -> Result<Number> {
             && exponent.is_integer()
             && (!exponent.is_negative() || base == Number::Int(-1)) =>
         {
-            on_integers(base, exponent, |base, exponent| base.pow(&exponent, room))
+            on_integers(base, exponent, |base, exponent| base.pow(&exponent, budget))
         }
         _ => float::power(float::promote(&base)?, float::promote(&exponent)?, Dialect::Swi),
     }
 }
 
-fn iso_integer_power(base: Integer, exponent: Integer, room: usize) -> Result<Integer> {
+fn iso_integer_power(base: Integer, exponent: Integer, budget: Budget) -> Result<Integer> {
     match base {
         Small(0) if exponent.is_negative() => float::zero_to_negative(Dialect::Iso).into(),
         _ if exponent.is_negative() && base.bits() > 1 => Error::NumberType(Type::Float, base.into()).into(),
-        _ => base.pow(&exponent, room),
+        _ => base.pow(&exponent, budget),
     }
 }

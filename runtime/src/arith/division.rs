@@ -5,7 +5,7 @@
 use num_integer::Integer as _;
 use num_traits::Zero;
 
-use super::big;
+use super::big::{self, Budget};
 use super::integer::Integer::{self, Large, Small};
 use super::integer::update;
 use crate::error::{Error, Evaluation, Result};
@@ -21,7 +21,7 @@ fn check_divisor(divisor: &Integer) -> Result<()> {
 }
 
 impl Integer {
-    pub fn quotient(self, divisor: Integer, rounding: Rounding) -> Result<Integer> {
+    pub fn quotient(self, divisor: Integer, rounding: Rounding, budget: Budget) -> Result<Integer> {
         check_divisor(&divisor)?;
         if let Some(count) = divisor.exact_log2() {
             // The shift rounds down, and negating its result turns that into rounding up.
@@ -35,50 +35,50 @@ impl Integer {
             (Small(a), Small(b)) => Small(a / b - i64::from(borrows && a % b != 0)),
             (Large(a), Small(b)) if !borrows => update(a, |a| *a /= b),
             (a, b) => {
-                let (quotient, rem) = big::div_rem(&a.widened(), &b.widened());
+                let (quotient, rem) = big::div_rem(&a.widened(), &b.widened(), budget)?;
                 Integer::from(quotient).sub(Small((borrows && !rem.is_zero()).into()))
             }
         })
     }
 
-    pub fn remainder(self, divisor: Integer, rounding: Rounding) -> Result<Integer> {
+    pub fn remainder(self, divisor: Integer, rounding: Rounding, budget: Budget) -> Result<Integer> {
         check_divisor(&divisor)?;
         let rem = match (&self, &divisor) {
             (Small(a), Small(b)) => Small(a.wrapping_rem(*b)),
             _ if self.bits() < divisor.bits() => self,
             (Large(a), _) if let Some(count) = divisor.exact_log2() => big::low_bits(a, count).into(),
             (Large(a), Small(b)) => Small(big::rem_limb(a, b.unsigned_abs()) as i64 * self.signum()),
-            (_, Large(b)) => big::div_rem(&self.widened(), b).1.into(),
+            (_, Large(b)) => big::div_rem(&self.widened(), b, budget)?.1.into(),
         };
         let borrows = rounding == Rounding::Down && rem.signum() == -divisor.signum();
         Ok(if borrows { rem.add(divisor) } else { rem })
     }
 
     /// The quotient, if the division leaves nothing.
-    pub fn exact_quotient(&self, divisor: &Integer) -> Result<Option<Integer>> {
+    pub fn exact_quotient(&self, divisor: &Integer, budget: Budget) -> Result<Option<Integer>> {
         check_divisor(divisor)?;
         let exact = match (self, divisor) {
             (Small(a), Small(b)) => a.wrapping_rem(*b) == 0,
             _ if let Some(count) = divisor.exact_log2() => self.trailing_zeros() >= count,
             _ => {
-                let (quotient, rem) = big::div_rem(&self.widened(), &divisor.widened());
+                let (quotient, rem) = big::div_rem(&self.widened(), &divisor.widened(), budget)?;
                 return Ok(rem.is_zero().then(|| quotient.into()));
             }
         };
-        exact.then(|| self.clone().quotient(divisor.clone(), Rounding::TowardZero)).transpose()
+        exact.then(|| self.clone().quotient(divisor.clone(), Rounding::TowardZero, budget)).transpose()
     }
 
-    pub fn gcd(&self, other: &Integer) -> Integer {
-        match (self, other) {
+    pub fn gcd(&self, other: &Integer, budget: Budget) -> Result<Integer> {
+        Ok(match (self, other) {
             (Small(a), Small(b)) => i128::from(a.unsigned_abs().gcd(&b.unsigned_abs())).into(),
-            _ => big::gcd(&self.widened(), &other.widened()).into(),
-        }
+            _ => big::gcd(&self.widened(), &other.widened(), budget)?.into(),
+        })
     }
 
-    pub fn lcm(self, other: Integer, room: usize) -> Result<Integer> {
-        match self.gcd(&other) {
+    pub fn lcm(self, other: Integer, budget: Budget) -> Result<Integer> {
+        match self.gcd(&other, budget)? {
             Small(0) => Ok(Small(0)),
-            common => Ok(self.quotient(common, Rounding::TowardZero)?.mul(other, room)?.abs()),
+            common => Ok(self.quotient(common, Rounding::TowardZero, budget)?.mul(other, budget)?.abs()),
         }
     }
 }

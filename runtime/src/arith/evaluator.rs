@@ -5,6 +5,7 @@
 use std::time::Instant;
 
 use super::apply::modular_power;
+use super::big::{Budget, Interrupt};
 use super::random::Random;
 use super::{Binary, Constant, Function, Number, Unary};
 use crate::error::{Error, Result, Type};
@@ -91,14 +92,32 @@ impl Evaluator {
     /// The value of `term` as the right side of `is/2`.
     #[inline]
     pub fn eval(&mut self, heap: &Heap, term: Cell) -> Result<Number> {
+        self.eval_until(heap, term, 1, &())
+    }
+
+    /// As [`Evaluator::eval`], where a long operation may use `threads`, and `interrupt` may stop it.
+    #[inline]
+    pub fn eval_until(
+        &mut self,
+        heap: &Heap,
+        term: Cell,
+        threads: usize,
+        interrupt: &dyn Interrupt,
+    ) -> Result<Number> {
         match heap.as_number(term) {
             Some(number) => Ok(number),
-            None => self.eval_expression(heap, term),
+            None => self.eval_expression(heap, term, threads, interrupt),
         }
     }
 
-    fn eval_expression(&mut self, heap: &Heap, term: Cell) -> Result<Number> {
-        let result = self.run(heap, term);
+    fn eval_expression(
+        &mut self,
+        heap: &Heap,
+        term: Cell,
+        threads: usize,
+        interrupt: &dyn Interrupt,
+    ) -> Result<Number> {
+        let result = self.run(heap, term, threads, interrupt);
         self.steps.clear();
         self.operands.clear();
         self.steps.shrink_to(2 * DEEP);
@@ -106,12 +125,12 @@ impl Evaluator {
         result
     }
 
-    fn run(&mut self, heap: &Heap, root: Cell) -> Result<Number> {
+    fn run(&mut self, heap: &Heap, root: Cell, threads: usize, interrupt: &dyn Interrupt) -> Result<Number> {
         let room = heap.room();
         let mut known_acyclic = false;
         self.expand(heap, root)?;
         while let Some(step) = self.steps.pop() {
-            let left = room.saturating_sub(self.held());
+            let budget = Budget { room: room.saturating_sub(self.held()), threads, interrupt };
             let value = match step {
                 Step::Evaluate(term) => {
                     if self.steps.len() > DEEP && !known_acyclic {
@@ -125,17 +144,17 @@ impl Evaluator {
                 }
                 Step::Unary(op) => {
                     let a = self.pop();
-                    self.unary(op, a, left)?
+                    self.unary(op, a, budget.room)?
                 }
                 Step::Binary(op) => match (self.pop(), self.pop()) {
                     (Number::Int(b), Number::Int(a)) if let Some(value) = op.on_ints(a, b) => {
                         Number::Int(value)
                     }
-                    (b, a) => self.binary(op, a, b, left)?,
+                    (b, a) => self.binary(op, a, b, budget)?,
                 },
                 Step::ModularPower => {
                     let (modulus, exponent, base) = (self.pop(), self.pop(), self.pop());
-                    modular_power(base, exponent, modulus)?
+                    modular_power(base, exponent, modulus, budget)?
                 }
                 Step::Refuse(functor) => return Error::NotEvaluable(functor).into(),
             };

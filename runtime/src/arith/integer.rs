@@ -1,7 +1,7 @@
 //! Sums, products, powers and bit operations on integers of any size.
 //!
 //! Operands come by value, and one that nobody else holds becomes the result, `Rc` and all.
-//! An operation whose result can be much longer than its operands checks `room` before it allocates.
+//! An operation whose result can be much longer than its operands asks its budget before it allocates.
 
 use std::borrow::Cow;
 use std::rc::Rc;
@@ -9,7 +9,8 @@ use std::rc::Rc;
 use num_bigint::BigInt;
 use num_traits::{Signed, ToPrimitive};
 
-use super::{Number, big};
+use super::Number;
+use super::big::{self, Budget};
 use crate::error::{Domain, Error, Result, Type};
 
 /// A [`Number`] that is known not to be a float, with the same invariant.
@@ -20,20 +21,6 @@ pub(super) enum Integer {
 }
 
 use Integer::{Large, Small};
-
-/// A product holds this many times its own size while it is computed.
-const PRODUCT_SCRATCH: u64 = 4;
-
-/// Beyond any memory, so that a generous `room` cannot let an absurd size reach the allocator.
-const MAX_BITS: u64 = 1 << 40;
-
-fn admit(bits: u64, copies: u64, room: usize) -> Result<()> {
-    if bits > MAX_BITS || bits.div_ceil(8) * copies > room as u64 {
-        Error::OUT_OF_MEMORY.into()
-    } else {
-        Ok(())
-    }
-}
 
 impl From<Integer> for Number {
     #[inline]
@@ -209,30 +196,21 @@ impl Integer {
         }
     }
 
-    pub fn mul(self, other: Integer, room: usize) -> Result<Integer> {
+    pub fn mul(self, other: Integer, budget: Budget) -> Result<Integer> {
         match (self, other) {
             (Small(a), Small(b)) => Ok((i128::from(a) * i128::from(b)).into()),
             (_, Small(0)) | (Small(0), _) => Ok(Small(0)),
             (a, Small(1)) | (Small(1), a) => Ok(a),
             (Large(a), Small(b)) | (Small(b), Large(a)) => match Small(b).exact_log2() {
-                Some(count) => Ok(Large(a).shift_left(count, room)?.negated_if(b < 0)),
+                Some(count) => Ok(Large(a).shift_left(count, budget)?.negated_if(b < 0)),
                 None => Ok(update(a, |a| *a *= b)),
             },
-            (Large(a), Large(b)) => {
-                if let Some(count) = big::exact_log2(&b) {
-                    return Ok(Large(a).shift_left(count, room)?.negated_if(b.is_negative()));
-                }
-                if let Some(count) = big::exact_log2(&a) {
-                    return Ok(Large(b).shift_left(count, room)?.negated_if(a.is_negative()));
-                }
-                admit(a.bits() + b.bits(), PRODUCT_SCRATCH, room)?;
-                Ok(big::mul(&a, &b).into())
-            }
+            (Large(a), Large(b)) => Ok(big::mul(&a, &b, budget)?.into()),
         }
     }
 
     /// Raises to the absolute value of `exponent`.
-    pub fn pow(self, exponent: &Integer, room: usize) -> Result<Integer> {
+    pub fn pow(self, exponent: &Integer, budget: Budget) -> Result<Integer> {
         let count = exponent.count();
         match (&self, count) {
             (_, 0) => return Ok(Small(1)),
@@ -241,25 +219,22 @@ impl Integer {
         }
         if let Some(twos) = self.exact_log2() {
             let unit = if self.is_negative() && exponent.trailing_zeros() == 0 { -1 } else { 1 };
-            return Small(unit).shift_left(twos.saturating_mul(count), room);
+            return Small(unit).shift_left(twos.saturating_mul(count), budget);
         }
-        let log2 = match self {
-            Small(base) => match u32::try_from(count).ok().and_then(|count| base.checked_pow(count)) {
-                Some(power) => return Ok(Small(power)),
-                None => (base as f64).abs().log2(),
-            },
-            Large(ref base) => base.bits() as f64,
-        };
-        admit((log2 * count as f64).ceil() as u64, PRODUCT_SCRATCH, room)?;
-        Ok(big::pow(&self.widened(), count).into())
+        if let Small(base) = self
+            && let Some(power) = u32::try_from(count).ok().and_then(|count| base.checked_pow(count))
+        {
+            return Ok(Small(power));
+        }
+        Ok(big::pow(&self.widened(), count, budget)?.into())
     }
 
-    pub fn shift_left(self, count: u64, room: usize) -> Result<Integer> {
+    pub fn shift_left(self, count: u64, budget: Budget) -> Result<Integer> {
         match self {
             Small(0) => return Ok(self),
             _ if count == 0 => return Ok(self),
             Small(value) if count < 64 => return Ok((i128::from(value) << count).into()),
-            _ => admit(self.bits().saturating_add(count), 1, room)?,
+            _ => budget.admit(self.bits().saturating_add(count), 1)?,
         }
         Ok(match self {
             Small(value) => (BigInt::from(value) << count).into(),

@@ -47,7 +47,14 @@ impl std::fmt::Display for Number {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         match self {
             Number::Int(value) => write!(f, "{value}"),
-            Number::Big(value) => f.write_str(&super::big::to_decimal(value)),
+            Number::Big(value) => {
+                let mut digits = String::new();
+                match super::big::push_decimal(&mut digits, value, super::big::Budget::UNLIMITED) {
+                    Ok(()) => f.write_str(&digits),
+                    // `to_string` would turn an error into a panic.
+                    Err(_) => write!(f, "{value}"),
+                }
+            }
             Number::Float(value) => write!(f, "{value:?}"),
         }
     }

@@ -10,9 +10,9 @@ use num_traits::Signed;
 use smallvec::SmallVec;
 
 use super::chars::{Class, is_bare_atom, is_variable_name};
-use super::digits::push_digits;
 use super::ops::{Fixity, Op, Ops};
 use super::spelling::{write_float, write_quoted};
+use crate::arith::big::{self, Budget};
 use crate::error::Limit;
 use crate::term::{Atom, Atoms, Cell, Heap, View, atom};
 use crate::{Dialect, Error, Result};
@@ -31,6 +31,8 @@ pub struct WriteOptions<'a> {
     pub priority: u16,
     /// Of several names for one variable, the first counts.
     pub variable_names: &'a [(Cell, &'a str)],
+    /// For the digits of large integers. The room on the heap takes the place of its own.
+    pub budget: Budget<'a>,
 }
 
 impl WriteOptions<'_> {
@@ -44,6 +46,7 @@ impl WriteOptions<'_> {
             max_depth: 0,
             priority: Op::MAX,
             variable_names: &[],
+            budget: Budget::UNLIMITED,
         }
     }
 }
@@ -139,14 +142,14 @@ impl<'w> Writer<'w> {
         let (room, mut steps) = (self.heap.room(), 0);
         while let Some(task) = self.tasks.pop() {
             match task {
-                Task::Term(term, place) => self.term(term, place),
+                Task::Term(term, place) => self.term(term, place)?,
                 Task::Arguments([], _) => self.out.push(')'),
                 Task::Arguments([next, rest @ ..], depth) => {
                     self.comma();
                     self.tasks.push(Task::Arguments(rest, depth));
-                    self.term(*next, Place::argument(depth));
+                    self.term(*next, Place::argument(depth))?;
                 }
-                Task::Tail(tail, depth) => self.tail(tail, depth),
+                Task::Tail(tail, depth) => self.tail(tail, depth)?,
                 Task::Infix(name) => self.infix(name),
                 Task::Postfix(name) => _ = self.atom(name),
                 Task::Close(bracket) => self.out.push(bracket),
@@ -227,10 +230,10 @@ impl<'w> Writer<'w> {
         self.separate(if negative { '-' } else { '0' });
     }
 
-    fn term(&mut self, term: Cell, place: Place) {
+    fn term(&mut self, term: Cell, place: Place) -> Result<()> {
         if self.is_too_deep(place.depth) {
             self.token("...");
-            return;
+            return Ok(());
         }
         match self.heap.view(term) {
             View::Var(var) => match self.names.get(&var) {
@@ -246,7 +249,8 @@ impl<'w> Writer<'w> {
             }
             View::Big(value) => {
                 self.before_number(value.is_negative());
-                push_digits(self.out, value);
+                let budget = Budget { room: self.heap.room(), ..self.options.budget };
+                big::push_decimal(self.out, value, budget)?;
             }
             View::Float(value) => {
                 self.before_number(value.is_sign_negative() && !value.is_nan());
@@ -265,6 +269,7 @@ impl<'w> Writer<'w> {
             }
             View::Compound(name, args) => self.compound(name, args, place),
         }
+        Ok(())
     }
 
     fn compound(&mut self, name: Atom, args: &'w [Cell], place: Place) {
@@ -359,20 +364,21 @@ impl<'w> Writer<'w> {
         }
     }
 
-    fn tail(&mut self, tail: Cell, depth: usize) {
+    fn tail(&mut self, tail: Cell, depth: usize) -> Result<()> {
         let place = Place::argument(depth + 1);
         match self.heap.view(tail) {
             View::Atom(atom::NIL) => self.out.push(']'),
             View::Compound(atom::DOT, &[head, rest]) if !self.is_too_deep(place.depth) => {
                 self.comma();
                 self.tasks.push(Task::Tail(rest, place.depth));
-                self.term(head, place);
+                self.term(head, place)?;
             }
             _ => {
                 self.open('|', ']');
-                self.term(tail, place);
+                self.term(tail, place)?;
             }
         }
+        Ok(())
     }
 
     /// Writes `'$VAR'(number)` as a variable, if `number` stands for one.

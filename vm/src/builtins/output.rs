@@ -49,7 +49,14 @@ impl Machine {
     }
 
     pub fn append_term(&self, out: &mut String, term: Cell, options: &WriteOptions) -> Result<()> {
-        write_term(out, term, &self.heap, &self.atoms, &self.ops, options)
+        write_term(
+            out,
+            term,
+            &self.heap,
+            &self.atoms,
+            &self.ops,
+            &WriteOptions { budget: self.budget(), ..*options },
+        )
     }
 
     pub fn append_styled(&self, out: &mut String, term: Cell, style: Style) -> Result<()> {

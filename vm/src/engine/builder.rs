@@ -73,6 +73,19 @@ impl Builder {
         self
     }
 
+    /// How many threads a product of very large integers may use, with the calling one. The default is 1,
+    /// with which the engine never starts a thread. At most two are used, and none outlives the product.
+    ///
+    /// ```
+    /// let mut engine = rrvm::Engine::builder().threads(2).build();
+    /// assert!(engine.run("3^1000000 mod 1000 =:= 1")?);
+    /// # Ok::<(), rrvm::Error>(())
+    /// ```
+    pub fn threads(mut self, count: usize) -> Builder {
+        self.options.threads = count;
+        self
+    }
+
     /// How long each load, and each query over all its answers, may run before it ends in
     /// [`Error::Timeout`](crate::Error::Timeout). The host's time between answers does not count.
     /// The default is no limit.

@@ -4,6 +4,7 @@ use std::cmp::Ordering;
 
 use num_bigint::Sign;
 use rrvm_compiler::bytecode::{Expr, ExprOp, Reg};
+use rrvm_runtime::arith::big::Budget;
 use rrvm_runtime::arith::{Binary, Comparison, Number};
 use rrvm_runtime::{Cell, Result, View};
 
@@ -20,14 +21,19 @@ impl Machine {
 
     #[inline]
     pub fn evaluate(&mut self, term: Cell) -> Result<Number> {
-        self.evaluator.eval(&self.state.heap, term)
+        self.evaluator.eval_until(&self.state.heap, term, self.options.threads, &self.interrupts)
+    }
+
+    /// What an operation on large integers may spend now.
+    pub fn budget(&self) -> Budget<'_> {
+        Budget { room: self.heap.room(), threads: self.options.threads, interrupt: &self.interrupts }
     }
 
     #[inline]
     fn apply(&mut self, op: Binary, left: Number, right: Number) -> Result<Number> {
         match (left, right) {
             (Number::Int(a), Number::Int(b)) if let Some(value) = op.on_ints(a, b) => Ok(Number::Int(value)),
-            (left, right) => self.evaluator.binary(op, left, right, self.state.heap.room()),
+            (left, right) => self.evaluator.binary(op, left, right, self.budget()),
         }
     }
 

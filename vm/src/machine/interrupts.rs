@@ -5,6 +5,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Instant;
 
+use rrvm_runtime::arith::big::Interrupt;
 use rrvm_runtime::error::Stop;
 use rrvm_runtime::{Error, Result, atom};
 
@@ -14,6 +15,12 @@ pub struct Interrupts {
     pub cancelled: Arc<AtomicBool>,
     /// One for each `call_with_time_limit/2` that is running, outermost first. `None` once it has rung.
     alarms: RefCell<Vec<Option<Instant>>>,
+}
+
+impl Interrupt for Interrupts {
+    fn check(&self) -> Result<()> {
+        Interrupts::check(self)
+    }
 }
 
 impl Interrupts {

@@ -3,6 +3,7 @@
 use std::rc::Rc;
 
 use super::{Bench, number, two_to};
+use crate::arith::big::Budget;
 use crate::arith::{Binary, Comparison, Constant, Function, Number, Unary};
 use crate::{Dialect, Functor, atom};
 
@@ -129,17 +130,21 @@ fn waiting_temporaries_count_against_the_limit() {
 
 #[test]
 fn unshared_operands_and_identities_keep_their_allocation() {
-    let mut evaluator = Bench::new(Dialect::Swi).evaluator;
+    let evaluator = Bench::new(Dialect::Swi).evaluator;
     let address = |number: &Number| if let Number::Big(big) = number { Some(Rc::as_ptr(big)) } else { None };
     let shared = number(&(two_to(200) + 5));
     for (op, unit) in [(Binary::Mul, 1), (Binary::Add, 0), (Binary::Sub, 0), (Binary::IntDivide, 1)] {
-        let result = evaluator.binary(op, shared.clone(), Number::Int(unit), 0).unwrap();
+        let result = evaluator.binary(op, shared.clone(), Number::Int(unit), Budget::with_room(0)).unwrap();
         assert_eq!(address(&result), address(&shared), "{op:?}");
     }
     for (op, other) in [(Binary::Add, shared.clone()), (Binary::Sub, shared), (Binary::Mul, Number::Int(8))] {
         let owned = number(&(two_to(300) + 1));
         let before = address(&owned);
-        assert_eq!(address(&evaluator.binary(op, other, owned, 1000).unwrap()), before, "{op:?}");
+        assert_eq!(
+            address(&evaluator.binary(op, other, owned, Budget::with_room(1000)).unwrap()),
+            before,
+            "{op:?}"
+        );
     }
 }
 

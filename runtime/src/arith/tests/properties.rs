@@ -60,7 +60,7 @@ proptest! {
         for &op in Binary::ALL {
             let (x, y) = (number(&a), number(&b));
             let _owners = (shared[0].then(|| x.clone()), shared[1].then(|| y.clone()));
-            let result = evaluator.binary(op, x, y, ROOM).ok();
+            let result = evaluator.binary(op, x, y, big::Budget::with_room(ROOM)).ok();
             if let Some(expected) = reference(op, &a, &b) {
                 prop_assert_eq!(result, Some(expected.into()), "{:?}", op);
             }
@@ -76,7 +76,7 @@ proptest! {
         for dialect in [Dialect::Swi, Dialect::Iso] {
             let mut evaluator = Bench::new(dialect).evaluator;
             for (op, fast) in Binary::ALL.iter().filter_map(|&op| Some((op, op.on_ints(a, b)?))) {
-                prop_assert_eq!(evaluator.binary(op, a.into(), b.into(), 0).ok(), Some(Number::Int(fast)), "{:?}", op);
+                prop_assert_eq!(evaluator.binary(op, a.into(), b.into(), big::Budget::with_room(0)).ok(), Some(Number::Int(fast)), "{:?}", op);
             }
             for (op, fast) in Unary::ALL.iter().filter_map(|&op| Some((op, op.on_ints(a)?))) {
                 prop_assert_eq!(evaluator.unary(op, a.into(), 0).ok(), Some(Number::Int(fast)), "{:?}", op);
@@ -86,14 +86,14 @@ proptest! {
 
     #[test]
     fn large_algorithms_match_num_bigint(a in integers(), b in integers(), common in integers()) {
-        prop_assert_eq!(big::mul(&a, &b), &a * &b);
+        prop_assert_eq!(big::mul(&a, &b, big::Budget::UNLIMITED).unwrap(), &a * &b);
         prop_assert_eq!(Some(big::to_f64(&a)), a.to_f64());
-        prop_assert_eq!(big::gcd(&(&a * &common), &(&b * &common)), (&a * &common).gcd(&(&b * &common)));
+        prop_assert_eq!(big::gcd(&(&a * &common), &(&b * &common), big::Budget::UNLIMITED).unwrap(), (&a * &common).gcd(&(&b * &common)));
     }
 
     #[test]
     fn ratios_round_as_float_division_does(a in 1..1i64 << 53, b in 1..1i64 << 53, common in integers()) {
         let common = common * 2 + 1;
-        prop_assert_eq!(big::ratio_to_f64(&(&common * -a), &(&common * b)), -a as f64 / b as f64);
+        prop_assert_eq!(big::ratio_to_f64(&(&common * -a), &(&common * b), big::Budget::UNLIMITED).unwrap(), -a as f64 / b as f64);
     }
 }

@@ -45,6 +45,7 @@ fn build_engine(arguments: &Arguments, reporter: Reporter) -> Engine {
         .unfold(settings.unfold.into())
         .iso(settings.iso)
         .memory_limit(settings.stack_limit)
+        .threads(std::thread::available_parallelism().map_or(1, usize::from))
         .arguments(std::iter::once("rrvm").chain(arguments.argv.iter().map(String::as_str)));
     if let Some(limit) = settings.timeout {
         builder = builder.timeout(limit);

@@ -1,7 +1,8 @@
 //! Integers, vectors and matrices on their way between terms and Rust.
 
 use num_bigint::BigInt;
-use rrvm_runtime::arith::{Number, big};
+use rrvm_runtime::arith::Number;
+use rrvm_runtime::arith::big::{self, Budget};
 use rrvm_runtime::error::{Domain, Type};
 use rrvm_runtime::{Cell, Error, Result, atom};
 
@@ -18,17 +19,18 @@ pub(super) struct Matrix<T> {
 pub(super) fn dot<'v>(
     left: impl IntoIterator<Item = &'v BigInt>,
     right: impl IntoIterator<Item = &'v BigInt>,
-) -> BigInt {
-    left.into_iter()
-        .zip(right)
-        .map(|(a, b)| big::mul(a, b))
-        .reduce(|sum, product| sum + product)
-        .unwrap_or_default()
+    budget: Budget,
+) -> Result<BigInt> {
+    left.into_iter().zip(right).map(|(a, b)| big::mul(a, b, budget)).sum()
 }
 
 /// For a division that leaves no remainder.
-pub(super) fn exact_quotient(dividend: BigInt, divisor: &BigInt) -> BigInt {
-    if num_traits::One::is_one(divisor) { dividend } else { big::div_rem(&dividend, divisor).0 }
+pub(super) fn exact_quotient(dividend: BigInt, divisor: &BigInt, budget: Budget) -> Result<BigInt> {
+    if num_traits::One::is_one(divisor) {
+        Ok(dividend)
+    } else {
+        Ok(big::div_rem(&dividend, divisor, budget)?.0)
+    }
 }
 
 pub(super) fn most_bits<'v>(values: impl IntoIterator<Item = &'v BigInt>) -> u64 {

@@ -6,9 +6,8 @@
 //! weights grow no faster than the numbers of the plain program do.
 
 use num_bigint::BigInt;
-use num_integer::Integer;
 use num_traits::{ToPrimitive, Zero};
-use rrvm_runtime::arith::big;
+use rrvm_runtime::arith::big::{self, Budget};
 use rrvm_runtime::error::Domain;
 use rrvm_runtime::{Cell, Error, Result, atom};
 
@@ -31,6 +30,9 @@ pub(super) fn declare(registry: &mut Registry) {
     });
 }
 
+/// Below this size, weights are not transformed, and it is cheaper to reduce their product afterwards.
+const FUSED_BITS: u64 = 1 << 13;
+
 /// Polynomials in x, where x^r is the sum of `recurrence[j] * x^j`. As a term, `ring(Recurrence, Modulus)`.
 struct Ring {
     recurrence: Vec<BigInt>,
@@ -45,30 +47,70 @@ impl Ring {
         Ok(Ring { recurrence: m.vector(recurrence)?, modulus: m.integer(modulus)? })
     }
 
-    fn normal(&self, value: BigInt) -> BigInt {
-        if self.modulus.is_zero() { value } else { value.mod_floor(&self.modulus) }
+    fn normal(&self, value: BigInt, budget: Budget) -> Result<BigInt> {
+        if self.modulus.is_zero() {
+            return Ok(value);
+        }
+        let (_, rem) = big::div_rem(&value, &self.modulus, budget)?;
+        Ok(if rem.sign() == -self.modulus.sign() { rem + &self.modulus } else { rem })
     }
 
-    fn reduce(&self, mut coefficients: Vec<BigInt>) -> Vec<BigInt> {
+    fn reduce(&self, mut coefficients: Vec<BigInt>, budget: Budget) -> Result<Vec<BigInt>> {
         let order = self.recurrence.len();
         while coefficients.len() > order {
             let (top, first) =
-                (self.normal(coefficients.pop().unwrap_or_default()), coefficients.len() - order);
+                (self.normal(coefficients.pop().unwrap_or_default(), budget)?, coefficients.len() - order);
             for (sum, factor) in coefficients[first..].iter_mut().zip(&self.recurrence) {
                 match factor.to_i8() {
                     Some(0) => {}
                     Some(1) => *sum += &top,
-                    _ => *sum += big::mul(&top, factor),
+                    _ => *sum += big::mul(&top, factor, budget)?,
                 }
             }
         }
         coefficients.resize(order, BigInt::ZERO);
-        coefficients.into_iter().map(|coefficient| self.normal(coefficient)).collect()
+        coefficients.into_iter().map(|coefficient| self.normal(coefficient, budget)).collect()
+    }
+
+    /// `left` times `right` times x^`shift`.
+    fn product(
+        &self,
+        left: &[BigInt],
+        right: &[BigInt],
+        shift: usize,
+        budget: Budget,
+    ) -> Result<Vec<BigInt>> {
+        // Reducing before the transforms back saves nearly half of them.
+        if most_bits(left) >= FUSED_BITS
+            && let Some(powers) = self.small_powers(shift + left.len() + right.len())
+        {
+            return self.reduce(big::convolve_mapped(left, right, &powers[shift..], budget)?, budget);
+        }
+        let mut product = big::convolve(left, right, budget)?;
+        product.splice(..0, std::iter::repeat_n(BigInt::ZERO, shift));
+        self.reduce(product, budget)
+    }
+
+    /// The first `count` powers of x, if all their coefficients are small.
+    fn small_powers(&self, count: usize) -> Option<Vec<Vec<i32>>> {
+        let recurrence: Vec<i32> = self.recurrence.iter().map(BigInt::to_i32).collect::<Option<_>>()?;
+        let mut powers = vec![(0..recurrence.len()).map(|i| i32::from(i == 0)).collect::<Vec<_>>()];
+        while powers.len() < count {
+            let (top, lower) = powers.last()?.split_last()?;
+            let shifted = [0].iter().chain(lower).zip(&recurrence);
+            let next = shifted.map(|(own, factor)| top.checked_mul(*factor)?.checked_add(*own));
+            powers.push(next.collect::<Option<_>>()?);
+        }
+        Some(powers)
     }
 }
 
 /// The first vectors, as long as they are independent, and the weights that make the next of them.
-fn krylov(matrix: &Matrix<BigInt>, mut vector: Vec<BigInt>) -> (Vec<Vec<BigInt>>, Vec<BigInt>) {
+fn krylov(
+    matrix: &Matrix<BigInt>,
+    mut vector: Vec<BigInt>,
+    budget: Budget,
+) -> Result<(Vec<Vec<BigInt>>, Vec<BigInt>)> {
     let size = vector.len();
     // Bareiss's elimination, on rows that hold a vector and then the weights that made it.
     let (mut vectors, mut pivots): (_, Vec<(usize, Vec<BigInt>)>) = (Vec::new(), Vec::new());
@@ -79,19 +121,28 @@ fn krylov(matrix: &Matrix<BigInt>, mut vector: Vec<BigInt>) -> (Vec<Vec<BigInt>>
         for (column, pivot) in &pivots {
             let factor = row[*column].clone();
             let eliminate = |(own, other)| {
-                exact_quotient(big::mul(own, &pivot[*column]) - big::mul(other, &factor), previous)
+                exact_quotient(
+                    big::mul(own, &pivot[*column], budget)? - big::mul(other, &factor, budget)?,
+                    previous,
+                    budget,
+                )
             };
-            row = row.iter().zip(pivot).map(eliminate).collect();
+            row = row.iter().zip(pivot).map(eliminate).collect::<Result<_>>()?;
             previous = &pivot[*column];
         }
         let Some(column) = row[..size].iter().position(|entry| !entry.is_zero()) else {
-            let weights =
-                row[size..][..vectors.len()].iter().map(|weight| exact_quotient(-weight, previous)).collect();
-            return (vectors, weights);
+            let weights = row[size..][..vectors.len()]
+                .iter()
+                .map(|weight| exact_quotient(-weight, previous, budget))
+                .collect::<Result<_>>()?;
+            return Ok((vectors, weights));
         };
         pivots.push((column, row));
-        let next =
-            matrix.rows.iter().map(|row| exact_quotient(dot(row, &vector), &matrix.denominator)).collect();
+        let next = matrix
+            .rows
+            .iter()
+            .map(|row| exact_quotient(dot(row, &vector, budget)?, &matrix.denominator, budget))
+            .collect::<Result<_>>()?;
         vectors.push(std::mem::replace(&mut vector, next));
     }
 }
@@ -100,10 +151,11 @@ fn krylov(matrix: &Matrix<BigInt>, mut vector: Vec<BigInt>) -> (Vec<Vec<BigInt>>
 fn recurrence(m: &mut Machine, [matrix, start, ring, vectors, units]: [Cell; 5]) -> Result<bool> {
     let start = m.vector(start)?;
     let matrix = m.matrix(matrix, start.len(), Machine::integer)?;
-    let (first, recurrence) = krylov(&matrix, start);
+    let (first, recurrence) = krylov(&matrix, start, m.budget())?;
     let own = Ring { recurrence, modulus: matrix.modulus };
-    let pair =
-        [m.vector_term(own.reduce(vec![1.into()]))?, m.vector_term(own.reduce(vec![0.into(), 1.into()]))?];
+    let (one, x) =
+        (own.reduce(vec![1.into()], m.budget())?, own.reduce(vec![0.into(), 1.into()], m.budget())?);
+    let pair = [m.vector_term(one)?, m.vector_term(x)?];
     let first = first.into_iter().map(|vector| m.vector_term(vector)).collect::<Result<Vec<_>>>()?;
     let parts = [m.vector_term(own.recurrence)?, m.heap.number(own.modulus.into())];
     let found = [m.term("ring", &parts), m.heap.list(&first)?, m.heap.compound(atom::MINUS, &pair)];
@@ -117,7 +169,8 @@ fn times(m: &mut Machine, [ring, left, right, product]: [Cell; 4]) -> Result<boo
     }
     let left = m.vector(left)?;
     m.admit_numbers(2 * left.len(), (most_bits(&left) + most_bits(&right)) as f64)?;
-    let result = m.vector_term(ring.reduce(big::convolve(&left, &right)))?;
+    let result = ring.product(&left, &right, 0, m.budget())?;
+    let result = m.vector_term(result)?;
     m.unify(product, result)
 }
 
@@ -135,11 +188,8 @@ fn double(m: &mut Machine, [ring, goal, steps, power, more, next]: [Cell; 6]) ->
         power.len(),
         if is_exponential { bits * big::to_f64(&goal) / covered } else { 4.0 * bits },
     )?;
-    let mut square = big::convolve(&power, &power);
-    if goal.bit(bits_left) {
-        square.insert(0, BigInt::ZERO);
-    }
-    let (result, steps) = (m.vector_term(ring.reduce(square))?, goal >> bits_left);
+    let square = ring.product(&power, &power, goal.bit(bits_left).into(), m.budget())?;
+    let (result, steps) = (m.vector_term(square)?, goal >> bits_left);
     m.trace(|_| Event::Squared { steps: steps.magnitude().clone() });
     Ok(m.heap.unify(next, result) && m.unify_integer(more, steps)?)
 }
@@ -150,10 +200,9 @@ fn combine(m: &mut Machine, [ring, weights, vectors, results]: [Cell; 4]) -> Res
     let vectors =
         m.heap.list_items(vectors)?.into_iter().map(|vector| m.vector(vector)).collect::<Result<Vec<_>>>()?;
     for (i, result) in m.heap.list_items(results)?.into_iter().enumerate() {
-        if !m.unify_integer(
-            result,
-            ring.normal(dot(&weights, vectors.iter().filter_map(|vector| vector.get(i)))),
-        )? {
+        let sum = dot(&weights, vectors.iter().filter_map(|vector| vector.get(i)), m.budget())?;
+        let sum = ring.normal(sum, m.budget())?;
+        if !m.unify_integer(result, sum)? {
             return Ok(false);
         }
     }

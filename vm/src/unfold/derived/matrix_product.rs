@@ -9,7 +9,7 @@ use num_traits::{One, ToPrimitive};
 use rrvm_runtime::arith::big;
 use rrvm_runtime::{Cell, Result};
 
-use super::matrix::{Matrix, dot, exact_quotient, most_bits};
+use super::matrix::{Matrix, exact_quotient, most_bits};
 use super::steps::Polynomial;
 use crate::builtins::Registry;
 use crate::machine::Machine;
@@ -27,23 +27,18 @@ struct Level {
     steps: u64,
 }
 
-impl Level {
-    /// `later` after this.
-    fn then(&self, later: &Level, size: usize) -> Level {
-        let entry = |at: usize| {
-            dot(&later.entries[at - at % size..][..size], self.entries[at % size..].iter().step_by(size))
-        };
-        Level { entries: (0..size * size).map(entry).collect(), steps: self.steps + later.steps }
-    }
-}
-
 impl Machine {
     /// The product for the `count` steps from `first`. Recurses to the logarithm of `count`.
     fn stretch(&self, matrix: &Matrix<Polynomial>, first: u64, count: u64) -> Result<Level> {
-        let size = matrix.rows.len();
+        let (size, budget) = (matrix.rows.len(), self.budget());
         if count == 1 {
             return Ok(Level {
-                entries: matrix.rows.iter().flatten().map(|entry| entry.at(&first.into())).collect(),
+                entries: matrix
+                    .rows
+                    .iter()
+                    .flatten()
+                    .map(|entry| entry.at(&first.into(), budget))
+                    .collect::<Result<_>>()?,
                 steps: 1,
             });
         }
@@ -57,7 +52,7 @@ impl Machine {
                 (most_bits(&early.entries) + most_bits(&late.entries)) as f64,
             )?;
         }
-        Ok(early.then(&late, size))
+        Ok(Level { entries: big::matrix_product(&late.entries, &early.entries, size, budget)?, steps: count })
     }
 }
 
@@ -84,10 +79,12 @@ fn matrix_product(m: &mut Machine, [step, matrix, count, start, results]: [Cell;
         let denominator = if matrix.denominator.is_one() {
             BigInt::one()
         } else {
-            big::pow(&matrix.denominator, level.steps)
+            big::pow(&matrix.denominator, level.steps, m.budget())?
         };
-        vector =
-            level.entries.chunks(size).map(|row| exact_quotient(dot(row, &vector), &denominator)).collect();
+        vector = big::matrix_product(&level.entries, &vector, size, m.budget())?
+            .into_iter()
+            .map(|entry| exact_quotient(entry, &denominator, m.budget()))
+            .collect::<Result<_>>()?;
         (done, bits_per_step) = (done + level.steps, most_bits(&level.entries) / level.steps + 1);
     }
     for (result, value) in m.heap.list_items(results)?.into_iter().zip(vector) {

@@ -6,12 +6,13 @@
 use num_bigint::BigInt;
 use num_integer::Integer;
 use num_traits::{Signed, ToPrimitive, Zero};
-use rrvm_runtime::arith::{Comparison, big};
+use rrvm_runtime::arith::Comparison;
+use rrvm_runtime::arith::big::{self, Budget};
 use rrvm_runtime::error::Type;
 use rrvm_runtime::{Cell, Error, Result, View, atom};
 
 use crate::builtins::Registry;
-use crate::machine::{Interrupts, Machine};
+use crate::machine::Machine;
 
 /// More than any term that the compiler writes.
 const MAX_DEPTH: usize = 200;
@@ -49,16 +50,21 @@ impl Polynomial {
         Polynomial(self.0.into_iter().map(|coefficient| -coefficient).collect())
     }
 
-    fn times(&self, other: &Polynomial) -> Polynomial {
+    fn times(&self, other: &Polynomial, budget: Budget) -> Result<Polynomial> {
         let mut product = vec![BigInt::ZERO; self.0.len() + other.0.len()];
         for (i, a) in self.0.iter().enumerate() {
-            other.0.iter().zip(&mut product[i..]).for_each(|(b, sum)| *sum += big::mul(a, b));
+            for (b, sum) in other.0.iter().zip(&mut product[i..]) {
+                *sum += big::mul(a, b, budget)?;
+            }
         }
-        Polynomial::new(product)
+        Ok(Polynomial::new(product))
     }
 
-    pub fn at(&self, x: &BigInt) -> BigInt {
-        self.0.iter().rev().fold(BigInt::ZERO, |sum, coefficient| big::mul(&sum, x) + coefficient)
+    pub fn at(&self, x: &BigInt, budget: Budget) -> Result<BigInt> {
+        self.0
+            .iter()
+            .rev()
+            .try_fold(BigInt::ZERO, |sum, coefficient| Ok(big::mul(&sum, x, budget)? + coefficient))
     }
 
     /// `p(x + 1) - p(x)`.
@@ -73,26 +79,30 @@ impl Polynomial {
     }
 
     /// The points above 0 at which it becomes negative or stops being so, in rising order.
-    fn sign_changes(&self, interrupts: &Interrupts) -> Result<Vec<BigInt>> {
+    fn sign_changes(&self, budget: Budget) -> Result<Vec<BigInt>> {
         match &self.0[..] {
             [] | [_] => return Ok(Vec::new()),
             [constant, slope] if constant.is_negative() == slope.is_negative() => return Ok(Vec::new()),
             [constant, slope] => {
-                let (quotient, remainder) = big::div_rem(&constant.abs(), &slope.abs());
+                let (quotient, remainder) = big::div_rem(&constant.abs(), &slope.abs(), budget)?;
                 return Ok(vec![quotient + u8::from(slope.is_negative() || !remainder.is_zero())]);
             }
             _ => {}
         }
         let mut changes = Vec::new();
         let mut low = BigInt::ZERO;
-        for end in self.difference().sign_changes(interrupts)?.into_iter().chain([self.beyond_roots()]) {
-            let was_negative = self.at(&low).is_negative();
+        for end in self.difference().sign_changes(budget)?.into_iter().chain([self.beyond_roots()]) {
+            let was_negative = self.at(&low, budget)?.is_negative();
             let mut high = end.clone();
-            if high > low && self.at(&high).is_negative() != was_negative {
+            if high > low && self.at(&high, budget)?.is_negative() != was_negative {
                 while &high - &low > BigInt::from(1) {
-                    interrupts.check()?;
+                    budget.interrupt.check()?;
                     let middle: BigInt = (&low + &high) >> 1;
-                    if self.at(&middle).is_negative() == was_negative { low = middle } else { high = middle }
+                    if self.at(&middle, budget)?.is_negative() == was_negative {
+                        low = middle
+                    } else {
+                        high = middle
+                    }
                 }
                 changes.push(high);
             }
@@ -196,7 +206,7 @@ impl Machine {
             let excess = excess.plus(Polynomial::new(vec![(-least).into()]));
             Ok(Condition::Alternating(
                 !excess.0.first().is_some_and(BigInt::is_negative),
-                excess.sign_changes(&self.interrupts)?,
+                excess.sign_changes(self.budget())?,
             ))
         };
         Ok(match comparison {
@@ -229,14 +239,16 @@ impl Machine {
                 match name {
                     atom::PLUS => left.plus(self.polynomial_within(step, right, depth)?),
                     atom::MINUS => left.plus(self.polynomial_within(step, right, depth)?.negated()),
-                    atom::STAR => left.times(&self.polynomial_within(step, right, depth)?),
+                    atom::STAR => left.times(&self.polynomial_within(step, right, depth)?, self.budget())?,
                     _ => {
                         let exponent = self
                             .integer(right)?
                             .to_usize()
                             .filter(|&exponent| exponent <= MAX_DEGREE)
                             .ok_or(Error::OUT_OF_MEMORY)?;
-                        (0..exponent).fold(Polynomial(vec![1.into()]), |power, _| power.times(&left))
+                        (0..exponent).try_fold(Polynomial(vec![1.into()]), |power, _| {
+                            power.times(&left, self.budget())
+                        })?
                     }
                 }
             }
@@ -257,11 +269,11 @@ mod tests {
 
         #[test]
         fn sign_changes_are_those_that_counting_finds(roots in prop::collection::vec(-20..120i64, 1..6), scale in -3..4i64, shift in -50..50i64) {
-            let product = roots.iter().fold(Polynomial::new(vec![scale.into()]), |p, root| p.times(&Polynomial(vec![(-root).into(), 1.into()])));
+            let product = roots.iter().fold(Polynomial::new(vec![scale.into()]), |p, root| p.times(&Polynomial(vec![(-root).into(), 1.into()]), Budget::UNLIMITED).unwrap());
             let polynomial = product.plus(Polynomial::new(vec![shift.into()]));
-            let is_negative = |x: i64| polynomial.at(&x.into()).is_negative();
+            let is_negative = |x: i64| polynomial.at(&x.into(), Budget::UNLIMITED).unwrap().is_negative();
             let counted: Vec<BigInt> = (1..400).filter(|&x| is_negative(x) != is_negative(x - 1)).map(BigInt::from).collect();
-            prop_assert_eq!(polynomial.sign_changes(&Interrupts::default()).unwrap(), counted);
+            prop_assert_eq!(polynomial.sign_changes(Budget::UNLIMITED).unwrap(), counted);
         }
     }
 }

@@ -1,0 +1,47 @@
+//! The algorithms on large integers that cost more than one pass.
+//!
+//! Every large product, power, division and decimal conversion of the engine goes through here, and all
+//! of them rest on the transform in `ntt`. Each takes a [`Budget`], and fails rather than exceed it.
+
+mod budget;
+mod float;
+mod gcd;
+mod ntt;
+mod product;
+mod quotient;
+mod radix;
+mod sums;
+#[cfg(test)]
+mod tests;
+
+use num_bigint::BigInt;
+
+pub use budget::{Budget, Interrupt};
+pub use float::{ratio_to_f64, to_f64};
+pub use gcd::gcd;
+pub use product::{mul, pow};
+pub use quotient::{div_rem, pow_mod, rem_limb};
+pub use radix::{from_digits, push_decimal};
+pub use sums::{convolve, convolve_mapped, matrix_product};
+
+/// `k`, if `value` is 2^k or -2^k. The top limb alone rules out nearly every other number.
+#[inline]
+pub fn exact_log2(value: &BigInt) -> Option<u64> {
+    if !value.iter_u64_digits().next_back()?.is_power_of_two() {
+        return None;
+    }
+    value.trailing_zeros().filter(|zeros| zeros + 1 == value.bits())
+}
+
+/// The remainder of a division by 2^`count`, with the sign of `value`.
+pub fn low_bits(value: &BigInt, count: u64) -> BigInt {
+    if count >= value.bits() {
+        return value.clone();
+    }
+    let whole = (count / 64) as usize;
+    let limbs = value.iter_u64_digits().take(whole + 1);
+    let mut pairs: Vec<[u32; 2]> = limbs.map(|limb| [limb as u32, (limb >> 32) as u32]).collect();
+    let (words, last) = (pairs.as_flattened_mut(), (count / 32) as usize);
+    words[last] &= (1 << (count % 32)) - 1;
+    BigInt::from_slice(value.sign(), &words[..=last])
+}
