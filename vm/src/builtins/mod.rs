@@ -10,9 +10,11 @@ mod findall;
 mod flags;
 mod format;
 mod globals;
+mod grammar;
 mod integers;
 mod io;
 mod lists;
+mod modules;
 mod operators;
 mod order;
 mod output;
@@ -138,10 +140,12 @@ impl Builtins {
             findall::declare,
             flags::declare,
             format::declare,
+            grammar::declare,
             globals::declare,
             integers::declare,
             io::declare,
             lists::declare,
+            modules::declare,
             operators::declare,
             order::declare,
             output::declare,

@@ -24,16 +24,28 @@ macro_rules! files {
 }
 
 const FILES: &[(&str, &str)] = files! {
+    "aggregate"
     "apply"
+    "assoc"
     "bagof"
     "cleanup"
     "control"
+    "dcg_basics"
+    "dcg_high_order"
+    "debug"
     "edinburgh"
     "error"
+    "gensym"
+    "heaps"
     "linear_scheme"
     "lists"
+    "loading"
+    "miscellany"
+    "option"
+    "ordsets"
     "output"
     "pairs"
+    "random"
     "readutil"
     "records"
     "reflection"
@@ -41,6 +53,10 @@ const FILES: &[(&str, &str)] = files! {
     "sets"
     "solution_sequences"
     "sort"
+    "strings"
+    "subterms"
+    "ugraphs"
+    "yall"
 };
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -73,9 +89,19 @@ impl Library {
         Library { exports }
     }
 
+    pub fn functors(&self) -> impl Iterator<Item = Functor> {
+        self.exports.keys().copied()
+    }
+
     #[inline]
     pub fn export(&self, functor: Functor) -> Option<Export> {
         self.exports.get(&functor).copied()
+    }
+}
+
+impl super::Database {
+    pub fn library_exports(&self) -> impl Iterator<Item = Functor> {
+        self.library.functors()
     }
 }
 

@@ -1,13 +1,16 @@
-//! The clauses of one predicate, with an index on each argument that calls have needed one for.
+//! The clauses of one predicate, with an index on each argument that calls have needed one for, and on
+//! several together where no single one tells the clauses apart.
 //!
 //! An erased clause leaves the lists at once, so that new calls never pay for it. Calls that began earlier
 //! must still see it, and find it among the *ghosts*.
 
 use std::collections::BTreeMap;
+use std::hash::BuildHasher;
 use std::rc::Rc;
 
-use hashbrown::HashMap;
+use hashbrown::{DefaultHashBuilder, HashTable};
 use rrvm_runtime::{Cell, Heap};
+use smallvec::SmallVec;
 
 use super::clause::{Clause, call_key};
 use super::clause_list::ClauseList;
@@ -15,18 +18,69 @@ use super::clause_list::ClauseList;
 /// A list this short is scanned.
 const SHORT: usize = 8;
 
+/// A list this long is worth the memory of an index on several arguments.
+const LONG: usize = 32;
+/// Each index slows every change to the table, so combinations stop at this many indexes.
+const MAX_INDEXES: usize = 16;
+
+/// The arguments that an index is on.
+struct Columns {
+    positions: SmallVec<[usize; 2]>,
+    hasher: DefaultHashBuilder,
+}
+
+impl Columns {
+    /// One key from the key of each argument. `None` if one is a variable.
+    #[inline]
+    fn key(&self, key_at: impl Fn(usize) -> Option<u64>) -> Option<u64> {
+        self.positions
+            .iter()
+            .try_fold(0, |key, &position| Some(self.hasher.hash_one((key, key_at(position)?))))
+    }
+
+    #[inline]
+    fn key_of(&self, clause: &Clause) -> Option<u64> {
+        self.key(|position| clause.key(position))
+    }
+
+    #[inline]
+    fn key_of_list(&self, list: &ClauseList) -> u64 {
+        list.from(i64::MIN).next().and_then(|clause| self.key_of(clause)).unwrap_or_default()
+    }
+}
+
 struct Index {
-    position: usize,
-    keyed: HashMap<u64, ClauseList>,
+    columns: Columns,
+    /// No list is empty. Its clauses tell its key, which saves a third of the memory.
+    keyed: HashTable<ClauseList>,
     /// The clauses with a variable there.
     open: ClauseList,
 }
 
 impl Index {
-    fn list(&mut self, clause: &Clause) -> &mut ClauseList {
-        match clause.key(self.position) {
-            Some(key) => self.keyed.entry(key).or_default(),
-            None => &mut self.open,
+    #[inline]
+    fn candidates(&self, args: &[Cell], heap: &Heap) -> Option<&ClauseList> {
+        let key = self.columns.key(|position| call_key(args[position], heap))?;
+        self.keyed.find(key, |list| self.columns.key_of_list(list) == key)
+    }
+
+    fn add(&mut self, clause: Rc<Clause>) {
+        let Some(key) = self.columns.key_of(&clause) else { return self.open.add(clause) };
+        let key_of = |list: &ClauseList| self.columns.key_of_list(list);
+        self.keyed
+            .entry(key, |list| key_of(list) == key, key_of)
+            .or_insert(ClauseList::Empty)
+            .get_mut()
+            .add(clause);
+    }
+
+    fn note_erased(&mut self, clause: &Clause) {
+        let Some(key) = self.columns.key_of(clause) else { return self.open.note_erased() };
+        if let Ok(mut entry) = self.keyed.find_entry(key, |list| self.columns.key_of_list(list) == key) {
+            entry.get_mut().note_erased();
+            if entry.get().len() == 0 {
+                entry.remove();
+            }
         }
     }
 }
@@ -57,20 +111,14 @@ impl Table {
     }
 
     pub(super) fn add(&mut self, clause: Rc<Clause>) {
-        self.indexes.iter_mut().for_each(|index| index.list(&clause).add(clause.clone()));
+        self.indexes.iter_mut().for_each(|index| index.add(clause.clone()));
         self.all.add(clause);
     }
 
     pub(super) fn erase(&mut self, clause: &Rc<Clause>, generation: u64) {
         clause.erased.set(generation);
         self.all.note_erased();
-        for index in &mut self.indexes {
-            let list = index.list(clause);
-            list.note_erased();
-            if let (0, Some(key)) = (list.len(), clause.key(index.position)) {
-                index.keyed.remove(&key);
-            }
-        }
+        self.indexes.iter_mut().for_each(|index| index.note_erased(clause));
         if self.may_be_open {
             self.ghosts.insert(clause.rank, clause.clone());
             self.haunted_until = generation;
@@ -92,32 +140,45 @@ impl Table {
         self.ghost_limit = 2 * self.ghosts.len() + work / 4 + SHORT;
     }
 
-    /// Picks the bound argument that leaves the fewest clauses, and builds its index if need be.
+    /// Picks the bound arguments that leave the fewest clauses, and builds their index if need be.
     pub(super) fn access(&mut self, args: &[Cell], heap: &Heap) -> Access {
-        let (mut best, mut fewest) = (None, self.len());
-        for (position, &arg) in args.iter().enumerate() {
-            if fewest <= SHORT {
-                break;
+        let mut best = (None, self.len());
+        let bound = || (0..args.len()).filter(|&position| !args[position].is_var());
+        for position in bound() {
+            if best.1 <= SHORT {
+                return best.0;
             }
-            let Some(key) = call_key(arg, heap) else { continue };
-            let at = self
-                .indexes
-                .iter()
-                .position(|index| index.position == position)
-                .unwrap_or_else(|| self.index(position));
-            let count =
-                self.indexes[at].open.len() + self.indexes[at].keyed.get(&key).map_or(0, ClauseList::len);
-            if count < fewest {
-                (best, fewest) = (Some(at), count);
-            }
+            self.consider(&[position], args, heap, &mut best);
         }
-        best
+        if best.1 > LONG && bound().nth(1).is_some() {
+            self.consider(&bound().collect::<SmallVec<[usize; 8]>>(), args, heap, &mut best);
+        }
+        best.0
+    }
+
+    /// Makes the index on `positions` the `best` if it leaves fewer clauses.
+    #[inline]
+    fn consider(&mut self, positions: &[usize], args: &[Cell], heap: &Heap, best: &mut (Access, usize)) {
+        let at = match self.indexes.iter().position(|index| index.columns.positions.iter().eq(positions)) {
+            Some(at) => at,
+            None if positions.len() > 1 && self.indexes.len() >= MAX_INDEXES => return,
+            None => self.index(positions),
+        };
+        let index = &self.indexes[at];
+        let count = index.open.len() + index.candidates(args, heap).map_or(0, ClauseList::len);
+        if count < best.1 {
+            *best = (Some(at), count);
+        }
     }
 
     #[cold]
-    fn index(&mut self, position: usize) -> usize {
-        let mut index = Index { position, keyed: HashMap::new(), open: ClauseList::Empty };
-        self.iter().for_each(|clause| index.list(clause).add(clause.clone()));
+    fn index(&mut self, positions: &[usize]) -> usize {
+        let columns = Columns { positions: positions.into(), hasher: DefaultHashBuilder::default() };
+        // Growing would visit every clause again for its key.
+        let mut index =
+            Index { columns, keyed: HashTable::with_capacity(self.len()), open: ClauseList::Empty };
+        self.iter().for_each(|clause| index.add(clause.clone()));
+        index.keyed.shrink_to_fit(|list| index.columns.key_of_list(list));
         self.indexes.push(index);
         self.indexes.len() - 1
     }
@@ -133,9 +194,7 @@ impl Table {
         first: i64,
     ) -> Option<(Rc<Clause>, Option<i64>)> {
         let (list, open) = match access.map(|at| &self.indexes[at]) {
-            Some(index) => {
-                (call_key(args[index.position], heap).and_then(|key| index.keyed.get(&key)), &index.open)
-            }
+            Some(index) => (index.candidates(args, heap), &index.open),
             None => (None, &self.all),
         };
         let applies = |clause: &&Rc<Clause>| clause.is_visible(generation) && clause.may_match(args, heap);
