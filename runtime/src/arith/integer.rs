@@ -203,6 +203,9 @@ impl Integer {
             (a, Small(1)) | (Small(1), a) => Ok(a),
             (Large(a), Small(b)) | (Small(b), Large(a)) => match Small(b).exact_log2() {
                 Some(count) => Ok(Large(a).shift_left(count, budget)?.negated_if(b < 0)),
+                None if let Some(count) = big::exact_log2(&a) => {
+                    Ok(Small(b).shift_left(count, budget)?.negated_if(a.is_negative()))
+                }
                 None => Ok(update(a, |a| *a *= b)),
             },
             (Large(a), Large(b)) => Ok(big::mul(&a, &b, budget)?.into()),

@@ -2,6 +2,7 @@
 
 use std::rc::Rc;
 
+use rrvm_runtime::arith::{Number, big};
 use rrvm_runtime::error::{Limit, Type};
 use rrvm_runtime::syntax::{Quotes as Form, write_float};
 use rrvm_runtime::term::ListEnd;
@@ -26,7 +27,18 @@ impl Machine {
 
     /// The same, or else a type error that names `expected`.
     pub fn expect_atomic(&self, term: Cell, expected: Type) -> Result<Rc<str>> {
-        self.atomic_text(term).map_or_else(|| self.wrong_type(expected, term), Ok)
+        match self.heap.view(term) {
+            View::Big(value) => Ok(self.decimal(&Number::Big(value.clone()))?.into()),
+            _ => self.atomic_text(term).map_or_else(|| self.wrong_type(expected, term), Ok),
+        }
+    }
+
+    /// The digits of an integer, which for a huge one take time and memory that the program may not have.
+    pub fn decimal(&self, integer: &Number) -> Result<String> {
+        let Number::Big(value) = integer else { return Ok(integer.to_string()) };
+        let mut digits = String::new();
+        big::push_decimal(&mut digits, value, self.budget())?;
+        Ok(digits)
     }
 
     /// For an argument that the standard restricts to atoms, and SWI-Prolog does not.

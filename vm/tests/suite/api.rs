@@ -148,6 +148,32 @@ fn a_syntax_error_has_its_place() {
 }
 
 #[test]
+fn a_timeout_stops_one_long_operation_on_integers() {
+    for threads in [1, 2] {
+        let mut engine = Engine::builder().threads(threads).timeout(Duration::from_millis(20)).build();
+        for goal in ["_ is 3^(10^9)", "_ is X*X", "_ is X // (X >> 10^8)", "atom_length(X, _)", "write(X)"] {
+            let result = engine.run(&format!("X is (1 << (2*10^8)) - 1, {goal}"));
+            assert!(matches!(result, Err(Error::Timeout)), "{goal}");
+        }
+    }
+}
+
+#[test]
+fn recurrences_with_huge_terms_agree_with_their_closed_forms() {
+    let program = "
+        two(0, 2). two(1, 1).
+        two(N, X) :- N > 1, A is N-1, B is N-2, two(A, P), two(B, Q), X is P + 6*Q.
+        three(0, 3). three(1, 4). three(2, 38).
+        three(N, X) :- N > 2, A is N-1, B is N-2, C is N-3, three(A, P), three(B, Q), three(C, R),
+            X is 4*P + 11*Q - 30*R.";
+    for threads in [1, 2] {
+        let mut engine = load(Engine::builder().threads(threads), program);
+        assert!(engine.run("N = 700001, two(N, X), X =:= 3^N + (-2)^N").unwrap());
+        assert!(engine.run("N = 500002, three(N, X), X =:= 2^N + (-3)^N + 5^N").unwrap());
+    }
+}
+
+#[test]
 fn no_program_catches_a_halt_or_a_timeout() {
     let builder = Engine::builder().timeout(Duration::from_millis(200));
     let mut engine = load(builder, "spin :- spin. stubborn :- catch(spin, _, stubborn).");

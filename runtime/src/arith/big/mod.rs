@@ -24,13 +24,15 @@ pub use quotient::{div_rem, pow_mod, rem_limb};
 pub use radix::{from_digits, push_decimal};
 pub use sums::{convolve, convolve_mapped, matrix_product};
 
-/// `k`, if `value` is 2^k or -2^k. The top limb alone rules out nearly every other number.
+/// `k`, if `value` is 2^k or -2^k. The two end limbs rule out nearly every other number.
 #[inline]
 pub fn exact_log2(value: &BigInt) -> Option<u64> {
-    if !value.iter_u64_digits().next_back()?.is_power_of_two() {
+    let mut limbs = value.iter_u64_digits();
+    if !limbs.next_back()?.is_power_of_two() || limbs.next().is_some_and(|low| low != 0) {
         return None;
     }
-    value.trailing_zeros().filter(|zeros| zeros + 1 == value.bits())
+    // With no early exit, this takes several limbs at a time.
+    (limbs.fold(0, |seen, limb| seen | limb) == 0).then(|| value.bits() - 1)
 }
 
 /// The remainder of a division by 2^`count`, with the sign of `value`.

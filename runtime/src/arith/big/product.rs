@@ -27,7 +27,9 @@ pub fn mul(a: &BigInt, b: &BigInt, budget: Budget) -> Result<BigInt> {
         return Ok(a * b);
     }
     let kernel = Kernel::best();
-    if short.bits() >= kernel.threshold() {
+    // A long operand spreads the cost of the short one's transform.
+    let is_lopsided = long.bits() >= 4 * kernel.threshold();
+    if short.bits() >= kernel.threshold() >> u8::from(is_lopsided) {
         if let Some(product) = transformed(kernel, long.magnitude(), short.magnitude(), budget)? {
             return Ok(if a.sign() * b.sign() == Sign::Minus { -product } else { product });
         }

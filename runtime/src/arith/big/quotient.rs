@@ -36,7 +36,7 @@ impl<'d> Divisor<'d> {
     /// For about `uses` quotients of `quotient_bits` each. Other lengths are only slower.
     pub fn new(value: &'d BigInt, quotient_bits: u64, uses: u64, budget: Budget) -> Result<Self> {
         let is_reused = uses > 2 || quotient_bits > 4 * value.bits();
-        if value.bits() < Kernel::best().threshold() * if is_reused { 1 } else { 2 } {
+        if value.bits() < Kernel::best().threshold() * if is_reused { 1 } else { 4 } {
             return Ok(Divisor { value, block: PLAIN_BLOCK.max(value.bits()), reciprocal: None });
         }
         // A shorter reciprocal is cheaper to find, and dearer to use.

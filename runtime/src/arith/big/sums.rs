@@ -84,7 +84,7 @@ pub fn matrix_product(
 }
 
 /// No kernel gains on operands with fewer bits.
-const SHARED: u64 = 1 << 12;
+const SHARED: u64 = 1 << 11;
 
 fn sum(operands: &[&BigInt], products: Vec<Product>, sums: usize, budget: Budget) -> Result<Vec<BigInt>> {
     let kernel = Kernel::best();

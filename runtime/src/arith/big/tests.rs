@@ -28,11 +28,12 @@ fn noise(bits: u64, mut seed: u64) -> BigInt {
     words & ones(bits) | BigInt::one() << (bits - 1) | BigInt::one()
 }
 
-/// Up to 2^`log` bits, often within a few bits of a power of two, where the thresholds are.
+/// Up to 2^`log` bits, often within a few bits of a threshold: 2^k, or 5 times that.
 fn sizes(log: u32) -> impl Strategy<Value = u64> {
     prop_oneof![
         (6..=log, 0..5u64).prop_map(|(log, offset)| (1 << log) + offset - 2),
         (0..log).prop_flat_map(|log| 1u64 << log..2 << log),
+        (0..4u32, 0..3u64).prop_map(move |(log2, offset)| ((2560 << log2) + offset - 1).min(1 << log)),
         1u64 << (log - 3)..1 << log,
     ]
 }
@@ -234,7 +235,8 @@ impl Interrupt for Fuse {
 #[test]
 fn every_long_operation_can_be_stopped() {
     let (a, b, c) = (noise(1 << 22, 1), noise(1 << 21, 2), noise(4000, 3));
-    let operations: [&dyn Fn(Budget) -> Result<()>; 7] = [
+    type Operation<'o> = &'o dyn Fn(Budget) -> Result<()>;
+    let operations: [Operation; 7] = [
         &|budget| mul(&a, &b, budget).map(drop),
         &|budget| pow(&c, 2000, budget).map(drop),
         &|budget| div_rem(&a, &b, budget).map(drop),

@@ -240,10 +240,15 @@ impl Formatter<'_> {
                 }
                 numbers::in_radix(self.out, &value, radix as u32, directive == 'R');
             }
-            'I' => numbers::scaled(self.out, &value, 0, Some(('_', count.unwrap_or(3)))),
+            'I' => numbers::scaled(self.out, &self.m.decimal(&value)?, 0, Some(('_', count.unwrap_or(3)))),
             _ => {
                 self.admit(count.unwrap_or(0))?;
-                numbers::scaled(self.out, &value, count.unwrap_or(0), (directive == 'D').then_some((',', 3)));
+                numbers::scaled(
+                    self.out,
+                    &self.m.decimal(&value)?,
+                    count.unwrap_or(0),
+                    (directive == 'D').then_some((',', 3)),
+                );
             }
         }
         Ok(())

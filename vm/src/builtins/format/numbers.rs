@@ -26,8 +26,9 @@ pub fn in_radix(out: &mut String, value: &Number, radix: u32, upper_case: bool) 
 }
 
 /// An integer with a point before its last `decimals` digits. `groups` is a separator and a width.
-pub fn scaled(out: &mut String, value: &Number, decimals: usize, groups: Option<(char, usize)>) {
-    let digits = unsigned(out, value);
+pub fn scaled(out: &mut String, integer: &str, decimals: usize, groups: Option<(char, usize)>) {
+    let (sign, digits) = integer.split_at(usize::from(integer.starts_with('-')));
+    out.push_str(sign);
     let (whole, fraction) = digits.split_at(digits.len().saturating_sub(decimals));
     match groups {
         _ if whole.is_empty() => out.push('0'),

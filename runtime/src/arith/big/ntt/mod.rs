@@ -90,9 +90,9 @@ impl Kernel {
         Kernel::available().next().unwrap_or(Kernel::Plain)
     }
 
-    /// The bits of the shorter operand from which a transform beats `num-bigint`.
+    /// The bits of two equal operands from which a transform beats `num-bigint`.
     pub fn threshold(self) -> u64 {
-        if matches!(self, Kernel::Plain) { 1 << 18 } else { 1 << 13 }
+        if matches!(self, Kernel::Plain) { 1 << 18 } else { 5 << 10 }
     }
 
     /// `None` if the transforms do not fit the budget's room. Neither operand may be zero.
