@@ -38,5 +38,5 @@ pub use options::Mode;
 pub use stats::Stats;
 
 #[cfg(doctest)]
-#[doc = include_str!("../../README.md")]
+#[doc = include_str!(concat!("../", env!("CARGO_PKG_README")))]
 struct Readme;

@@ -13,22 +13,15 @@ use cranelift_codegen::isa::{CallConv, OwnedTargetIsa};
 use cranelift_codegen::settings::{self, Configurable};
 use cranelift_jit::{JITBuilder, JITModule};
 use cranelift_module::{FuncId, Module, default_libcall_names};
-use rrvm_runtime::machine::State;
 
 use super::builder::{Builder, PASSED, field, signature};
 use super::lower::{Gates, lower};
-use super::{Helpers, Region, Request, Shape, Speculation};
+use super::{Helpers, Region, Request, Shape, Speculation, Trampoline};
 use crate::bytecode::Code;
 
 /// The most code of one engine. Nothing is freed before the end, so redefinitions count again.
 const MAX_BYTES: usize = 64 << 20;
 const PAGE: usize = 4096;
-
-/// Runs the native code at an address, and returns the instruction to go on at, or 0 after a fault.
-///
-/// The address must be a landing's, from a [`Jit`] that is still alive. The state must be as the interpreter
-/// has it at that landing, after any poll, and be what the [`Helpers`] expect to be passed.
-pub type Trampoline = unsafe extern "C" fn(*mut State, usize) -> usize;
 
 pub struct Jit {
     memory: CodeMemory,

@@ -12,15 +12,27 @@
 //!   for the cases that [`Speculation`] has left out.
 //! - The function that transfers control checks whether a poll is due, so no function starts with one.
 
+#[cfg(not(feature = "jit"))]
+mod absent;
+#[cfg(feature = "jit")]
 mod arithmetic;
+#[cfg(feature = "jit")]
 mod builder;
+#[cfg(feature = "jit")]
 mod control;
+#[cfg(feature = "jit")]
 mod jit;
+#[cfg(feature = "jit")]
 mod lower;
+#[cfg(feature = "jit")]
 mod numbers;
+#[cfg(feature = "jit")]
 mod path;
+#[cfg_attr(not(feature = "jit"), expect(dead_code, reason = "only the lowering asks for liveness"))]
 mod region;
+#[cfg(feature = "jit")]
 mod selection;
+#[cfg(feature = "jit")]
 mod terms;
 
 use rrvm_runtime::machine::State;
@@ -28,7 +40,10 @@ use rrvm_runtime::{Cell, Heap, Tag, View, atom};
 
 use crate::bytecode::Instr;
 
-pub use jit::{Jit, Trampoline, listing};
+#[cfg(not(feature = "jit"))]
+pub use absent::{Jit, listing};
+#[cfg(feature = "jit")]
+pub use jit::{Jit, listing};
 pub use region::Region;
 
 /// What a call shape says of one argument.
@@ -73,6 +88,12 @@ pub struct Request<'a> {
     pub shape: &'a [Shape],
     pub speculation: Speculation,
 }
+
+/// Runs the native code at an address, and returns the instruction to go on at, or 0 after a fault.
+///
+/// The address must be a landing's, from a [`Jit`] that is still alive. The state must be as the interpreter
+/// has it at that landing, after any poll, and be what the [`Helpers`] expect to be passed.
+pub type Trampoline = unsafe extern "C" fn(*mut State, usize) -> usize;
 
 /// The machine's functions that native code calls. They must not unwind or collect.
 #[derive(Clone, Copy)]

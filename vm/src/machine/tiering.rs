@@ -27,6 +27,7 @@ impl Machine {
     pub(super) fn warm(&mut self, landing: &Instr, heat: &Heat) {
         let is_first_visit = heat.restart();
         let speculation = match self.options.jit {
+            _ if !cfg!(feature = "jit") => return,
             Mode::Auto if !is_first_visit => Speculation::NumbersAndChoices,
             Mode::Eager => Speculation::Numbers,
             _ => return,
@@ -122,7 +123,7 @@ impl Machine {
     }
 }
 
-#[cfg(all(test, any(target_arch = "x86_64", target_arch = "aarch64")))]
+#[cfg(all(test, feature = "jit", any(target_arch = "x86_64", target_arch = "aarch64")))]
 mod tests {
     use std::time::Duration;
 

@@ -4,6 +4,7 @@ mod api;
 mod bytecode;
 mod cases;
 mod check;
+#[cfg(feature = "cli")]
 mod command_line;
 mod common;
 mod explain;
@@ -15,5 +16,7 @@ mod reference;
 mod resources;
 mod sources;
 mod streams;
+#[cfg(feature = "cli")]
 mod terminal;
+#[cfg(feature = "cli")]
 mod top_level;
