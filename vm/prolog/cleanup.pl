@@ -7,8 +7,8 @@ setup_call_cleanup(Setup, Goal, Cleanup) :-
 
 call_cleanup(Goal, Cleanup) :- '$call_cleanup'(Goal, Cleanup).
 
+% The alarm ends with the scope. A handler would come too late: the alarm could ring on the way to it.
 call_with_time_limit(Seconds, Goal) :-
-    '$set_alarm'(Seconds, Outer),
-    '$call_cleanup'((Goal -> true), '$keep_alarms'(Outer)).
+    '$call_cleanup'(('$set_alarm'(Seconds), call(Goal) -> true), true).
 
 catch_with_backtrace(Goal, Ball, Recovery) :- catch(Goal, Ball, Recovery).

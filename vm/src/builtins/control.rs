@@ -34,9 +34,6 @@ pub fn declare(registry: &mut Registry) {
         .core();
     registry.control("$call_cleanup", 2, call_cleanup);
     registry.effect("$set_alarm", set_alarm);
-    registry.effect("$keep_alarms", |m, [count]| {
-        m.expect_count(count).map(|count| m.interrupts.keep_alarms(count)).map(|()| true)
-    });
     registry.control("garbage_collect", 0, |m| m.collect_garbage(0).map(|()| Next::Proceed));
 }
 
@@ -55,14 +52,14 @@ fn call_cleanup(m: &mut Machine) -> Result<Next> {
     m.call_goal(goal, atom::USER)
 }
 
-fn set_alarm(m: &mut Machine, [seconds, outer]: [Cell; 2]) -> Result<bool> {
+fn set_alarm(m: &mut Machine, [seconds]: [Cell; 1]) -> Result<bool> {
     let seconds = m.evaluate(seconds)?.to_f64();
     if seconds <= 0.0 {
         return Error::Ball(atom::TIME_LIMIT_EXCEEDED.cell()).into();
     }
     let at = Duration::try_from_secs_f64(seconds).ok().and_then(|limit| Instant::now().checked_add(limit));
-    let count = m.interrupts.set_alarm(at);
-    m.unify(outer, Cell::count(count))
+    m.set_alarm(at);
+    Ok(true)
 }
 
 fn catch(m: &mut Machine) -> Result<Next> {

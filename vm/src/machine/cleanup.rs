@@ -47,8 +47,14 @@ impl Machine {
         Ok(())
     }
 
+    /// Sets an alarm that lasts as long as the innermost scope.
+    pub fn set_alarm(&mut self, at: Option<Instant>) {
+        self.interrupts.set_alarm(self.cleanups.scopes.len().saturating_sub(1), at);
+    }
+
     fn forget_scope(&mut self) {
         self.cleanups.scopes.pop();
+        self.interrupts.keep_alarms(self.cleanups.scopes.len());
         self.watched_choice = self.cleanups.scopes.last().copied().unwrap_or(0);
     }
 

@@ -12,7 +12,8 @@ use rrvm_runtime::{Error, Result, atom};
 pub struct Interrupts {
     pub deadline: Option<Instant>,
     pub cancelled: Arc<AtomicBool>,
-    /// One for each `call_with_time_limit/2` that is running, outermost first. `None` once it has rung.
+    /// For each cleanup scope, outermost first, the alarm of `call_with_time_limit/2` that is still to ring.
+    /// It may end before the innermost scope.
     alarms: RefCell<Vec<Option<Instant>>>,
 }
 
@@ -37,10 +38,9 @@ impl Interrupts {
         Ok(())
     }
 
-    /// Returns the number of alarms before this one.
-    pub fn set_alarm(&mut self, at: Option<Instant>) -> usize {
+    pub fn set_alarm(&mut self, scope: usize, at: Option<Instant>) {
+        self.alarms.get_mut().resize(scope, None);
         self.alarms.get_mut().push(at);
-        self.alarms.get_mut().len() - 1
     }
 
     pub fn keep_alarms(&mut self, count: usize) {
