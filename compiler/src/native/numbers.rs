@@ -170,7 +170,11 @@ impl Calculator<'_, '_> {
     pub fn unary(&mut self, op: Unary, a: Num) -> Num {
         match (op, a) {
             (Unary::Plus | Unary::Integer, _) => a,
-            (Unary::Neg, Num::Float(a)) => Num::Float(self.b.ins().fneg(a)),
+            (Unary::Neg, Num::Float(a)) => {
+                // A NaN must keep its sign.
+                let result = self.b.ins().fneg(a);
+                self.finite(result)
+            }
             (Unary::Abs, Num::Float(a)) => Num::Float(self.b.ins().fabs(a)),
             (Unary::Truncate, Num::Float(a)) => {
                 self.within(a, Cell::MAX_INT as f64);

@@ -202,6 +202,13 @@ impl Heap {
         if bytes > self.room() { Error::OUT_OF_MEMORY.into() } else { Ok(()) }
     }
 
+    /// For a walk that takes a shared subterm each time anew, and has met `nodes` so far. Refuses a term
+    /// that would not fit if it were not shared, since a few cells can stand for 2^60 nodes.
+    #[inline]
+    pub fn admit_walk(&self, nodes: usize) -> Result<()> {
+        self.admit(nodes.saturating_sub(self.top).saturating_mul(3 * size_of::<Cell>()))
+    }
+
     /// The most bytes that [`Heap::admit`] accepts.
     #[inline]
     pub fn room(&self) -> usize {
@@ -277,8 +284,10 @@ impl Heap {
         Cell::try_small(value).unwrap_or_else(|| self.blob(Blob::Big(Rc::new(value.into()))))
     }
 
+    /// Floats unify by their bits, and all NaNs are written alike, so only one NaN is ever stored.
     #[inline]
     pub fn float(&mut self, value: f64) -> Cell {
+        let value = if value.is_nan() { f64::NAN } else { value };
         let cells = [Cell::FLOAT_HEADER, Cell::from_bits(value.to_bits())];
         Cell::pointer(Tag::Boxed, self.extend(cells.into_iter()))
     }

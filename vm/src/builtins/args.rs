@@ -90,14 +90,15 @@ impl Machine {
         if self.heap.is_cyclic(term) {
             return Error::Type(Type::AcyclicTerm, term).into();
         }
-        let (mut items, mut waiting) = (Vec::new(), vec![term]);
+        let (mut items, mut waiting, mut nodes) = (Vec::new(), vec![term], 0);
         while let Some(term) = waiting.pop() {
             match self.heap.view(term) {
                 View::Compound(atom::COMMA | atom::DOT, &[first, rest]) => waiting.extend([rest, first]),
                 View::Atom(atom::NIL) => {}
                 _ => items.push(self.heap.deref(term)),
             }
-            self.heap.admit(size_of_val(&*items))?;
+            nodes += 1;
+            self.heap.admit_walk(nodes)?;
         }
         Ok(items)
     }

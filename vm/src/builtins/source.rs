@@ -54,14 +54,15 @@ pub fn declare(registry: &mut Registry) {
 impl Machine {
     /// The items of a term such as `a, m:[b, c]`, each with its module.
     pub(super) fn qualified_items(&self, term: Cell) -> Result<Vec<(Cell, Atom)>> {
-        let (mut items, mut waiting) = (Vec::new(), vec![(term, atom::USER)]);
+        let (mut items, mut waiting, mut nodes) = (Vec::new(), vec![(term, atom::USER)], 0);
         while let Some((term, module)) = waiting.pop() {
             let (term, module) = strip_module(&self.heap, term, module);
             match &self.sequence(term)?[..] {
                 &[only] if only == term => items.push((term, module)),
                 parts => waiting.extend(parts.iter().rev().map(|&part| (part, module))),
             }
-            self.heap.admit(size_of_val(&*items))?;
+            nodes += 1;
+            self.heap.admit_walk(nodes)?;
         }
         Ok(items)
     }

@@ -37,7 +37,7 @@ pub fn prepare_body(heap: &mut Heap, body: Cell) -> Result<Cell> {
                 if constructs == heap.top && heap.is_cyclic(body) {
                     return Error::Representation(Limit::AcyclicTerm).into();
                 }
-                heap.admit(constructs)?;
+                heap.admit_walk(constructs)?;
                 waiting.push(second);
                 next = Some(first);
             }

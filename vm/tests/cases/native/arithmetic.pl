@@ -35,12 +35,15 @@ first_larger([X|_], f(Y), yes) :- Y < X, !.
 first_larger(_, _, no).
 
 quotient(X, Y, Z) :- Z is X // Y.
+negated(X, Y) :- Y is -X.
 
 %= quotient(4, 2, _), catch(quotient(1, 0, _), error(E, context(P, _)), R = E-P) ==> [evaluation_error(zero_divisor)-quotient/3]
 %= member(X-Y, [1-2, 2-1, 1.5-1.0, 1-2.5, 100000000000000000000-3]), larger(X, Y, R) ==> [2,2,1.5,2.5,100000000000000000000]
 %= larger(1, 2, _), larger(_, 2, R) ==> instantiation_error
 %= member(X-Y, [2-1, 1-2, 2.5-1.5, (1+2)-2]), first_larger([X], f(Y), R) ==> [yes,no,yes,yes]
 %= first_larger([1], f(0), _), first_larger(_, f(0), R) ==> instantiation_error
+%= member(R, [-1.5NaN, 1.25NaN]), R \== 1.5NaN ==> []
+%= member(X, [1.0, 1.5NaN]), negated(X, Y), ( Y == 1.5NaN -> R = same ; R = Y ) ==> [-1.0,same]
 %@ large
 %= integer_op(Op), E =.. [Op,X,Y], value(X, Y, E, (int(X), int(Y)), R) ==> []
 %= integer_op(Op), small(C), E =.. [Op,X,C], value(X, _, E, int(X), R) ==> []
