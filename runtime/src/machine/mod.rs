@@ -5,5 +5,5 @@ mod region;
 mod state;
 
 pub use gc::LiveSlots;
-pub use region::Region;
+pub use region::{Region, address_space};
 pub use state::{CodePtr, State, choice, frame};

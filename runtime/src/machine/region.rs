@@ -98,3 +98,20 @@ fn ask_for_huge_pages(start: *mut u8, bytes: usize) {
 
 #[cfg(not(target_os = "linux"))]
 fn ask_for_huge_pages(_: *mut u8, _: usize) {}
+
+/// The most bytes that the system lets this process map, as `ulimit -v` and `ulimit -d` set them.
+#[cfg(target_os = "linux")]
+pub fn address_space() -> usize {
+    let [all, data] = [libc::RLIMIT_AS, libc::RLIMIT_DATA].map(|resource| {
+        let mut limit = libc::rlimit { rlim_cur: libc::RLIM_INFINITY, rlim_max: libc::RLIM_INFINITY };
+        // SAFETY: the call writes `limit` or, if it fails, nothing.
+        unsafe { libc::getrlimit(resource, &mut limit) };
+        usize::try_from(limit.rlim_cur).unwrap_or(usize::MAX)
+    });
+    all.min(data)
+}
+
+#[cfg(not(target_os = "linux"))]
+pub fn address_space() -> usize {
+    usize::MAX
+}

@@ -94,7 +94,8 @@ impl DerefMut for Machine {
 }
 
 impl Machine {
-    pub fn new(options: Options, streams: Streams) -> Box<Machine> {
+    pub fn new(mut options: Options, streams: Streams) -> Box<Machine> {
+        options.memory_limit = options.memory_limit.min(poll::highest_memory_limit());
         let mut atoms = Atoms::default();
         let stubs = Stubs::new();
         let builtins = Builtins::new(&mut atoms);

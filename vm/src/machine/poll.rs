@@ -3,7 +3,7 @@
 
 use std::time::Instant;
 
-use rrvm_runtime::machine::CodePtr;
+use rrvm_runtime::machine::{CodePtr, address_space};
 use rrvm_runtime::{Error, Result};
 
 use super::interpreter::live_slots;
@@ -23,6 +23,12 @@ const GROWTH_WHILE_BUILDING: usize = 3;
 /// Native calls, or redos, between two looks at the interrupts. One less than a prime, so that the
 /// polls do not keep falling on the same place in a loop.
 const FUEL: isize = 16_380;
+
+/// The stacks survive a refusal by the system, but Rust's collections abort. So the limit must come first,
+/// with room for spare capacity, temporaries and the program's own code.
+pub(super) fn highest_memory_limit() -> usize {
+    (address_space().saturating_sub(64 << 20) / 7 * 2).max(1 << 20)
+}
 
 impl Machine {
     pub fn check_interrupts(&mut self) -> Result<()> {
