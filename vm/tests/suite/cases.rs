@@ -42,7 +42,10 @@ fn read_cases(path: &Path) -> Vec<Case> {
                 let tiers = match kind {
                     "%!" => vec![Tier::DEFAULT],
                     _ if is_large || exhausts_memory => Tier::ALL.into(),
-                    _ => Tier::ALL.into_iter().chain(Tier::STRESSED).collect(),
+                    _ => Tier::ALL
+                        .into_iter()
+                        .flat_map(|tier| [tier, Tier { stress_gc: true, ..tier }])
+                        .collect(),
                 };
                 let memory_limit = if exhausts_memory { 8 << 20 } else { 1 << 30 };
                 let (path, goal, expected) = (path.into(), goal.into(), expected.into());

@@ -1,7 +1,10 @@
 //! Random predicates with nested control, which must behave the same compiled as called from their terms.
 //!
 //! `call/1` walks a body without the compiler, so it checks clause selection and register allocation.
+//! Programs that change the database, throw and clean up are also compared between the tiers.
 //! `PROGRAMS=100000 cargo test generated` searches longer.
+
+use rrvm::Engine;
 
 use crate::common::{Capture, Tier, answers, load};
 
@@ -11,6 +14,9 @@ const SUPPORT: &str = "
     swap(A, B, B-A).
     pick(A, _, _, A). pick(_, _, C, C).
     outcome(Goal, Error) :- catch(Goal, error(Formal, _), functor(Formal, Error, _)).
+    :- dynamic d/1.
+    restart :- retractall(d(_)), assertz(d(1)), assertz((d(X) :- n(X))), assertz(d(a)).
+    has_room :- findall(x, clause(d(_), _), Clauses), length(Clauses, Count), Count < 6.
 ";
 const QUERIES: [&str; 6] = ["A, B, C", "1, 2, C", "A, A, 0", "2, B, B", "f(A, 1), [B|C], a", "0, 1, 2"];
 
@@ -19,6 +25,7 @@ struct Generator {
     state: u64,
     /// Keeps the variables of different clauses apart.
     clause: usize,
+    has_effects: bool,
 }
 
 impl Generator {
@@ -73,6 +80,21 @@ impl Generator {
             "(G *-> G ; G)", "(G -> G)", "(G *-> G)", "\\+ (G)", "once((G))", "ignore((G))", "forall((G), (G))",
             "(findall(T, (G), _) ; G)", "catch((G), error(_, _), (G))",
         ];
+        #[rustfmt::skip]
+        const EFFECTS: &[&str] = &[
+            "d(V)", "d(T)", "(has_room -> assertz(d(T)) ; true)", "(has_room -> asserta(d(T)) ; true)",
+            "(has_room -> assertz((d(V) :- n(V), !)) ; true)", "retract(d(V))", "retract((d(_) :- V))",
+            "retractall(d(T))", "clause(d(V), V)", "(V == 2 -> throw(error(ball(T), _)) ; true)",
+        ];
+        #[rustfmt::skip]
+        const SCOPES: &[&str] = &[
+            "setup_call_cleanup(write(s), (G), write(c))", "call_cleanup((G), (write(k), ignore(retract(d(1)))))",
+            "catch((G, throw(error(ball(T), _))), error(ball(T), _), (G))", "catch((G), error(ball(V), _), (G))",
+            "(d(V), G)",
+        ];
+        if self.has_effects && self.below(3) == 0 {
+            return if depth == 0 { self.expand(EFFECTS, 1) } else { self.expand(SCOPES, depth) };
+        }
         if depth == 0 || self.below(5) == 0 { self.expand(SIMPLE, 1) } else { self.expand(NESTED, depth) }
     }
 
@@ -101,7 +123,8 @@ fn compiled_clauses_agree_with_called_bodies() {
         [Tier::BYTECODE, Tier::STRESSED[0], Tier::BYTECODE, Tier::EAGER, Tier::BYTECODE, Tier::STRESSED[1]];
     let mut answered = 0;
     for (seed, tier) in (0..count).zip(tiers.into_iter().cycle()) {
-        let (program, output) = (Generator { state: seed, clause: 0 }.program(), Capture::default());
+        let (program, output) =
+            (Generator { state: seed, clause: 0, has_effects: false }.program(), Capture::default());
         let builder = tier.builder().memory_limit(16 << 20).output(output.clone());
         let mut engine = load(builder, &format!("{SUPPORT}{program}"));
         for arguments in QUERIES {
@@ -115,4 +138,36 @@ fn compiled_clauses_agree_with_called_bodies() {
         }
     }
     assert!(answered > count, "too few queries have an answer to show anything");
+}
+
+#[test]
+fn programs_with_effects_agree_in_every_tier() {
+    let count = std::env::var("PROGRAMS").map_or(300, |count| count.parse().unwrap());
+    let (mut changed, mut cleaned) = (0, 0);
+    for (seed, tier) in (0..count).zip(Tier::ALL.into_iter().chain(Tier::STRESSED).cycle()) {
+        let (program, output) =
+            (Generator { state: seed, clause: 0, has_effects: true }.program(), Capture::default());
+        let [mut reference, mut engine] = [Tier::BYTECODE, tier]
+            .map(|tier| load(tier.builder().output(output.clone()), &format!("{SUPPORT}{program}")));
+        for arguments in QUERIES {
+            let run = |engine: &mut Engine, name| {
+                let found = answers(engine, &format!("restart, limit(50, outcome({name}({arguments}), E))"));
+                (found, output.take(), answers(engine, "clause(d(X), Body)"))
+            };
+            let expected = run(&mut reference, "called");
+            changed += u64::from(expected.2.len() != 3);
+            cleaned += u64::from(expected.1.contains(['c', 'k']));
+            for name in ["compiled", "stored", "called"] {
+                assert_eq!(
+                    run(&mut engine, name),
+                    expected,
+                    "{name}({arguments}), seed {seed}, {tier:?}:\n{program}"
+                );
+            }
+        }
+    }
+    assert!(
+        changed > count / 4 && cleaned > count / 4,
+        "too few effects to show anything: {changed}, {cleaned}"
+    );
 }

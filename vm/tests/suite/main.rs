@@ -9,6 +9,7 @@ mod command_line;
 mod common;
 mod explain;
 mod generated;
+mod limits;
 mod loading;
 mod method;
 mod recursions;

@@ -1,0 +1,67 @@
+//! What exceeds a limit raises an error that the program can catch, and the engine goes on.
+
+use rrvm::{Engine, Mode, Severity};
+
+use crate::common::{Tier, answers, first, load};
+
+pub const RUNAWAY: &str = include_str!("runaway.pl");
+
+pub fn runaway_names() -> Vec<String> {
+    let mut engine = load(Engine::builder(), RUNAWAY);
+    engine.query("runaway(Name, _)").map(|answer| answer.unwrap().get("Name").unwrap().to_string()).collect()
+}
+
+#[test]
+fn every_kind_of_growth_meets_the_memory_limit() {
+    for name in runaway_names() {
+        for tier in [Tier::BYTECODE, Tier::EAGER, Tier::DEFAULT] {
+            let mut engine = load(tier.builder().memory_limit(4 << 20), RUNAWAY);
+            for query in [&format!("is_refused({name})"), "fib(12, 144)"] {
+                let outcome = engine.run(query);
+                assert!(matches!(outcome, Ok(true)), "{query} after {name} in {tier:?}: {outcome:?}");
+            }
+        }
+    }
+}
+
+#[test]
+fn source_beyond_the_memory_limit_is_refused() {
+    let nested = |open: &str, close: &str| format!("p({}x{}).", open.repeat(400_000), close.repeat(400_000));
+    let facts: String = (0..60_000).map(|i| format!("p({i}).\n")).collect();
+    for text in [nested("f(", ")"), nested("[", "]"), nested("- ", ""), nested("x+", ""), facts] {
+        let mut engine = Engine::builder().memory_limit(2 << 20).build();
+        let complaint = match engine.consult_str("large", &text) {
+            Ok(diagnostics) => {
+                diagnostics.iter().find(|it| it.severity == Severity::Error).map(ToString::to_string)
+            }
+            Err(error) => Some(error.to_string()),
+        };
+        assert!(complaint.as_ref().is_some_and(|it| it.contains("memory")), "{text:.20}: {complaint:.200?}");
+        assert_eq!(answers(&mut engine, "X is 6*7"), ["X = 42"]);
+    }
+}
+
+#[test]
+fn a_limit_too_small_for_anything_is_an_error_and_no_panic() {
+    for limit in [0, 1, 1 << 10, 1 << 16, 1 << 18] {
+        for jit in [Mode::Off, Mode::Eager] {
+            let mut engine = Engine::builder().jit(jit).memory_limit(limit).build();
+            for _ in 0..2 {
+                let error = engine.run("numlist(1, 100000, L), sum_list(L, _)").unwrap_err();
+                assert!(error.to_string().contains("memory"), "{limit}: {error}");
+            }
+        }
+    }
+}
+
+#[test]
+fn an_alarm_never_rings_after_its_goal_has_thrown() {
+    // Copying the ball takes longer than the limit, with no poll in between.
+    let query = "numlist(1, 300000, L), catch(call_with_time_limit(0.0005, throw(L)), _, true), X = went_on";
+    for tier in Tier::ALL {
+        let mut engine = tier.builder().build();
+        for _ in 0..3 {
+            assert_eq!(first(&mut engine, query).get("X").unwrap().to_string(), "went_on");
+        }
+    }
+}
