@@ -5,6 +5,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Instant;
 
+use rrvm_runtime::arith::big::Interrupt;
 use rrvm_runtime::error::Stop;
 use rrvm_runtime::{Error, Result, atom};
 
@@ -15,6 +16,12 @@ pub struct Interrupts {
     /// For each cleanup scope, outermost first, the alarm of `call_with_time_limit/2` that is still to ring.
     /// It may end before the innermost scope.
     alarms: RefCell<Vec<Option<Instant>>>,
+}
+
+impl Interrupt for Interrupts {
+    fn check(&self) -> Result<()> {
+        Interrupts::check(self)
+    }
 }
 
 impl Interrupts {
