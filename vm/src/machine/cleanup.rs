@@ -48,6 +48,11 @@ impl Machine {
         Ok(())
     }
 
+    /// Sets an alarm that lasts as long as the innermost scope.
+    pub fn set_alarm(&mut self, at: Option<Instant>) {
+        self.interrupts.set_alarm(self.cleanups.scopes.len().saturating_sub(1), at);
+    }
+
     /// Gives a call to the newest choice point. Cutting that drops the call.
     pub fn suspend_call(&mut self, call: Call) {
         self.watch(Some(Box::new(call)));
@@ -65,6 +70,7 @@ impl Machine {
 
     fn forget_scope(&mut self) -> Option<Box<Call>> {
         let scope = self.cleanups.scopes.pop();
+        self.interrupts.keep_alarms(self.cleanups.scopes.len());
         self.watched_choice = self.cleanups.scopes.last().map_or(0, |&(level, _)| level);
         scope?.1
     }

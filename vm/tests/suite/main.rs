@@ -4,10 +4,12 @@ mod api;
 mod bytecode;
 mod cases;
 mod check;
+#[cfg(feature = "cli")]
 mod command_line;
 mod common;
 mod explain;
 mod generated;
+mod limits;
 mod loading;
 mod method;
 mod recursions;
@@ -15,5 +17,7 @@ mod reference;
 mod resources;
 mod sources;
 mod streams;
+#[cfg(feature = "cli")]
 mod terminal;
+#[cfg(feature = "cli")]
 mod top_level;
