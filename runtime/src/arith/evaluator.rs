@@ -13,6 +13,8 @@ use crate::{Atom, Atoms, Cell, Dialect, Functor, Heap, View};
 
 /// Every cyclic expression piles up this many steps, and few others do, so only then is a cycle sought.
 const DEEP: usize = 1024;
+/// An expression with shared parts can take exponentially many steps.
+const STEPS_PER_CHECK: u64 = 1 << 16;
 
 enum Step {
     Evaluate(Cell),
@@ -125,9 +127,13 @@ impl Evaluator {
 
     fn run(&mut self, heap: &Heap, root: Cell, threads: usize, interrupt: &dyn Interrupt) -> Result<Number> {
         let room = heap.room();
-        let mut known_acyclic = false;
+        let (mut known_acyclic, mut taken) = (false, 0);
         self.expand(heap, root)?;
         while let Some(step) = self.steps.pop() {
+            taken += 1;
+            if taken % STEPS_PER_CHECK == 0 {
+                interrupt.check()?;
+            }
             let budget = Budget { room: room.saturating_sub(self.held()), threads, interrupt };
             let value = match step {
                 Step::Evaluate(term) => {

@@ -6,6 +6,9 @@ use hashbrown::HashSet;
 use super::cell::{Cell, Functor, Tag};
 use super::heap::Heap;
 
+/// A unification of this many compound terms asks for a poll, so that a loop of them can be interrupted.
+const LONG: usize = 4096;
+
 /// Behind a pointer, because it is nearly always absent.
 #[allow(clippy::box_collection)]
 type Seen = Option<Box<HashSet<(Cell, Cell)>>>;
@@ -110,6 +113,9 @@ impl Heap {
                 _ => return false,
             };
             budget = budget.saturating_sub(1);
+            if budget + LONG == top {
+                self.limit = 0;
+            }
             if budget > 0 || !remember(&mut seen, a, b) {
                 if count > 0 {
                     self.waiting.push([left, right, count]);

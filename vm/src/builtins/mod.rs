@@ -193,8 +193,9 @@ impl Machine {
     /// Runs a built-in that succeeds at most once.
     #[inline]
     pub fn run_inline(&mut self, id: BuiltinId, args: &[Cell]) -> Result<bool> {
-        /// The cells that make a call too long to count as one among the thousands between two polls.
+        /// A call that builds this many cells has taken long enough for a look at the interrupts.
         const MUCH: usize = 4096;
+        self.count_walk();
         match self.builtins[id].body {
             Body::Test(run) => run(self, args),
             Body::Pure(run) | Body::Effect(run) => {

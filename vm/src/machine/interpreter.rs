@@ -502,7 +502,7 @@ impl Cpu<'_> {
                 Instr::Identical { expected, left, right, otherwise } => {
                     let (left, right) = (self.value(*left), self.value(*right));
                     let is_plain = left.is_immediate() || left.is_var();
-                    let same = left == right || (!is_plain && identical_slowly(&self.m.heap, left, right));
+                    let same = left == right || (!is_plain && identical_slowly(self.m, left, right));
                     require!(same == *expected, otherwise);
                 }
                 Instr::IdenticalConst { expected, src, otherwise, value } => {
@@ -608,6 +608,7 @@ fn on_small(op: Binary, left: Cell, right: i64) -> Option<Cell> {
 }
 
 #[inline(never)]
-fn identical_slowly(heap: &Heap, a: Cell, b: Cell) -> bool {
-    heap.identical(a, b)
+fn identical_slowly(m: &mut Machine, a: Cell, b: Cell) -> bool {
+    m.count_walk();
+    m.heap.identical(a, b)
 }

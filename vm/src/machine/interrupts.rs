@@ -34,6 +34,11 @@ impl Interrupts {
         Ok(())
     }
 
+    /// Whether [`Interrupts::check`] would fail. No alarm is used up.
+    pub fn are_due(&self) -> bool {
+        self.check_host().is_err() || self.alarms.borrow().iter().flatten().any(|&at| Instant::now() >= at)
+    }
+
     /// Only what a program cannot catch.
     pub fn check_host(&self) -> Result<()> {
         if self.cancelled.load(Ordering::Relaxed) {

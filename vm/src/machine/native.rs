@@ -102,6 +102,7 @@ impl Machine {
                 .map_or(reply::UNKNOWN, verdict),
             Instr::Test { test, src, .. } => verdict(test.holds(&self.heap, self.heap.deref(self.read(src)))),
             Instr::Identical { left, right, .. } => {
+                self.count_walk();
                 verdict(self.heap.identical(self.read(left), self.read(right)))
             }
             Instr::PutLiteral { ref value, .. } => value.build(&mut self.heap).bits(),

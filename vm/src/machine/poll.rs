@@ -15,6 +15,8 @@ pub(super) struct Pacing {
     next_collection: usize,
     /// How much garbage that allows for.
     allowance: usize,
+    /// Counts for [`Machine::count_walk`].
+    walks: u32,
 }
 
 /// Small enough to stay in the cache, large enough that the roots are seldom scanned.
@@ -23,6 +25,7 @@ const GROWTH_WHILE_BUILDING: usize = 3;
 /// Native calls, or redos, between two looks at the interrupts. One less than a prime, so that the
 /// polls do not keep falling on the same place in a loop.
 const FUEL: isize = 16_380;
+const WALKS_PER_LOOK: u32 = 32;
 
 /// The stacks survive a refusal by the system, but Rust's collections abort. So the limit must come first,
 /// with room for spare capacity, temporaries and the program's own code.
@@ -34,6 +37,16 @@ impl Machine {
     pub fn check_interrupts(&mut self) -> Result<()> {
         self.fuel = FUEL;
         self.interrupts.check()
+    }
+
+    /// Notes an operation that may go through a large term. Fuel alone would let thousands of those pass,
+    /// so every few of them look at the interrupts, and bring the next poll forward if one is due.
+    #[inline]
+    pub fn count_walk(&mut self) {
+        self.pacing.walks = self.pacing.walks.wrapping_add(1);
+        if self.pacing.walks.is_multiple_of(WALKS_PER_LOOK) && self.interrupts.are_due() {
+            self.heap.limit = 0;
+        }
     }
 
     /// The memory that counts against the limit and that no collection can free.
@@ -119,7 +132,7 @@ impl Machine {
         let wanted = (growth * self.marking_work()).max(self.heap.bytes() / 2).max(MIN_ALLOWANCE);
         let allowance =
             wanted.min(self.options.memory_limit.saturating_sub(self.memory_in_use())).max(1 << 16);
-        self.pacing = Pacing { next_collection: self.heap.bytes() + allowance, allowance };
+        self.pacing = Pacing { next_collection: self.heap.bytes() + allowance, allowance, ..self.pacing };
         self.trim_stacks();
     }
 

@@ -157,7 +157,7 @@ impl Machine {
         let step = unsafe { decode(self.x[self.arity]) };
         // A loop of redos enters no predicate. The step of a watched choice point must get to forget it.
         self.fuel -= 1;
-        if self.fuel < 0 && self.watched_choice <= self.choice {
+        if (self.fuel < 0 || self.heap.limit == 0) && self.watched_choice <= self.choice {
             self.check_interrupts()?;
         }
         step(self)

@@ -13,9 +13,10 @@ const PROGRAM: &str = "
     tidy :- setup_call_cleanup(true, spin, tidy).
     simp_unf(Rule, Rule).
     sorting(List) :- \\+ \\+ msort(List, _), sorting(List).
+    comparing(A, B) :- A == B, comparing(A, B).
 ";
 
-const ENDLESS: [&str; 13] = [
+const ENDLESS: [&str; 17] = [
     "repeat, fail",
     "between(1, inf, _), fail",
     "count(0)",
@@ -26,6 +27,10 @@ const ENDLESS: [&str; 13] = [
     "unf(p(1), [(p(N) :- true, !, true, p(N), true), (p(_) :- true, !, true, true, true)], _)",
     "findall(f(Y), (between(1, 100000, X), Y is X*X mod 9973), L), sorting(L)",
     "numlist(1, 500000, L), repeat, copy_term(L-_, _), fail",
+    "numlist(1, 500000, L), repeat, ground(L), fail",
+    "numlist(1, 500000, L), numlist(1, 500000, M), repeat, L = M, fail",
+    "numlist(1, 500000, L), numlist(1, 500000, M), comparing(L, M)",
+    "length(L, 60), foldl([_, X, X+X]>>true, L, 1, Sum), _ is Sum",
     "catch(sleep(1000), _, true)",
     "'$consult_text'(endless, \":- catch(spin, _, true).\")",
     "forever(a)",

@@ -4,7 +4,7 @@
 layer(X, f(X,X)).
 layer(X, [a|X]).
 layer(X, [X,X]).
-layer(X, X+1).
+layer(X, X+X).
 layer(X, (X,X)).
 layer(X, (X;X)).
 layer(X, m:X).
