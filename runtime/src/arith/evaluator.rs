@@ -96,7 +96,7 @@ impl Evaluator {
     }
 
     /// As [`Evaluator::eval`], where a long operation may use `threads`, and `interrupt` may stop it.
-    #[inline]
+    #[inline(always)]
     pub fn eval_until(
         &mut self,
         heap: &Heap,

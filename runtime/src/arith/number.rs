@@ -22,8 +22,12 @@ impl From<BigInt> for Number {
 }
 
 impl From<Rc<BigInt>> for Number {
-    #[inline]
+    #[inline(always)]
     fn from(value: Rc<BigInt>) -> Self {
+        // The length is at hand, and the digits may be far from the cache.
+        if value.iter_u64_digits().len() > 1 {
+            return Number::Big(value);
+        }
         value.to_i64().map_or(Number::Big(value), Number::Int)
     }
 }

@@ -92,8 +92,11 @@ impl Marker {
                 _ => continue,
             };
             for index in targets.rev() {
-                if self.marks.insert(index) && cells[index].is_pointer() {
-                    self.waiting.extend(next.replace(cells[index]));
+                let target = cells[index];
+                // An unbound variable leads only to itself.
+                if self.marks.insert(index) && target.is_pointer() && target != Cell::pointer(Tag::Ref, index)
+                {
+                    self.waiting.extend(next.replace(target));
                 }
             }
         }
@@ -152,7 +155,14 @@ impl State {
     }
 
     /// Collects the heap, with the first `registers` registers and `extra` as roots.
-    pub fn collect(&mut self, registers: usize, mut extra: [&mut [Cell]; 2], live_slots: LiveSlots) {
+    /// Unless it `is_thorough`, it leaves a little garbage in place rather than slide all the rest.
+    pub fn collect(
+        &mut self,
+        registers: usize,
+        mut extra: [&mut [Cell]; 2],
+        live_slots: LiveSlots,
+        is_thorough: bool,
+    ) {
         self.heap.prune_blobs();
         let choices: Vec<usize> = self.choice_points().collect();
         let mut slots = Bitmap::new(self.frame.max(self.frame_floor));
@@ -169,6 +179,10 @@ impl State {
         });
 
         let forwarding = Forwarding::new(marker.marks);
+        let live = forwarding.index(self.heap.top) * size_of::<Cell>();
+        if !is_thorough && self.heap.bytes() - live < live / 4 {
+            return;
+        }
         self.sweep_trail(&choices, &forwarding);
         self.map_roots(registers, &mut extra, &choices, &slots, |_, root| forwarding.cell(root));
         self.heap.slide(&forwarding);

@@ -14,7 +14,6 @@
 use std::rc::Rc;
 
 use num_bigint::BigInt;
-use num_traits::ToPrimitive;
 
 use super::atom::{self, Atom};
 use super::blob::{Blob, Blobs};
@@ -179,11 +178,11 @@ impl Heap {
         Some(args)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn as_number(&self, cell: Cell) -> Option<Number> {
         match self.view(cell) {
             View::Int(value) => Some(Number::Int(value)),
-            View::Big(big) => Some(big.to_i64().map_or_else(|| Number::Big(big.clone()), Number::Int)),
+            View::Big(big) => Some(Number::from(big.clone())),
             View::Float(value) => Some(Number::Float(value)),
             _ => None,
         }

@@ -34,7 +34,7 @@ pub fn declare(registry: &mut Registry) {
         .core();
     registry.control("$call_cleanup", 2, call_cleanup);
     registry.effect("$set_alarm", set_alarm);
-    registry.control("garbage_collect", 0, |m| m.collect_garbage(0).map(|()| Next::Proceed));
+    registry.control("garbage_collect", 0, |m| m.collect_garbage(0, true).map(|()| Next::Proceed));
 }
 
 fn construct(m: &mut Machine, name: Atom) -> Result<Next> {

@@ -19,7 +19,7 @@ impl Machine {
         reg.slot_index().map_or_else(|| self.x[reg.0 as usize], |slot| self.slot(slot))
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn evaluate(&mut self, term: Cell) -> Result<Number> {
         self.evaluator.eval_until(&self.state.heap, term, self.options.threads, &self.interrupts)
     }
@@ -29,7 +29,7 @@ impl Machine {
         Budget { room: self.heap.room(), threads: self.options.threads, interrupt: &self.interrupts }
     }
 
-    #[inline]
+    #[inline(always)]
     fn apply(&mut self, op: Binary, left: Number, right: Number) -> Result<Number> {
         match (left, right) {
             (Number::Int(a), Number::Int(b)) if let Some(value) = op.on_ints(a, b) => Ok(Number::Int(value)),
@@ -52,6 +52,9 @@ impl Machine {
 
     #[inline(never)]
     pub fn compare_values(&mut self, comparison: Comparison, left: Cell, right: Cell) -> Result<bool> {
+        if let (View::Big(left), View::Big(right)) = (self.heap.view(left), self.heap.view(right)) {
+            return Ok(comparison.holds(left.cmp(right)));
+        }
         Ok(comparison.of(&self.evaluate(left)?, &self.evaluate(right)?))
     }
 

@@ -102,14 +102,14 @@ impl Machine {
             || used > self.options.memory_limit
             || self.options.stress_gc
         {
-            self.collect_garbage(registers)?;
+            self.collect_garbage(registers, used > self.options.memory_limit / 2 || self.options.stress_gc)?;
         }
         self.plan_heap()
     }
 
-    pub fn collect_garbage(&mut self, registers: usize) -> Result<()> {
+    pub fn collect_garbage(&mut self, registers: usize, is_thorough: bool) -> Result<()> {
         let (start, before) = (Instant::now(), self.heap.top);
-        self.state.collect(registers, [&mut self.roots, &mut self.globals.holders], live_slots);
+        self.state.collect(registers, [&mut self.roots, &mut self.globals.holders], live_slots, is_thorough);
         self.stats.collections += 1;
         self.stats.gc_time += start.elapsed();
         // Data that is all still live is being built, and will be live at the next collection too.

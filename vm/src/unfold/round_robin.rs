@@ -133,7 +133,8 @@ fn take_turn(m: &mut Machine, goal: Cell, round: Round, idle: usize) -> Result<N
     let (rules, others, unfolded) = (m.heap.args(round.lists)[0], m.heap.args(round.lists)[1], m.heap.var());
     let round = Round { lists: m.heap.cons(unfolded, others), ..round };
     m.then::<9>(interpret, round.cells(&[goal, unfolded, Cell::count(idle)]))?;
-    unfolder::extend(m, goal, rules, [round.module, round.scheme], unfolded)
+    let has_others = m.heap.deref(others) != Cell::NIL;
+    unfolder::extend(m, goal, rules, [round.module, round.scheme], unfolded, has_others)
 }
 
 fn interpret(m: &mut Machine) -> Result<Next> {

@@ -17,10 +17,12 @@ pub struct Rule {
 }
 
 impl Rule {
+    #[inline(always)]
     pub fn parse(heap: &Heap, term: Cell) -> Result<Rule> {
         Self::try_parse(heap, term).ok_or_else(|| Error::Type(Type::UnfoldingRule, term).into())
     }
 
+    #[inline(always)]
     pub fn try_parse(heap: &Heap, term: Cell) -> Option<Rule> {
         let [head, body] = heap.unpack(term, atom::NECK)?;
         let [guard, rest] = heap.unpack(body, atom::COMMA)?;

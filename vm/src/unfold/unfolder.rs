@@ -8,7 +8,7 @@ use super::trace::Event;
 use crate::machine::{Machine, Next};
 
 cell_record! {
-    struct Job[7] {
+    struct Job[8] {
         goal,
         rules,
         /// Where the scheme and the goals of the rules are looked up.
@@ -17,43 +17,50 @@ cell_record! {
         scheme,
         /// Unifies with the rules at the end.
         result,
-        /// What `result` gets if the first rule does not apply.
-        without_first,
+        /// `true` if the last unfolding, which does not apply, is wanted too.
+        keeps_last,
+        /// The choice point that takes the first rule back, or [`GIVEN`].
+        undo,
         /// On the machine's clock.
         started,
     }
 }
+
+/// A rule that was given stays even if it does not apply: it may be the only recursive one.
+const GIVEN: Cell = Cell::NIL;
 
 /// `unf(+Goal, +Rules, -Unfolded)`.
 pub fn unf(m: &mut Machine) -> Result<Next> {
     let [goal, rules, result] = m.args();
     m.callable(goal)?;
     Survey::of(&m.heap, rules)?;
-    let (module, scheme) = (atom::USER.cell(), m.unfolding.simp_unf.cell());
-    // A rule that was given stays even if it does not apply: it may be the only recursive one.
-    test_first_rule(m, Job { goal, rules, module, scheme, result, without_first: rules, started: m.clock() })
+    extend(m, goal, rules, [atom::USER.cell(), m.unfolding.simp_unf.cell()], result, false)
 }
 
-/// The same on well-formed rules, but keeps the last unfolding too, which saves a later round its cost.
+/// The same on well-formed rules. Keeping the last unfolding saves a later round its cost.
 pub(super) fn extend(
     m: &mut Machine,
     goal: Cell,
     rules: Cell,
     [module, scheme]: [Cell; 2],
     result: Cell,
+    keeps_last: bool,
 ) -> Result<Next> {
-    test_first_rule(m, Job { goal, rules, module, scheme, result, without_first: KEEP, started: m.clock() })
+    let keeps_last = if keeps_last { Cell::TRUE } else { atom::FALSE.cell() };
+    test_first_rule(
+        m,
+        Job { goal, rules, module, scheme, result, keeps_last, undo: GIVEN, started: m.clock() },
+    )
 }
 
-const KEEP: Cell = Cell::small(0);
-
 fn test_first_rule(m: &mut Machine, job: Job) -> Result<Next> {
-    let Some([first, _]) = m.heap.unpack(job.rules, atom::DOT) else { return finish(m, job, job.rules) };
+    let Some([first, _]) = m.heap.unpack(job.rules, atom::DOT) else { return finish(m, job) };
     let rule = Rule::parse(&m.heap, first)?;
     if !rule.is_recursive() {
-        return finish(m, job, job.rules);
+        return finish(m, job);
     }
-    if job.without_first != job.rules
+    // A given rule may share variables with the goal, so only its copy can be matched.
+    if job.undo != GIVEN
         && let Some(applies) = m.matches_in_place(rule, job.goal)
     {
         return unfold_if(m, job, applies);
@@ -61,40 +68,51 @@ fn test_first_rule(m: &mut Machine, job: Job) -> Result<Next> {
     let Some(instance) = m.instantiate(first, rule, job.goal, job.module.to_atom())? else {
         return unfold_if(m, job, false);
     };
-    m.probe::<7>(|m| unfold_if(m, Job::from_cells::<0>(&m.x[1..]).0, m.x[0] == Cell::TRUE), job.cells(&[]))?;
+    m.probe::<8>(|m| unfold_if(m, Job::from_cells::<0>(&m.x[1..]).0, m.x[0] == Cell::TRUE), job.cells(&[]))?;
     m.run_guard(instance, job.goal)
 }
 
 fn unfold_if(m: &mut Machine, job: Job, applies: bool) -> Result<Next> {
     if !applies {
-        return finish(m, job, if job.without_first == KEEP { job.rules } else { job.without_first });
+        // Backtracking frees the rule at once. If rules double in size, it is as large as all the others.
+        return if job.undo == GIVEN || job.keeps_last == Cell::TRUE {
+            finish(m, job)
+        } else {
+            Ok(Next::Fail)
+        };
     }
+    let job = job.keep_first(m);
     let (rule, unfolded) = (m.heap.args(job.rules)[0], m.heap.var());
-    m.otherwise::<7>(scheme_failed, job.cells(&[]))?;
-    m.then::<9>(add_unfolding, job.cells(&[unfolded, Cell::count(m.choice)]))?;
+    // If the scheme fails, the meta-interpreter applies the first rule as often as it takes.
+    m.otherwise::<8>(|m| finish(m, Job::from_cells::<0>(&m.x).0), job.cells(&[]))?;
+    m.then::<9>(add_unfolding, Job { undo: Cell::count(m.choice), ..job }.cells(&[unfolded]))?;
     Ok(m.call_with(job.module.to_atom(), job.scheme.to_atom(), &[rule, unfolded]))
 }
 
-/// The meta-interpreter then applies the first rule as often as it takes.
-fn scheme_failed(m: &mut Machine) -> Result<Next> {
-    let (job, []) = Job::from_cells(&m.x);
-    finish(m, job, job.rules)
-}
-
 fn add_unfolding(m: &mut Machine) -> Result<Next> {
-    let (job, [unfolded, level]) = Job::from_cells(&m.x);
-    m.commit(level);
+    let (job, [unfolded]) = Job::from_cells(&m.x);
+    m.cut_to(job.undo.index());
     m.stats.rules_built += 1;
     if job.module != atom::SYSTEM.cell() {
         m.trace(|m| Event::Built { head: m.heap.functor(job.goal) });
     }
-    let without_first = if job.without_first == KEEP { KEEP } else { job.rules };
     let rules = m.heap.cons(unfolded, job.rules);
-    test_first_rule(m, Job { rules, without_first, ..job })
+    test_first_rule(m, Job { rules, ..job })
 }
 
-fn finish(m: &mut Machine, job: Job, rules: Cell) -> Result<Next> {
+fn finish(m: &mut Machine, job: Job) -> Result<Next> {
+    job.keep_first(m);
     let elapsed = m.time_since(job.started);
     m.stats.unfold_time += elapsed;
-    m.unify(job.result, rules).map(Next::from)
+    m.unify(job.result, job.rules).map(Next::from)
+}
+
+impl Job {
+    #[inline]
+    fn keep_first(self, m: &mut Machine) -> Job {
+        if self.undo != GIVEN {
+            m.commit(self.undo);
+        }
+        Job { undo: GIVEN, ..self }
+    }
 }
