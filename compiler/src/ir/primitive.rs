@@ -14,9 +14,13 @@ pub enum TypeTest {
     Callable,
     Integer,
     Float,
+    /// Starts with [`TypeTest::LONG`] list cells. It is the gate of a recursion over a list.
+    LongList,
 }
 
 impl TypeTest {
+    pub const LONG: usize = 48;
+
     /// `cell` is dereferenced.
     #[inline(always)]
     pub fn holds(self, heap: &Heap, cell: Cell) -> bool {
@@ -31,8 +35,15 @@ impl TypeTest {
             TypeTest::Callable => cell.is_compound() || cell.tag() == Tag::Atom,
             TypeTest::Integer => cell.tag() == Tag::Int || boxed(|view| matches!(view, View::Big(_))),
             TypeTest::Float => boxed(|view| matches!(view, View::Float(_))),
+            TypeTest::LongList => is_long_list(heap, cell),
         }
     }
+}
+
+#[inline(never)]
+fn is_long_list(heap: &Heap, cell: Cell) -> bool {
+    let tail = |list, _| heap.unpack(list, atom::DOT).map(|[_, tail]| tail);
+    (0..TypeTest::LONG).try_fold(cell, tail).is_some()
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -64,6 +75,7 @@ impl Primitive {
             (atom::CALLABLE, 1) => Primitive::Type(TypeTest::Callable),
             (atom::INTEGER, 1) => Primitive::Type(TypeTest::Integer),
             (atom::FLOAT, 1) => Primitive::Type(TypeTest::Float),
+            (atom::LONG_LIST, 1) => Primitive::Type(TypeTest::LongList),
             _ => return None,
         })
     }

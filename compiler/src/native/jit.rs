@@ -11,8 +11,10 @@ use cranelift_codegen::Context;
 use cranelift_codegen::ir::{Function, InstBuilder, UserFuncName};
 use cranelift_codegen::isa::{CallConv, OwnedTargetIsa};
 use cranelift_codegen::settings::{self, Configurable};
-use cranelift_jit::{JITBuilder, JITModule};
-use cranelift_module::{FuncId, Module, default_libcall_names};
+use cranelift_jit::{
+    BranchProtection, JITBuilder, JITMemoryKind, JITMemoryProvider, JITModule, SystemMemoryProvider,
+};
+use cranelift_module::{FuncId, Module, ModuleResult, default_libcall_names};
 
 use super::builder::{Builder, PASSED, field, signature};
 use super::lower::{Gates, lower};
@@ -34,7 +36,13 @@ impl Jit {
     pub fn new(helpers: Helpers) -> Option<Jit> {
         let isa = host()?;
         let host = isa.default_call_conv();
-        let module = JITModule::new(JITBuilder::with_isa(isa, default_libcall_names()));
+        let mut builder = JITBuilder::with_isa(isa, default_libcall_names());
+        builder.memory_provider(Box::new(Staggered {
+            pages: SystemMemoryProvider::new(),
+            lead: 0,
+            is_page_open: false,
+        }));
+        let module = JITModule::new(builder);
         let mut memory = CodeMemory { module: ManuallyDrop::new(module), context: Context::new(), bytes: 0 };
         let ids = [
             memory.define(|function| trampoline(function, host))?,
@@ -163,5 +171,35 @@ impl Drop for CodeMemory {
     fn drop(&mut self) {
         // SAFETY: the module is not used again, and by the contract of `Trampoline` neither is its code.
         unsafe { ManuallyDrop::take(&mut self.module).free_memory() }
+    }
+}
+
+/// Each batch of functions takes new pages. If all began at the start of one, they would compete for the same
+/// few sets of the processor's caches and branch predictors. So each begins some lines further into its page.
+struct Staggered {
+    pages: SystemMemoryProvider,
+    lead: usize,
+    is_page_open: bool,
+}
+
+impl JITMemoryProvider for Staggered {
+    fn allocate(&mut self, size: usize, align: u64, kind: JITMemoryKind) -> std::io::Result<*mut u8> {
+        const LINE: usize = 64;
+        // A lead never costs a further page.
+        let is_first = !std::mem::replace(&mut self.is_page_open, true);
+        let spare = size.next_multiple_of(PAGE) - size;
+        let lead = if is_first && align <= LINE as u64 { self.lead % (spare + 1) / LINE * LINE } else { 0 };
+        self.lead += size.next_multiple_of(LINE);
+        self.pages.allocate(lead + size, align, kind).map(|start| start.wrapping_add(lead))
+    }
+
+    unsafe fn free_memory(&mut self) {
+        // SAFETY: the caller vouches that none of the code runs again.
+        unsafe { self.pages.free_memory() }
+    }
+
+    fn finalize(&mut self, protection: BranchProtection) -> ModuleResult<()> {
+        self.is_page_open = false;
+        self.pages.finalize(protection)
     }
 }

@@ -210,6 +210,7 @@ impl Lowering<'_> {
             TypeTest::Compound => Tags::COMPOUND,
             TypeTest::Callable => Tags::COMPOUND.with(Tag::Atom),
             TypeTest::Float => Tags::NONE,
+            TypeTest::LongList => return self.test_long_list(src, otherwise),
         };
         let word = self.read(src);
         let first = [Tag::Int, Tag::Atom].into_iter().find(|&tag| passing == Tags::of(tag));
@@ -235,6 +236,25 @@ impl Lowering<'_> {
             let holds = self.b.ins().band_imm_s(shifted, 1);
             self.fork(holds, NEXT, otherwise);
         }
+    }
+
+    fn test_long_list(&mut self, src: Reg, otherwise: Offset) {
+        let (list, count) = (self.read(src).value, self.b.int(TypeTest::LONG as i64));
+        let (header, [cell, wanted]) = self.b.start_loop([list, count]);
+        let (long, short, other) = (self.block_for(NEXT), self.block_for(otherwise), self.b.block());
+        let is_list = self.b.has_tag(cell, Tag::List);
+        self.b.require(is_list, other, &[]);
+        let fewer = self.b.add(wanted, -1);
+        self.b.require(fewer, long, &[]);
+        let tail = self.follow(cell, Tag::List, 1);
+        self.b.jump(header, &[tail, fewer]);
+
+        self.b.switch_to(other);
+        let is_ref = self.b.has_tag(cell, Tag::Ref);
+        self.b.require(is_ref, short, &[]);
+        let next = self.follow(cell, Tag::Ref, 0);
+        let is_unbound = self.b.compare(IntCC::Equal, next, cell);
+        self.b.branch(is_unbound, (short, &[]), (header, &[next, wanted]));
     }
 
     pub fn is_float(&mut self, boxed: Value) -> Value {

@@ -59,6 +59,8 @@ pub trait Program {
     fn atom(&mut self, name: &str) -> Atom;
     fn name(&self, atom: Atom) -> Rc<str>;
     fn dialect(&self) -> Dialect;
+    /// Whether to give up. What is derived from then on is sound, but not all that could be.
+    fn is_interrupted(&self) -> bool;
 }
 
 /// The state of one derivation.
@@ -108,7 +110,8 @@ impl<'a> Analysis<'a> {
 
     /// False once the fuel has run out.
     fn spend(&mut self) -> bool {
-        self.fuel = self.fuel.saturating_sub(1);
+        let is_interrupted = self.fuel.is_multiple_of(64) && self.program.is_interrupted();
+        self.fuel = if is_interrupted { 0 } else { self.fuel.saturating_sub(1) };
         self.fuel > 0
     }
 

@@ -160,6 +160,7 @@ well_known! {
     COMPOUND = "compound",
     CONTEXT = "context",
     END_OF_FILE = "end_of_file",
+    LONG_LIST = "$long_list",
     ERROR = "error",
     FAIL = "fail",
     FALSE = "false",

@@ -32,6 +32,6 @@ pub fn declare(registry: &mut Registry) {
     }
     type_tests! {
         "var" Var "nonvar" Nonvar "atom" Atom "number" Number "atomic" Atomic
-        "compound" Compound "callable" Callable "integer" Integer "float" Float
+        "compound" Compound "callable" Callable "integer" Integer "float" Float "$long_list" LongList
     }
 }

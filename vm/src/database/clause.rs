@@ -4,8 +4,7 @@ use std::cell::Cell as Mutable;
 use std::rc::Rc;
 
 use rrvm_compiler::bytecode::{Code, key_of};
-use rrvm_runtime::term::Blob;
-use rrvm_runtime::{Atom, Cell, Functor, Heap, Record, Tag, View, atom};
+use rrvm_runtime::{Atom, Cell, Functor, Heap, Record, Tag, atom};
 
 /// Where a clause was read.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -80,33 +79,4 @@ impl Clause {
             own.is_var() || arg.is_var() || key_of(own, self.record.cells()) == key_of(arg, heap.cells())
         })
     }
-
-    /// The index key of an argument of the head. `None` for a variable.
-    pub(super) fn key(&self, position: usize) -> Option<u64> {
-        let (cell, cells) = (self.head_args()[position], self.record.cells());
-        match cell.tag() {
-            Tag::Ref => None,
-            Tag::Boxed => Some(self.record.blob(cell).map_or_else(|| cells[cell.index() + 1].bits(), hash)),
-            _ => Some(key_of(cell, cells).bits()),
-        }
-    }
-}
-
-/// The index key of a dereferenced argument of a call. Terms that unify have equal keys.
-#[inline]
-pub(super) fn call_key(arg: Cell, heap: &Heap) -> Option<u64> {
-    match arg.tag() {
-        Tag::Ref => None,
-        Tag::Boxed => Some(match heap.view(arg) {
-            View::Big(big) => hash(&Blob::Big(big.clone())),
-            View::Str(text) => hash(&Blob::Str(text.clone())),
-            _ => heap.cells()[arg.index() + 1].bits(),
-        }),
-        _ => Some(key_of(arg, heap.cells()).bits()),
-    }
-}
-
-fn hash(blob: &Blob) -> u64 {
-    use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
-    BuildHasherDefault::<DefaultHasher>::default().hash_one(blob)
 }

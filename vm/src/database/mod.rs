@@ -7,6 +7,7 @@
 mod clause;
 mod clause_list;
 mod code_space;
+mod columns;
 mod library;
 mod link;
 mod meta;
@@ -63,6 +64,8 @@ pub enum Role {
     Twin,
     /// Runs the clauses, and sends recursive calls to the predicate itself.
     OneStep,
+    /// Runs the clauses that a call began with, if they have changed before its replay.
+    Former,
 }
 
 pub struct Predicate {
@@ -79,7 +82,7 @@ pub struct Predicate {
     pub meta: MetaSpec,
     pub directive: Option<Directive>,
     /// By role.
-    companions: [Option<PredicateId>; 3],
+    companions: [Option<PredicateId>; 4],
     link: Link,
 }
 
@@ -107,7 +110,7 @@ impl Predicate {
             is_core: false,
             meta: MetaSpec::PLAIN,
             directive: None,
-            companions: [None; 3],
+            companions: [None; 4],
             link: Link::None,
         }
     }

@@ -1,48 +1,31 @@
 //! The clauses of one predicate, with an index on each argument that calls have needed one for, and on
-//! several together where no single one tells the clauses apart.
+//! several together or on their parts where no single one tells the clauses apart.
 //!
 //! An erased clause leaves the lists at once, so that new calls never pay for it. Calls that began earlier
 //! must still see it, and find it among the *ghosts*.
 
 use std::collections::BTreeMap;
-use std::hash::BuildHasher;
 use std::rc::Rc;
 
-use hashbrown::{DefaultHashBuilder, HashTable};
+use hashbrown::HashTable;
 use rrvm_runtime::{Cell, Heap};
 use smallvec::SmallVec;
 
-use super::clause::{Clause, call_key};
+use super::clause::Clause;
 use super::clause_list::ClauseList;
+use super::columns::{Column, Columns};
 
 /// A list this short is scanned.
 const SHORT: usize = 8;
 
-/// A list this long is worth the memory of an index on several arguments.
+/// A list this long is worth the memory of an index on several arguments, or on their parts.
 const LONG: usize = 32;
-/// Each index slows every change to the table, so combinations stop at this many indexes.
+/// Each index slows every change to the table, so those stop at this many.
 const MAX_INDEXES: usize = 16;
-
-/// The arguments that an index is on.
-struct Columns {
-    positions: SmallVec<[usize; 2]>,
-    hasher: DefaultHashBuilder,
-}
+/// How many arguments of a compound term may get an index.
+const MAX_FIELDS: usize = 4;
 
 impl Columns {
-    /// One key from the key of each argument. `None` if one is a variable.
-    #[inline]
-    fn key(&self, key_at: impl Fn(usize) -> Option<u64>) -> Option<u64> {
-        self.positions
-            .iter()
-            .try_fold(0, |key, &position| Some(self.hasher.hash_one((key, key_at(position)?))))
-    }
-
-    #[inline]
-    fn key_of(&self, clause: &Clause) -> Option<u64> {
-        self.key(|position| clause.key(position))
-    }
-
     #[inline]
     fn key_of_list(&self, list: &ClauseList) -> u64 {
         list.from(i64::MIN).next().and_then(|clause| self.key_of(clause)).unwrap_or_default()
@@ -60,7 +43,7 @@ struct Index {
 impl Index {
     #[inline]
     fn candidates(&self, args: &[Cell], heap: &Heap) -> Option<&ClauseList> {
-        let key = self.columns.key(|position| call_key(args[position], heap))?;
+        let key = self.columns.key(args, heap)?;
         self.keyed.find(key, |list| self.columns.key_of_list(list) == key)
     }
 
@@ -148,21 +131,46 @@ impl Table {
             if best.1 <= SHORT {
                 return best.0;
             }
-            self.consider(&[position], args, heap, &mut best);
+            self.consider(&[Column::Top(position)], args, heap, &mut best);
         }
         if best.1 > LONG && bound().nth(1).is_some() {
-            self.consider(&bound().collect::<SmallVec<[usize; 8]>>(), args, heap, &mut best);
+            self.consider(&bound().map(Column::Top).collect::<SmallVec<[_; 8]>>(), args, heap, &mut best);
+        }
+        if best.1 > LONG && args.iter().any(|&arg| !heap.args(arg).is_empty()) {
+            self.consider_parts(args, heap, &mut best);
         }
         best.0
     }
 
-    /// Makes the index on `positions` the `best` if it leaves fewer clauses.
+    /// Looks inside the compound arguments: at all that is ground, at each part, and at the parts together.
+    fn consider_parts(&mut self, args: &[Cell], heap: &Heap, best: &mut (Access, usize)) {
+        let is_bound = |column: &Column| column.is_bound(args, heap);
+        let wholes: SmallVec<[_; 8]> = (0..args.len()).map(Column::Whole).filter(is_bound).collect();
+        if wholes.iter().any(|&column| matches!(column, Column::Whole(at) if !heap.args(args[at]).is_empty()))
+        {
+            self.consider(&wholes, args, heap, best);
+        }
+        let mut fields = SmallVec::<[_; 8]>::new();
+        for (position, &arg) in args.iter().enumerate() {
+            for field in (0..heap.args(arg).len().min(MAX_FIELDS)).map(|at| Column::Field(position, at)) {
+                if best.1 > LONG && is_bound(&field) {
+                    self.consider(&[field], args, heap, best);
+                    fields.push(field);
+                }
+            }
+        }
+        if best.1 > LONG && fields.len() > 1 {
+            self.consider(&fields, args, heap, best);
+        }
+    }
+
+    /// Makes the index on `columns` the `best` if it leaves fewer clauses.
     #[inline]
-    fn consider(&mut self, positions: &[usize], args: &[Cell], heap: &Heap, best: &mut (Access, usize)) {
-        let at = match self.indexes.iter().position(|index| index.columns.positions.iter().eq(positions)) {
+    fn consider(&mut self, columns: &[Column], args: &[Cell], heap: &Heap, best: &mut (Access, usize)) {
+        let at = match self.indexes.iter().position(|index| index.columns.parts[..] == *columns) {
             Some(at) => at,
-            None if positions.len() > 1 && self.indexes.len() >= MAX_INDEXES => return,
-            None => self.index(positions),
+            None if !matches!(columns, [Column::Top(_)]) && self.indexes.len() >= MAX_INDEXES => return,
+            None => self.index(Columns::new(columns)),
         };
         let index = &self.indexes[at];
         let count = index.open.len() + index.candidates(args, heap).map_or(0, ClauseList::len);
@@ -172,8 +180,7 @@ impl Table {
     }
 
     #[cold]
-    fn index(&mut self, positions: &[usize]) -> usize {
-        let columns = Columns { positions: positions.into(), hasher: DefaultHashBuilder::default() };
+    fn index(&mut self, columns: Columns) -> usize {
         // Growing would visit every clause again for its key.
         let mut index =
             Index { columns, keyed: HashTable::with_capacity(self.len()), open: ClauseList::Empty };

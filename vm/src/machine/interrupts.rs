@@ -13,9 +13,20 @@ use rrvm_runtime::{Error, Result, atom};
 pub struct Interrupts {
     pub deadline: Option<Instant>,
     pub cancelled: Arc<AtomicBool>,
-    /// For each cleanup scope, outermost first, the alarm of `call_with_time_limit/2` that is still to ring.
-    /// It may end before the innermost scope.
-    alarms: RefCell<Vec<Option<Instant>>>,
+    /// The alarms of `call_with_time_limit/2` that are still to ring, outermost first.
+    alarms: RefCell<Vec<Alarm>>,
+}
+
+struct Alarm {
+    /// The position of its cleanup scope.
+    scope: usize,
+    at: Instant,
+    /// The earliest of this alarm and those outside it, so that a poll looks at one alarm only.
+    earliest: Instant,
+}
+
+fn push_alarm(alarms: &mut Vec<Alarm>, scope: usize, at: Instant) {
+    alarms.push(Alarm { scope, at, earliest: alarms.last().map_or(at, |outer| outer.earliest.min(at)) });
 }
 
 impl Interrupt for Interrupts {
@@ -27,16 +38,24 @@ impl Interrupt for Interrupts {
 impl Interrupts {
     pub fn check(&self) -> Result<()> {
         self.check_host()?;
-        let has_rung = |alarm: &mut Option<Instant>| alarm.take_if(|at| Instant::now() >= *at).is_some();
-        if self.alarms.borrow_mut().iter_mut().any(has_rung) {
-            return Error::Ball(atom::TIME_LIMIT_EXCEEDED.cell()).into();
+        if !self.is_alarm_due() {
+            return Ok(());
         }
-        Ok(())
+        let (mut alarms, now) = (self.alarms.borrow_mut(), Instant::now());
+        let rung = alarms.partition_point(|alarm| now < alarm.earliest);
+        for inner in alarms.split_off(rung).into_iter().skip(1) {
+            push_alarm(&mut alarms, inner.scope, inner.at);
+        }
+        Error::Ball(atom::TIME_LIMIT_EXCEEDED.cell()).into()
+    }
+
+    fn is_alarm_due(&self) -> bool {
+        self.alarms.borrow().last().is_some_and(|alarm| Instant::now() >= alarm.earliest)
     }
 
     /// Whether [`Interrupts::check`] would fail. No alarm is used up.
     pub fn are_due(&self) -> bool {
-        self.check_host().is_err() || self.alarms.borrow().iter().flatten().any(|&at| Instant::now() >= at)
+        self.check_host().is_err() || self.is_alarm_due()
     }
 
     /// Only what a program cannot catch.
@@ -51,11 +70,12 @@ impl Interrupts {
     }
 
     pub fn set_alarm(&mut self, scope: usize, at: Option<Instant>) {
-        self.alarms.get_mut().resize(scope, None);
-        self.alarms.get_mut().push(at);
+        self.keep_alarms(scope);
+        at.into_iter().for_each(|at| push_alarm(self.alarms.get_mut(), scope, at));
     }
 
+    /// Drops the alarms of all but the outermost `count` scopes.
     pub fn keep_alarms(&mut self, count: usize) {
-        self.alarms.get_mut().truncate(count);
+        while self.alarms.get_mut().pop_if(|alarm| alarm.scope >= count).is_some() {}
     }
 }

@@ -132,8 +132,13 @@ impl Machine {
 /// Only for native code that [`Machine::run_native`] has entered.
 unsafe extern "C" fn unify(state: *mut State, a: Cell, b: Cell) -> u64 {
     // SAFETY: `run_native` has lent out the state, and native code waits for the reply.
-    let heap = unsafe { &mut (*state).heap };
-    if heap.unify(a, b) { reply::YES } else { reply::NO }
+    let state = unsafe { &mut *state };
+    let unifies = state.heap.unify(a, b);
+    // A long unification asks for a poll, and a loop that builds nothing looks only at the fuel.
+    if state.heap.limit == 0 {
+        state.fuel = 0;
+    }
+    if unifies { reply::YES } else { reply::NO }
 }
 
 /// # Safety

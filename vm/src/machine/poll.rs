@@ -45,7 +45,7 @@ impl Machine {
     pub fn count_walk(&mut self) {
         self.pacing.walks = self.pacing.walks.wrapping_add(1);
         if self.pacing.walks.is_multiple_of(WALKS_PER_LOOK) && self.interrupts.are_due() {
-            self.heap.limit = 0;
+            (self.heap.limit, self.fuel) = (0, 0);
         }
     }
 

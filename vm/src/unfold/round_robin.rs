@@ -21,18 +21,12 @@ cell_record! {
         fallback,
         /// `true` if calls may be shared across rounds.
         is_pure,
-        /// The [`Retreat`] that no rule has prepared yet.
+        /// How derived rules may give up, until a rule has prepared for that. Else [`NO_RETREAT`].
         retreat,
     }
 }
 
-/// When derived rules give up, and leave the call to the fallback.
-#[derive(Clone, Copy)]
-pub(super) enum Retreat {
-    Never,
-    OnRequest,
-    AlsoOnError,
-}
+pub(super) const NO_RETREAT: Cell = Cell::NIL;
 
 /// In place of a scheme, for rules that solve their guard for the steps to cover.
 pub(super) const NO_SCHEME: Cell = Cell::NIL;
@@ -43,7 +37,7 @@ pub fn umr(m: &mut Machine) -> Result<Next> {
     let is_marker =
         |item: &Cell| matches!(m.heap.view(*item), View::Compound(name, [_]) if m.atoms.name(name) == "goal");
     let lists: Vec<Cell> = items(&m.heap, lists)?.into_iter().filter(|item| !is_marker(item)).collect();
-    start(m, goal, &lists, [atom::USER.cell(), m.unfolding.simp_unf.cell()], None, Retreat::Never)
+    start(m, goal, &lists, [atom::USER.cell(), m.unfolding.simp_unf.cell()], None, NO_RETREAT)
 }
 
 pub(super) fn start(
@@ -52,7 +46,7 @@ pub(super) fn start(
     lists: &[Cell],
     [module, scheme]: [Cell; 2],
     fallback: Option<PredicateId>,
-    retreat: Retreat,
+    retreat: Cell,
 ) -> Result<Next> {
     let mut branches = false;
     for &rules in lists {
@@ -64,14 +58,7 @@ pub(super) fn start(
     }
     let fallback = fallback.map_or(Cell::NIL, |id| Cell::small(id.0.into()));
     let is_pure = if is_pure { Cell::TRUE } else { atom::FALSE.cell() };
-    let round = Round {
-        lists: m.heap.list(lists)?,
-        module,
-        scheme,
-        fallback,
-        is_pure,
-        retreat: Cell::count(retreat as usize),
-    };
+    let round = Round { lists: m.heap.list(lists)?, module, scheme, fallback, is_pure, retreat };
     m.x[..7].copy_from_slice(&round.cells::<7>(&[goal]));
     each_goal(m)
 }
@@ -95,17 +82,12 @@ fn each_goal(m: &mut Machine) -> Result<Next> {
 /// for those that follow.
 pub(super) fn prepare_retreat(m: &mut Machine, term: Cell, goal: Cell) -> Result<()> {
     let (round, []) = Round::from_cells(m.heap.args(term));
-    let never = Cell::count(Retreat::Never as usize);
-    if round.retreat == never {
+    if round.retreat == NO_RETREAT {
         return Ok(());
     }
     let last = Heap::arg_index(term, m.heap.args(term).len() - 1);
-    m.heap.assign(last, never)?;
-    m.expect_replay(
-        PredicateId(round.fallback.index() as u32),
-        goal,
-        round.retreat.index() == Retreat::AlsoOnError as usize,
-    )
+    m.heap.assign(last, NO_RETREAT)?;
+    m.expect_replay(round.retreat, goal)
 }
 
 /// The first list has nothing more for the goal, and neither had the `idle - 1` lists before it.

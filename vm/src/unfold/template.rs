@@ -10,7 +10,7 @@ use rrvm_compiler::ir;
 use rrvm_runtime::error::Type;
 use rrvm_runtime::{Atom, Cell, Error, Functor, Heap, Record, Result, View, atom};
 
-use super::round_robin::Retreat;
+use super::round_robin::NO_RETREAT;
 use super::rule::{Rule, conjunction};
 use super::{Directive, round_robin};
 use crate::database::Kind;
@@ -89,7 +89,7 @@ impl Machine {
             &lists,
             [self.db[id].module.cell(), scheme.cell()],
             Some(id),
-            Retreat::Never,
+            NO_RETREAT,
         )
     }
 }

@@ -4,7 +4,7 @@
 //! that have closed forms, so that the machine can solve it for K. The results are a second system, which
 //! runs backwards from the remaining calls. Its variables are the results at the next few positions.
 
-use num_traits::One;
+use num_traits::{One, Zero};
 use rrvm_runtime::arith::Comparison;
 use rrvm_runtime::atom;
 
@@ -16,11 +16,13 @@ use super::system::System;
 use super::{Class, Draft, Kind, Risk};
 use crate::ir::Term;
 use crate::recursion::Analysis;
-use crate::recursion::algebra::{Formula, Poly, Sym};
+use crate::recursion::algebra::{Bound, Formula, Poly, Relation, Sym};
 use crate::recursion::derivation::Subject;
 use crate::recursion::paths::{Path, Value};
 use crate::recursion::refusal::{Reason, Refusal};
 use crate::recursion::writer::{self, Writer, and, compound, if_then_else, integer};
+
+const LONG_PERIOD: usize = 32;
 
 /// A step, solved for any number of repetitions.
 pub(super) struct Solution<'s> {
@@ -139,6 +141,13 @@ impl<'a> Analysis<'a> {
 
         let blocks = || before.iter().chain(&after);
         let branches = path.calls.len() > 1;
+        let holds_once = |part: &Formula| {
+            matches!(part, Formula::Bound(Bound { base, relation: Relation::Equal, .. })
+                if base.difference(Sym::STEP).as_integer().is_some_and(|slope| !slope.is_zero()))
+        };
+        if (branches || !has_others) && solution.condition.conjuncts().iter().any(holds_once) {
+            return Err(Reason::SingleStep.at(path.site));
+        }
         let class = Class {
             order: branches.then(|| line.order()),
             is_modular: blocks().any(|block| block.modulus.is_some()),
@@ -147,6 +156,8 @@ impl<'a> Analysis<'a> {
         let worthwhile = match class.kind {
             _ if subject.is_eager => 2,
             _ if branches => line.break_even(),
+            // Each residue has a rule of its own, and deriving a step costs as much as running thousands.
+            _ if class.period > LONG_PERIOD => 4096,
             _ if class.is_nested => 32,
             Kind::Linear if class.is_modular => 2048 / class.period,
             _ => 512 / class.period,
@@ -251,10 +262,14 @@ pub(super) fn strict_outputs(writer: &mut Writer, path: &Path) -> Vec<Term> {
         ]));
         if_then_else(compound(atom::VAR, [writer.sym(sym)]), writer::TRUE, is_natural)
     };
-    let mut tests: Vec<Term> = path.strict.iter().map(test).collect();
-    if !tests.is_empty() {
-        tests.extend(distinct(writer, &path.outputs.iter().map(|output| output.0).collect::<Vec<_>>()));
+    if path.strict.is_empty() {
+        return Vec::new();
     }
+    let outputs: Vec<Sym> = path.outputs.iter().map(|output| output.0).collect();
+    // What the caller has bound a shifted output to reaches the other places further down.
+    let mut tests: Vec<Term> =
+        if path.shifted_outputs > 0 { &outputs } else { &path.strict }.iter().map(test).collect();
+    tests.extend(distinct(writer, &outputs));
     tests
 }
 

@@ -5,10 +5,11 @@
 
 use num_traits::Signed;
 use rrvm_runtime::arith::Comparison;
+use rrvm_runtime::atom;
 
-use crate::ir::Term;
+use crate::ir::{Term, TypeTest};
 use crate::recursion::algebra::{Bound, Formula, Relation, Sym};
-use crate::recursion::writer::{Writer, integer};
+use crate::recursion::writer::{Writer, compound, integer};
 
 #[derive(Clone, PartialEq)]
 pub enum Gate {
@@ -79,7 +80,10 @@ impl Gate {
             Gate::Never => None,
             Gate::List(list, cells) => {
                 let list = writer.sym(*list);
-                Some(writer.goal("$has_cells", [list, integer(*cells)]))
+                Some(match *cells {
+                    TypeTest::LONG.. => compound(atom::LONG_LIST, [list]),
+                    cells => writer.goal("$has_cells", [list, integer(cells)]),
+                })
             }
             Gate::Counter(depth, integers) => {
                 // Each type is tested as late as it can be.

@@ -2,6 +2,7 @@
 
 use std::rc::Rc;
 
+use super::stack::Stack;
 use super::value::{Value, World};
 use crate::bytecode::PredicateId;
 use crate::ir::{Call, Clause, Goal};
@@ -54,7 +55,7 @@ pub enum Task<'a> {
 /// The next task last.
 #[derive(Clone, Default)]
 pub struct Agenda<'a> {
-    pub tasks: Vec<Task<'a>>,
+    pub tasks: Stack<Task<'a>>,
     pub world: World,
 }
 
@@ -80,7 +81,7 @@ impl<'a> Agenda<'a> {
 
     /// Just `goal`, with nothing after it.
     pub fn only(&self, goal: &'a Goal, frame: &Frame<'a>) -> Self {
-        Agenda { tasks: vec![Task::Goal(goal, frame.clone())], world: self.world.clone() }
+        Agenda { tasks: Task::Goal(goal, frame.clone()).into(), world: self.world.clone() }
     }
 
     /// This agenda after one clause of the call, whose cuts go back to `level`.
@@ -97,7 +98,9 @@ impl<'a> Agenda<'a> {
 
     /// Where the next task stands.
     pub fn site(&self) -> Option<Site> {
-        let (Task::Goal(_, frame) | Task::Head(_, frame)) = self.tasks.last()? else { return None };
+        let (Task::Goal(_, frame) | Task::Head(_, frame)) = self.tasks.iter().next_back()? else {
+            return None;
+        };
         Some(frame.site)
     }
 }

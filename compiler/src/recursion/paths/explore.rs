@@ -5,6 +5,7 @@ use std::rc::Rc;
 use super::agenda::{Agenda, Frame, Invocation, Task};
 use super::leaf::{Leaf, Stance};
 use super::recursive_call::RecursiveCall;
+use super::stack::Stack;
 use super::value::{Value, World};
 use crate::bytecode::PredicateId;
 use crate::ir::{Call, Goal};
@@ -78,7 +79,7 @@ pub(super) struct State<'a> {
     pub path: Path,
     /// The rivals that must fail whatever is cut later, such as those that are tried first.
     pub earlier: Vec<Rc<Agenda<'a>>>,
-    pub later: Vec<Choice<'a>>,
+    pub later: Stack<Choice<'a>>,
     /// The rivals that are cut only once a recursive call has succeeded.
     pub pending: Vec<Rc<Agenda<'a>>>,
 }
@@ -108,7 +109,7 @@ impl<'a> Analysis<'a> {
         };
         self.open.push(root);
         let path = Path { args: args.into(), ..Path::default() };
-        let state = State { agenda: Agenda { tasks: Vec::new(), world }, path, ..State::default() };
+        let state = State { agenda: Agenda { tasks: Stack::default(), world }, path, ..State::default() };
         let mut explorer = Explorer::new(self, Some(root), aim);
         explorer.fork_clauses(
             &state,
@@ -151,14 +152,14 @@ impl<'e, 'a> Explorer<'e, 'a> {
 
     fn may_recurse(&mut self, agenda: &Agenda) -> bool {
         let cycle = self.root.map(|root| self.analysis.program.cycle(root)).unwrap_or_default();
-        let mut recurses = false;
-        for task in &agenda.tasks {
-            let Task::Goal(goal, _) = task else { continue };
+        agenda.tasks.iter().rev().any(|task| {
+            let Task::Goal(goal, _) = task else { return false };
+            let mut recurses = false;
             goal.each_call(&mut |call| {
                 recurses = recurses || matches!(self.analysis.program.callee(call), Callee::Static(id) if cycle.contains(&id));
             });
-        }
-        recurses
+            recurses
+        })
     }
 
     fn follow(&mut self, mut state: State<'a>) {
@@ -267,7 +268,11 @@ impl<'e, 'a> Explorer<'e, 'a> {
         if holds == Formula::FALSE && verdict.fails != Formula::TRUE && !state.path.calls.is_empty() {
             self.found.hint = Some(Reason::ResultTested.at(site));
         }
-        Ok(*state.path.guard.push_mut(holds) != Formula::FALSE)
+        let goes_on = holds != Formula::FALSE;
+        if holds != Formula::TRUE && !state.path.guard.contains(&holds) {
+            state.path.guard.push(holds);
+        }
+        Ok(goes_on)
     }
 
     fn call(
@@ -305,7 +310,9 @@ impl<'e, 'a> Explorer<'e, 'a> {
                 self.found.hint.get_or_insert(Reason::Helper.at(site));
                 return Ok(false);
             }
-            state.path.partners.push(predicate);
+            if !state.path.partners.contains(&predicate) {
+                state.path.partners.push(predicate);
+            }
         } else if !cycle.is_empty() {
             return self.recursive_helper(state, call, site);
         }
@@ -380,10 +387,10 @@ impl<'e, 'a> Explorer<'e, 'a> {
     /// Adds to the guard that the rivals so far fail. False if then the guard never holds.
     pub fn settle_rivals(&mut self, state: &mut State<'a>) -> bool {
         let mut rivals = std::mem::take(&mut state.earlier);
-        for choice in &mut state.later {
-            if let Choice::Rival(rival) = choice {
+        for at in 0..state.later.len() {
+            if let Choice::Rival(rival) = &state.later[at] {
                 rivals.push(rival.clone());
-                *choice = Choice::Refuted;
+                state.later[at] = Choice::Refuted;
             }
         }
         let mut guard = Formula::all(std::mem::take(&mut state.path.guard)).simplified();
@@ -435,7 +442,7 @@ impl<'e, 'a> Explorer<'e, 'a> {
 
 impl State<'_> {
     fn cut(&mut self, level: usize) {
-        let removed = self.later.split_off(level.min(self.later.len()));
+        let removed = self.later.split_off(level);
         let last_call = removed.iter().rposition(|choice| matches!(choice, Choice::RecursiveCall));
         self.path.is_once |= last_call.is_some();
         for (position, choice) in removed.into_iter().enumerate() {

@@ -299,7 +299,9 @@ impl<'l, 'a> Leaf<'l, 'a> {
                     self.compare(&difference, comparison);
                 }
             },
-            (Some(Primitive::Type(test)), [value]) => self.type_test(call.functor, test, value),
+            (Some(Primitive::Type(test)), [value]) if test != TypeTest::LongList => {
+                self.type_test(call.functor, test, value)
+            }
             (Some(Primitive::Identical(true)), [a, b]) => self.order(call.functor, Comparison::Equal, a, b),
             (Some(Primitive::Identical(false)), [a, b]) => {
                 self.order(call.functor, Comparison::NotEqual, a, b)
@@ -355,6 +357,17 @@ impl<'l, 'a> Leaf<'l, 'a> {
                     [self.evaluation.poly(low)?, self.evaluation.poly(high)?, self.evaluation.poly(value)?];
                 self.compare(&(&value - &low), Comparison::GreaterEqual);
                 self.compare(&(&value - &high), Comparison::LessEqual);
+            }
+            ("between", [low, Value::Atom(high), value])
+                if [low, value].iter().all(|arg| arg.as_poly().is_some())
+                    && matches!(
+                        &*self.evaluation.analysis.program.name(high.to_atom()),
+                        "inf" | "infinite"
+                    ) =>
+            {
+                let low = self.evaluation.poly(low)?;
+                let excess = &self.evaluation.poly(value)? - &low;
+                self.compare(&excess, Comparison::GreaterEqual);
             }
             _ => return Err(Reason::Builtin),
         }

@@ -10,6 +10,7 @@ mod explore;
 mod leaf;
 mod recursive_call;
 mod refute;
+mod stack;
 mod value;
 
 pub use explore::{Aim, Path};

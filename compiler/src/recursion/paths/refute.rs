@@ -83,8 +83,8 @@ impl<'a> Analysis<'a> {
             Goal::Barrier(_, goal) => self.refute(rest.then(goal, frame), after_binding),
             Goal::If(parts) => {
                 let [condition, then, otherwise] = &**parts;
-                let first =
-                    Agenda { tasks: vec![Task::Commit(0)], world: rest.world.clone() }.then(condition, frame);
+                let first = Agenda { tasks: Task::Commit(0).into(), world: rest.world.clone() }
+                    .then(condition, frame);
                 let after_success = self.fails_after(first, &rest.then(then, frame), after_binding);
                 let after_failure = [rest.only(condition, frame), rest.then(otherwise, frame)];
                 Formula::any([

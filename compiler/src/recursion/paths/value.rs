@@ -5,6 +5,7 @@ use std::rc::Rc;
 use rrvm_runtime::term::Blob;
 use rrvm_runtime::{Cell, Functor};
 
+use super::stack::Stack;
 use crate::ir::{Literal, Term};
 use crate::recursion::algebra::{Poly, Sym};
 use crate::recursion::classes::Join;
@@ -110,7 +111,7 @@ impl Value {
 /// The bindings at one point of a path.
 #[derive(Clone, Default)]
 pub struct World {
-    bindings: Vec<Option<Value>>,
+    bindings: Stack<Option<Rc<Value>>>,
     /// The forms that the path requires of unknown terms. They hold from the start of the call.
     pub shapes: Vec<(Sym, Value)>,
     /// The arguments that get their value after the recursive call.
@@ -127,7 +128,7 @@ impl World {
 
     /// Returns the number of the first.
     pub fn new_vars(&mut self, count: usize) -> usize {
-        self.bindings.resize(self.bindings.len() + count, None);
+        self.bindings.extend(std::iter::repeat_n(None, count));
         self.bindings.len() - count
     }
 
@@ -136,12 +137,12 @@ impl World {
     }
 
     pub fn bind(&mut self, var: usize, value: Value) {
-        self.bindings[var] = Some(value);
+        self.bindings[var] = Some(Rc::new(value));
     }
 
     fn step<'v>(&'v self, value: &Value) -> Option<&'v Value> {
         match value {
-            Value::Var(var) => self.bindings[*var].as_ref(),
+            Value::Var(var) => self.bindings[*var].as_deref(),
             Value::Unknown(sym) => self
                 .shapes
                 .iter()

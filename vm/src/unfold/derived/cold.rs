@@ -54,7 +54,10 @@ impl Machine {
             if heap.deref(arg).tag() == Tag::List {
                 heap.iter_list(arg).nth(LONG_LIST).is_some()
             } else {
-                parts.any(|part| is_large(part, cold.large))
+                // The clauses may evaluate an expression, as in `fib(5*5*5, F)`.
+                let is_expression = |functor| self.evaluator.function(functor).is_some();
+                (cold.large == LARGE_IF_BRANCHING && heap.functor(arg).is_some_and(is_expression))
+                    || parts.any(|part| is_large(part, cold.large))
             }
         };
         if cold.calls == 0 || args.iter().any(looks_deep) {

@@ -11,7 +11,7 @@ use rrvm_runtime::{Atom, Cell, Functor, Result, atom};
 
 use crate::database::{Kind, Purpose, Role};
 use crate::machine::{Machine, Next};
-use crate::unfold::round_robin::{self, Retreat};
+use crate::unfold::round_robin;
 use crate::unfold::rule::conjunction;
 
 /// The module by which a gate names the predicate's rules.
@@ -45,11 +45,12 @@ impl Patience {
     }
 }
 
-/// Links the calls of a predicate's cycle to their twins.
+/// Links the calls of a predicate's cycle to their companions of one role.
 struct Redirecting<'m> {
     m: &'m mut Machine,
     predicate: PredicateId,
     cycle: Vec<PredicateId>,
+    role: Role,
 }
 
 impl Linker for Redirecting<'_> {
@@ -59,10 +60,10 @@ impl Linker for Redirecting<'_> {
 
     fn entry(&mut self, module: Atom, functor: Functor) -> Rc<Entry> {
         let db = &mut self.m.db;
-        let id = match db.lookup(module, functor) {
-            _ if module == RULES => db.companion(self.predicate, Role::Rules),
-            Some(id) if self.cycle.contains(&id) => db.companion(id, Role::Twin),
-            _ => db.resolve(module, functor),
+        let id = match (module != RULES).then(|| db.resolve(module, functor)) {
+            None => db.companion(self.predicate, Role::Rules),
+            Some(id) if self.cycle.contains(&id) => db.companion(id, self.role),
+            Some(id) => id,
         };
         db[id].entry.clone()
     }
@@ -77,6 +78,9 @@ impl Machine {
     pub fn compile_gated(&mut self, id: PredicateId) -> Result<Option<Rc<Code>>> {
         let Some(plan) = self.plan_of(id)? else { return Ok(None) };
         let gate = plan.derivation.gate.as_ref().and_then(|gate| self.with_scratch(|m| m.gate_clause(gate)));
+        if plan.is_gated_throughout() {
+            return self.compile_with_gate(id, gate, Vec::new());
+        }
         self.compile_redirected(id, gate)
     }
 
@@ -104,11 +108,30 @@ impl Machine {
             // It has no rules, and lies on no rule's path.
             return Ok(self.code_of(id)?.cloned());
         }
-        let functor = self.db[id].functor();
+        self.compile_with_gate(id, gate, cycle)
+    }
+
+    fn compile_with_gate(
+        &mut self,
+        id: PredicateId,
+        gate: Option<ir::Clause>,
+        cycle: Vec<PredicateId>,
+    ) -> Result<Option<Rc<Code>>> {
+        let Some(clauses) = self.predicate_ir(id)? else { return Ok(None) };
+        self.compile_among(id, &Vec::from_iter(gate.into_iter().chain(clauses)), cycle, Role::Twin)
+    }
+
+    /// Compiles clauses of `predicate`, whose calls of the `cycle` go to the companions in this role.
+    pub(super) fn compile_among(
+        &mut self,
+        predicate: PredicateId,
+        clauses: &[ir::Clause],
+        cycle: Vec<PredicateId>,
+        role: Role,
+    ) -> Result<Option<Rc<Code>>> {
+        let functor = self.db[predicate].functor();
         self.compile(|m| {
-            let Some(clauses) = m.predicate_ir(id)? else { return Ok(None) };
-            let clauses: Vec<_> = gate.into_iter().chain(clauses).collect();
-            Ok(bytecode::compile_predicate(functor, &clauses, &mut Redirecting { m, predicate: id, cycle }))
+            Ok(bytecode::compile_predicate(functor, clauses, &mut Redirecting { m, predicate, cycle, role }))
         })
     }
 
@@ -116,6 +139,7 @@ impl Machine {
     pub fn call_companion(&mut self, id: PredicateId, of: PredicateId, role: Role) -> Result<Next> {
         match role {
             Role::Rules => return self.try_rules(of),
+            Role::Former => return Ok(self.enter(of)),
             Role::Twin | Role::OneStep if self.db[of].kind != Kind::Static => return Ok(self.enter(of)),
             Role::Twin | Role::OneStep => {}
         }
@@ -154,19 +178,16 @@ impl Machine {
         }
         let functor = self.db[id].functor();
         let goal = self.state.heap.compound(functor.name(), &self.state.x[..functor.arity()]);
-        let retreat = match (plan.derivation.may_replay, plan.derivation.replays_errors) {
-            (false, _) => Retreat::Never,
-            (true, false) => Retreat::OnRequest,
-            (true, true) => Retreat::AlsoOnError,
-        };
-        let lists = self.heap.load(&plan.lists)?;
-        let (lists, twin) = (self.heap.list_items(lists)?, self.db.companion(id, Role::Twin));
+        let term = self.heap.load(&plan.term)?;
+        let [lists, retreat] = [0, 1].map(|position| self.heap.args(term)[position]);
+        let lists = self.heap.list_items(lists)?;
+        let rest = self.db.companion(id, if plan.is_gated_throughout() { Role::OneStep } else { Role::Twin });
         round_robin::start(
             self,
             goal,
             &lists,
             [atom::SYSTEM.cell(), round_robin::NO_SCHEME],
-            Some(twin),
+            Some(rest),
             retreat,
         )
     }
@@ -190,6 +211,9 @@ impl Machine {
         }
         known.patience.is_recheck = true;
         known.patience.restart();
+        if known.has_gated_variants() {
+            return Some(self.enter(id));
+        }
         // Past the gate, which may not see what makes this call deep.
         Some(self.enter_as(id, Role::Rules))
     }

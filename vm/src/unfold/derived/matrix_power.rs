@@ -14,7 +14,7 @@ use rrvm_runtime::{Cell, Error, Result, atom};
 use super::matrix::{Matrix, dot, exact_quotient, most_bits};
 use crate::builtins::Registry;
 use crate::machine::Machine;
-use crate::unfold::round_robin::{self, Retreat};
+use crate::unfold::round_robin::{self, NO_RETREAT};
 use crate::unfold::rule::items;
 use crate::unfold::trace::Event;
 
@@ -26,7 +26,7 @@ pub(super) fn declare(registry: &mut Registry) {
     registry.control("$unfold_with", 3, |m| {
         let [scheme, goal, lists] = m.args();
         let (lists, scheme) = (items(&m.heap, lists)?, m.expect_atom(scheme)?);
-        round_robin::start(m, goal, &lists, [atom::SYSTEM.cell(), scheme.cell()], None, Retreat::Never)
+        round_robin::start(m, goal, &lists, [atom::SYSTEM.cell(), scheme.cell()], None, NO_RETREAT)
     });
 }
 

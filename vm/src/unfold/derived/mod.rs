@@ -9,7 +9,8 @@
 //!
 //! The *gate* is a test in front of the clauses. Their recursive calls go to the *twin*, which has no gate,
 //! so a shallow or refused call pays for one test and not for one at each step. A twin that runs for long is
-//! sent back to the gate now and then, in case it has come to a deep phase.
+//! sent back to the gate now and then, in case it has come to a deep phase. Only a recursion with several calls
+//! in a step passes the gate at each of them.
 
 mod call_graph;
 mod cold;

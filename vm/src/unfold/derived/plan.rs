@@ -25,8 +25,16 @@ pub(super) fn untag(tag: usize) -> (PredicateId, usize) {
 
 pub(super) struct Plan {
     pub derivation: Derivation,
-    /// A list with a list of one rule for each path.
-    pub lists: Record,
+    /// `Lists-Retreat`: a list with a list of one rule for each path, and what a replay needs.
+    pub term: Record,
+}
+
+impl Plan {
+    /// Whether recursive calls pass the gate too. If steps branch, a deep call that is missed costs
+    /// exponential time, and polls fall too near the leaves to find it.
+    pub fn is_gated_throughout(&self) -> bool {
+        self.derivation.branches && self.derivation.gate.is_some()
+    }
 }
 
 pub(super) struct Analysed {
@@ -41,6 +49,13 @@ pub(super) struct Analysed {
 impl Analysed {
     pub fn is_cheap_to_try(&self) -> bool {
         self.plan.as_ref().is_some_and(|plan| plan.derivation.is_cheap_to_try)
+    }
+
+    /// Whether only the gate keeps a shallow call from deriving rules for yet another residue.
+    pub fn has_gated_variants(&self) -> bool {
+        self.plan
+            .as_ref()
+            .is_some_and(|plan| plan.derivation.periodicity.is_some() && plan.derivation.gate.is_some())
     }
 }
 
@@ -129,7 +144,10 @@ impl Machine {
     }
 
     fn make_plan(&mut self, id: PredicateId, periodicity: Option<Periodicity>) -> Result<Option<Rc<Plan>>> {
-        let Ok(derivation) = self.derive(id, &[], periodicity) else { return Ok(None) };
+        let derivation = self.derive(id, &[], periodicity);
+        // An analysis that was cut short must not be kept.
+        self.interrupts.check()?;
+        let Ok(derivation) = derivation else { return Ok(None) };
         self.with_scratch(|m| {
             m.unnoticed(|m| m.define_helper(&derivation.helper))?;
             let mut lists = Vec::new();
@@ -137,8 +155,9 @@ impl Machine {
                 let rule = rule.rule.build(&mut m.heap).0;
                 lists.push(m.heap.cons(rule, Cell::NIL));
             }
-            let lists = m.heap.list(&lists)?;
-            Ok(Some(Rc::new(Plan { lists: m.heap.record(lists)?, derivation })))
+            let parts = [m.heap.list(&lists)?, m.retreat(id, &derivation)?];
+            let term = m.heap.compound(atom::MINUS, &parts);
+            Ok(Some(Rc::new(Plan { term: m.heap.record(term)?, derivation })))
         })
     }
 

@@ -66,4 +66,8 @@ impl Program for Machine {
     fn dialect(&self) -> Dialect {
         self.options.dialect
     }
+
+    fn is_interrupted(&self) -> bool {
+        self.interrupts.are_due()
+    }
 }

@@ -1,14 +1,30 @@
 //! Giving up on the rules: running a pure call again as it is written, past the answers that it has given.
 //!
 //! A call that may have to is wrapped like the goal of a `catch/3`, and counts its answers in that choice point.
+//! That also holds the clauses, because the program may change between one answer and the next.
 
 use rrvm_compiler::bytecode::PredicateId;
+use rrvm_compiler::ir;
+use rrvm_compiler::recursion::Derivation;
 use rrvm_runtime::{Cell, Error, Heap, Result, atom};
 
 use crate::builtins::Registry;
-use crate::database::Kind;
+use crate::database::Role;
 use crate::machine::{Machine, Next, Redo};
-use crate::unfold::Event;
+use crate::unfold::round_robin::NO_RETREAT;
+use crate::unfold::{Event, cell_record};
+
+cell_record! {
+    struct Retreat[4] {
+        predicate,
+        /// `true` if an error asks for a replay too.
+        on_error,
+        /// The version of the database that `cycle` was taken from.
+        version,
+        /// `Predicate-Clauses` for the predicate and each of its partners.
+        cycle,
+    }
+}
 
 /// Where the wrapper keeps its count.
 const ANSWERS: usize = 2;
@@ -26,15 +42,53 @@ pub(super) fn declare(registry: &mut Registry) {
 }
 
 impl Machine {
-    /// Lets whatever runs next ask for `goal` to be run on `twin` instead.
-    pub(in crate::unfold) fn expect_replay(
-        &mut self,
-        twin: PredicateId,
-        goal: Cell,
-        on_error: bool,
-    ) -> Result<()> {
-        self.push_scope(Redo::Replay, count_answer, [Cell::small(twin.0.into()), goal, Cell::count(0)])?;
-        if on_error {
+    /// The term that tells a replay of the predicate what to run.
+    pub(super) fn retreat(&mut self, id: PredicateId, derivation: &Derivation) -> Result<Cell> {
+        if !derivation.may_replay {
+            return Ok(NO_RETREAT);
+        }
+        let mut members = [&[id], &derivation.partners[..]].concat();
+        members.sort_unstable_by_key(|member| member.0);
+        members.dedup();
+        let mut cycle = Vec::new();
+        for member in members {
+            let clauses = self.db[member].table.iter().map(|clause| self.state.heap.load(&clause.record));
+            let clauses = clauses.collect::<Result<Vec<_>>>()?;
+            let pair = [Cell::small(member.0.into()), self.heap.list(&clauses)?];
+            cycle.push(self.heap.compound(atom::MINUS, &pair));
+        }
+        let retreat = Retreat {
+            predicate: Cell::small(id.0.into()),
+            on_error: if derivation.replays_errors { Cell::TRUE } else { atom::FALSE.cell() },
+            version: Cell::count(self.db.version() as usize),
+            cycle: self.heap.list(&cycle)?,
+        };
+        Ok(self.term("retreat", &retreat.cells::<4>(&[])))
+    }
+
+    /// Gives each predicate of a retreat's `cycle` a companion that runs the clauses in it.
+    #[cold]
+    fn link_former_clauses(&mut self, cycle: Cell) -> Result<()> {
+        let member = |pair| {
+            self.heap.unpack(pair, atom::MINUS).map(|[id, clauses]| (PredicateId(id.index() as u32), clauses))
+        };
+        let members: Vec<_> = self.heap.iter_list(cycle).filter_map(member).collect();
+        for &(id, clauses) in &members {
+            let read = |clause| ir::Clause::read(&self.heap, clause, self.db[id].module, &self.db);
+            let clauses: Vec<_> = self.heap.iter_list(clauses).filter_map(read).collect();
+            let cycle = members.iter().map(|member| member.0).collect();
+            if let Some(code) = self.compile_among(id, &clauses, cycle, Role::Former)? {
+                let former = self.db.companion(id, Role::Former);
+                self.db.link(former, code);
+            }
+        }
+        Ok(())
+    }
+
+    /// Lets whatever runs next ask for `goal` to be run as it is written instead.
+    pub(in crate::unfold) fn expect_replay(&mut self, retreat: Cell, goal: Cell) -> Result<()> {
+        self.push_scope(Redo::Replay, count_answer, [retreat, goal, Cell::count(0)])?;
+        if Retreat::from_cells::<0>(self.heap.args(retreat)).0.on_error == Cell::TRUE {
             let any = self.heap.var();
             let replay = self.term("$replay_unless_late", &[any]);
             let replay = self.heap.compound(atom::COLON, &[atom::SYSTEM.cell(), replay]);
@@ -64,18 +118,22 @@ fn replay(m: &mut Machine) -> Result<Next> {
     if !m.leave_to_scope(Redo::Replay) {
         return Ok(Next::Fail);
     }
-    let [twin, goal, answers] = m.args();
-    let twin = PredicateId(twin.index() as u32);
-    let Kind::Companion(predicate, _) = m.db[twin].kind else { return Ok(Next::Fail) };
+    let [retreat, goal, answers] = m.args();
+    let (retreat, []) = Retreat::from_cells(m.heap.args(retreat));
+    let predicate = PredicateId(retreat.predicate.index() as u32);
     m.stats.replays += 1;
     m.trace(|_| Event::Replayed { predicate });
     m.patience(predicate).into_iter().for_each(|patience| patience.note_replay());
+    let has_changed = answers.index() > 0 && retreat.version != Cell::count(m.db.version() as usize);
+    if has_changed {
+        m.link_former_clauses(retreat.cycle)?;
+    }
     if answers.index() > 0 {
         let counter = m.term("skip", &[answers]);
         m.then(skip_answer, [counter])?;
     }
     m.load_arguments(goal);
-    Ok(m.enter(twin))
+    Ok(m.enter_as(predicate, if has_changed { Role::Former } else { Role::Twin }))
 }
 
 fn skip_answer(m: &mut Machine) -> Result<Next> {

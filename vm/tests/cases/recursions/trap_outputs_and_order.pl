@@ -25,3 +25,10 @@ f(N, R) :- N > 1, A is N-1, f(A, S), X is S+1, B is N-2, f(B, T), R is X+T.
 spin :- spin.
 %= f(9,R) ==> type_error(evaluable,a/0)
 %= f(40,R) ==> type_error(evaluable,a/0)
+
+% The second argument reaches plus/3 one step further down.
+shifted(0, 0, 0).
+shifted(N, R, S) :- N > 0, M is N-1, shifted(M, R0, R), plus(R0, N, S).
+
+%= shifted(1000,1.0,R) ==> type_error(integer,1.0)
+%= shifted(1000,X,Y), R = X-Y ==> [250000-250500]

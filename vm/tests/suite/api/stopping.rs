@@ -14,9 +14,10 @@ const PROGRAM: &str = "
     simp_unf(Rule, Rule).
     sorting(List) :- \\+ \\+ msort(List, _), sorting(List).
     comparing(A, B) :- A == B, comparing(A, B).
+    unifying(A, B) :- A = B, unifying(A, B).
 ";
 
-const ENDLESS: [&str; 17] = [
+const ENDLESS: [&str; 18] = [
     "repeat, fail",
     "between(1, inf, _), fail",
     "count(0)",
@@ -30,6 +31,7 @@ const ENDLESS: [&str; 17] = [
     "numlist(1, 500000, L), repeat, ground(L), fail",
     "numlist(1, 500000, L), numlist(1, 500000, M), repeat, L = M, fail",
     "numlist(1, 500000, L), numlist(1, 500000, M), comparing(L, M)",
+    "numlist(1, 500000, L), numlist(1, 500000, M), unifying(L, M)",
     "length(L, 60), foldl([_, X, X+X]>>true, L, 1, Sum), _ is Sum",
     "catch(sleep(1000), _, true)",
     "'$consult_text'(endless, \":- catch(spin, _, true).\")",
