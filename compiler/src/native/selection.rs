@@ -223,7 +223,13 @@ impl Lowering<'_> {
         {
             let (is_boxed, no) = (self.b.has_tag(word.value, Tag::Boxed), self.block_for(otherwise));
             self.b.require(is_boxed, no, &[]);
-            let holds = if test == TypeTest::Float { self.is_float(word.value) } else { self.perform() };
+            let is_float = self.is_float(word.value);
+            if test == TypeTest::Float {
+                return self.fork(is_float, NEXT, otherwise);
+            }
+            let for_float = self.block_for(if test == TypeTest::Number { NEXT } else { otherwise });
+            self.b.divert(is_float, for_float, &[]);
+            let holds = self.perform();
             self.fork(holds, NEXT, otherwise);
         } else if word.tags.is_within(passing) {
             self.goto(NEXT);

@@ -394,6 +394,8 @@ impl<'e, 'a> Explorer<'e, 'a> {
             }
         }
         let mut guard = Formula::all(std::mem::take(&mut state.path.guard)).simplified();
+        // Simplifying takes time quadratic in the guard, which may grow with every round.
+        self.analysis.fuel = self.analysis.fuel.saturating_sub(guard.conjuncts().len().pow(2) / 16);
         for rival in rivals {
             if guard == Formula::FALSE {
                 return false;

@@ -17,6 +17,9 @@ use crate::unfold::rule::conjunction;
 /// The module by which a gate names the predicate's rules.
 const RULES: Atom = atom::EMPTY;
 
+/// After this many tries with no rule applied, the gate is taken to be wrong about the calls of a branching step.
+const MAX_VAIN_TRIES: u32 = 1024;
+
 /// How often a twin is sent back to the gate, in polls.
 pub(super) struct Patience {
     /// Polls to let pass.
@@ -181,7 +184,11 @@ impl Machine {
         let term = self.heap.load(&plan.term)?;
         let [lists, retreat] = [0, 1].map(|position| self.heap.args(term)[position]);
         let lists = self.heap.list_items(lists)?;
-        let rest = self.db.companion(id, if plan.is_gated_throughout() { Role::OneStep } else { Role::Twin });
+        let tries = &mut self.unfolding.derived.vain_tries;
+        *tries = tries.saturating_add(plan.is_gated_throughout().into());
+        let role =
+            if plan.is_gated_throughout() && *tries < MAX_VAIN_TRIES { Role::OneStep } else { Role::Twin };
+        let rest = self.db.companion(id, role);
         round_robin::start(
             self,
             goal,

@@ -53,6 +53,8 @@ pub struct Derived {
     pub steps: BigUint,
     /// How many rules that gain nothing may still be applied. Each long run pays for a few.
     short_runs: u32,
+    /// How often the rules of a branching recursion have been tried since any rule applied.
+    vain_tries: u32,
 }
 
 pub fn declare(registry: &mut Registry) {
@@ -72,6 +74,7 @@ pub fn declare(registry: &mut Registry) {
 fn covered(m: &mut Machine, [tag, count, period]: [Cell; 3]) -> Result<bool> {
     let steps = m.integer(count)?.into_parts().1 * m.expect_count(period)?;
     m.stats.rules_built += 1;
+    m.unfolding.derived.vain_tries = 0;
     m.unfolding.derived.steps += &steps;
     if steps.bits() > LONG_RUN_BITS {
         m.unfolding.derived.short_runs = SHORT_RUNS;
