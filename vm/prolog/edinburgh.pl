@@ -1,5 +1,6 @@
-% The character input and output of Edinburgh Prolog.
+% The input and output of Edinburgh Prolog.
 %: get0/1 get0/2 get/1 get/2 skip/1 skip/2 put/1 put/2
+%: display/1 display/2 reconsult/1 flush/0
 
 get0(Code) :- get_code(Code).
 
@@ -43,3 +44,11 @@ put(Stream, Char) :-
     ->  char_code(Char, Code)
     ;   Code is Char
     ).
+
+display(Term) :- write_term(Term, [quoted(true), ignore_ops(true)]).
+
+display(Stream, Term) :- write_term(Stream, Term, [quoted(true), ignore_ops(true)]).
+
+reconsult(File) :- consult(File).
+
+flush :- flush_output.

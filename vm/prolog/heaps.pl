@@ -1,6 +1,7 @@
 % Priority queues, as pairing heaps. The least priority in the standard order comes out first.
 %: empty_heap/1 singleton_heap/3 heap_size/2 add_to_heap/4 get_from_heap/4 min_of_heap/3 merge_heaps/3
 %: list_to_heap/2 heap_to_list/2
+%: delete_from_heap/4
 %
 % A heap is heap(Tree, Size), and a tree is nil or t(Key, Priority, Children).
 
@@ -54,3 +55,8 @@ heap_to_list(Heap, Pairs) :-
         heap_to_list(Rest, Later)
     ;   Pairs = []
     ).
+
+delete_from_heap(Heap, Priority, Key, Rest) :-
+    heap_to_list(Heap, Pairs),
+    selectchk(Priority-Key, Pairs, Others),
+    list_to_heap(Others, Rest).

@@ -3,6 +3,8 @@
 %: nth0/3 nth1/3 nth0/4 nth1/4 last/2 same_length/2 proper_length/2 reverse/2 permutation/2
 %: flatten/2 clumped/2 sum_list/2 sumlist/2 max_list/2 min_list/2
 %: max_member/2 min_member/2 max_member/3 min_member/3
+%
+% clause/2 shows these clauses to meta-interpreters, many of which know no cut. So there is none here.
 
 append([], List, List).
 append([Item|Front], Back, [Item|List]) :- append(Front, Back, List).
@@ -31,14 +33,14 @@ select(Item, [First|Rest], Others) :- '$select'(Rest, First, Item, Others).
 '$select'(Rest, Item, Item, Rest).
 '$select'([Next|Rest], First, Item, [First|Others]) :- '$select'(Rest, Next, Item, Others).
 
-selectchk(Item, List, Others) :- select(Item, List, Found), !, Others = Found.
+selectchk(Item, List, Others) :- once(select(Item, List, Found)), Others = Found.
 
 select(Old, Olds, New, News) :- '$replace'(Olds, Old, New, News).
 
 '$replace'([Old|Rest], Old, New, [New|Rest]).
 '$replace'([Item|Olds], Old, New, [Item|News]) :- '$replace'(Olds, Old, New, News).
 
-selectchk(Old, Olds, New, News) :- '$replace'(Olds, Old, New, News), !.
+selectchk(Old, Olds, New, News) :- once('$replace'(Olds, Old, New, News)).
 
 nextto(Left, Right, [Left, Right|_]).
 nextto(Left, Right, [_|Rest]) :- nextto(Left, Right, Rest).

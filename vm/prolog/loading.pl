@@ -115,13 +115,8 @@ load_files(Files, Options) :-
     ;   consult(Files)
     ).
 
-% The first word of argv is the name of the command.
 main :-
-    current_prolog_flag(argv, Words),
-    (   Words = [_|Arguments]
-    ->  true
-    ;   Arguments = []
-    ),
+    current_prolog_flag(argv, Arguments),
     '$source_module'(Module),
     Module:main(Arguments).
 

@@ -1,6 +1,7 @@
 % Small predicates on numbers, terms and lists that have no larger topic.
 %: divmod/4 succ_or_zero/2 truncate/2 dif/2 variant/2 subsumes_chk/2 copy_term_nat/2 var_number/2
 %: checklist/2 sublist/3 merge/3 merge_set/3
+%: copy_term/3
 
 divmod(Dividend, Divisor, Quotient, Remainder) :-
     Quotient is Dividend div Divisor,
@@ -33,3 +34,6 @@ sublist(Goal, List, Kept) :- include(Goal, List, Kept).
 merge(A, B, Merged) :- append(A, B, Both), msort(Both, Merged).
 
 merge_set(A, B, Merged) :- ord_union(A, B, Merged).
+
+% No variable has attributes, so no goals are needed to restore them.
+copy_term(Term, Copy, []) :- copy_term(Term, Copy).

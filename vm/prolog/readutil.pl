@@ -2,6 +2,7 @@
 %: read_line_to_string/2 read_line_to_codes/2 read_line_to_codes/3 read_stream_to_codes/2
 %: read_stream_to_codes/3 read_file_to_string/3 read_file_to_codes/3 read_file_to_terms/3
 %: stream_position_data/3 directory_file_path/3 term_string/3
+%: phrase_from_file/2 phrase_from_file/3 phrase_from_stream/2
 
 read_line_to_string(Stream, String) :-
     read_string(Stream, '\n', '\r', End, Line),
@@ -99,3 +100,14 @@ term_string(Term, String, Options) :-
     ->  format(string(String), '~W', [Term, [quoted(true)|Options]])
     ;   read_term_from_atom(String, Term, Options)
     ).
+
+% The text is read whole, so the grammar sees an ordinary list.
+phrase_from_file(Grammar, File) :- phrase_from_file(Grammar, File, []).
+
+phrase_from_file(Grammar, File, Options) :-
+    read_file_to_codes(File, Codes, Options),
+    phrase(Grammar, Codes).
+
+phrase_from_stream(Grammar, Stream) :-
+    read_stream_to_codes(Stream, Codes),
+    phrase(Grammar, Codes).

@@ -1,6 +1,7 @@
 % Lines, words and simple templates.
 %: string_lines/2 atomics_to_string/2 atomics_to_string/3 string_to_list/2 atom_prefix/2 concat/3
 %: tokenize_atom/2 writef/1 writef/2 swritef/2 swritef/3 write_ln/1 ansi_format/3
+%: sformat/2 sformat/3 is_alpha/1 is_alnum/1 is_digit/1 is_lower/1 is_upper/1 is_space/1 is_punct/1
 
 string_lines(String, Lines) :-
     (   var(String)
@@ -97,3 +98,21 @@ writef(Template, Arguments) :-
     memberchk(Side-Format, [l-'~|~w~t~*+', r-'~|~t~w~*+', c-'~|~t~w~t~*+']),
     number_chars(Width, [D|Ds]),
     format(Format, [X, Width]).
+
+sformat(String, Format) :- format(string(String), Format, []).
+
+sformat(String, Format, Arguments) :- format(string(String), Format, Arguments).
+
+is_alpha(Code) :- code_type(Code, alpha).
+
+is_alnum(Code) :- code_type(Code, alnum).
+
+is_digit(Code) :- code_type(Code, digit).
+
+is_lower(Code) :- code_type(Code, lower).
+
+is_upper(Code) :- code_type(Code, upper).
+
+is_space(Code) :- code_type(Code, space).
+
+is_punct(Code) :- code_type(Code, punct).

@@ -1,6 +1,7 @@
 % Searching and mapping the parts of a term.
 %: sub_term/2 sub_var/2 contains_term/2 contains_var/2 free_of_term/2 free_of_var/2
 %: occurrences_of_term/3 occurrences_of_var/3 mapargs/3
+%: same_functor/2 mapsubterms/3
 
 sub_term(Part, Term) :-
     (   compound(Term)
@@ -35,3 +36,20 @@ mapargs(Goal, Term, Mapped) :-
     Term =.. [_|Arguments],
     Mapped =.. [_|Results],
     maplist(Goal, Arguments, Results).
+
+same_functor(A, B) :-
+    (   nonvar(A)
+    ->  functor(A, Name, Arity), functor(B, Name, Arity)
+    ;   functor(B, Name, Arity), functor(A, Name, Arity)
+    ).
+
+% A subterm that the goal maps is not entered. Variables are left alone.
+mapsubterms(Goal, Term, Mapped) :-
+    (   var(Term)
+    ->  Mapped = Term
+    ;   call(Goal, Term, New)
+    ->  Mapped = New
+    ;   compound(Term)
+    ->  mapargs(mapsubterms(Goal), Term, Mapped)
+    ;   Mapped = Term
+    ).

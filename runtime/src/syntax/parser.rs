@@ -207,7 +207,7 @@ impl<'t, 'b, 'p> Parser<'t, 'b, 'p> {
             Token::Open if self.lexer.is_adjacent() => {
                 self.lexer.advance()?;
                 if self.lexer.token == Token::Close {
-                    return Err(Fault::NoArguments.at(self.lexer.previous_end - 1));
+                    return self.without_arguments(name, start).map(Some);
                 }
                 return Ok(self.open(Bracket::Arguments(name), start));
             }
@@ -227,6 +227,48 @@ impl<'t, 'b, 'p> Parser<'t, 'b, 'p> {
         }
         let priority = if !swi && self.ops.is_operator(name) { BARE_OPERATOR } else { 0 };
         Ok(Some(Operand { cell: name.cell(), priority, start }))
+    }
+
+    /// The current token closes `name()`. As a head or a goal that means `name`. As data it would be a
+    /// compound without arguments, and there are none.
+    #[cold]
+    fn without_arguments(&mut self, name: Atom, start: usize) -> Result<Operand> {
+        const CONTROL: [&str; 15] = [
+            ":-",
+            "?-",
+            "-->",
+            "=>",
+            ",",
+            ";",
+            "->",
+            "*->",
+            "\\+",
+            "initialization",
+            "call",
+            "once",
+            "ignore",
+            "not",
+            "time",
+        ];
+        let fault = Fault::NoArguments.at(self.lexer.previous_end - 1);
+        let pending = self.stacks.operators[self.scope.operators..].last();
+        let follows_control = match (pending, self.scope.bracket) {
+            (_, Bracket::List | Bracket::Tail) => false,
+            (Some(&Pending { name: outer, .. }), _) | (None, Bracket::Arguments(outer)) => {
+                CONTROL.contains(&self.atoms.name(outer))
+            }
+            (None, _) => true,
+        };
+        if !self.lexer.is_swi() || !follows_control {
+            return Err(fault);
+        }
+        self.lexer.advance()?;
+        if matches!(self.lexer.token, Token::Name | Token::QuotedName)
+            && !CONTROL.contains(&self.lexer.content())
+        {
+            return Err(fault);
+        }
+        Ok(Operand { cell: name.cell(), priority: 0, start })
     }
 
     /// In SWI-Prolog, needless quotes keep a name from acting as an operator.

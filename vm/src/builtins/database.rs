@@ -2,7 +2,7 @@
 
 use rrvm_compiler::ir;
 use rrvm_runtime::error::{Action, Object, Type};
-use rrvm_runtime::{Cell, Dialect, Error, Result, atom};
+use rrvm_runtime::{Atom, Cell, Error, Result, atom};
 
 use super::Registry;
 use crate::database::{End, Kind, Predicate, Purpose};
@@ -34,7 +34,7 @@ fn clause(m: &mut Machine) -> Result<Next> {
         return Error::Type(Type::Callable, body).into();
     }
     let Some(id) = m.db.lookup(module, functor) else { return Ok(Next::Fail) };
-    let is_private = m.db[id].module == atom::SYSTEM || m.options.dialect == Dialect::Iso;
+    let is_private = m.is_iso() || m.is_built_in(id)?;
     if is_private && m.db[id].kind != Kind::Dynamic {
         return Error::Permission(Action::Access, Object::PrivateProcedure, m.heap.indicator(functor)).into();
     }
@@ -63,11 +63,23 @@ fn ensure_dynamic(m: &mut Machine, [head]: [Cell; 1]) -> Result<bool> {
     if m.db[id].kind == Kind::Dynamic { Ok(true) } else { m.refuse_to_modify(functor) }
 }
 
+/// The items of a declaration, without the options of `Names as Options`. Those concern tabling and threads.
+fn declared_names(m: &mut Machine, names: Cell, module: Atom) -> Result<Vec<(Cell, Atom)>> {
+    let (with_options, mut found) = (m.atom("as"), Vec::new());
+    for item in m.sequence(names)? {
+        let (item, module) = strip_module(&m.heap, item, module);
+        let names = m.heap.unpack(item, with_options).map_or(item, |[names, _]| names);
+        found.extend(m.sequence(names)?.into_iter().map(|name| (name, module)));
+        m.heap.admit_walk(found.len())?;
+    }
+    Ok(found)
+}
+
 fn declare_each(m: &mut Machine, names: Cell, kind: Kind, set: fn(&mut Predicate)) -> Result<bool> {
     let (names, module) = strip_module(&m.heap, names, m.loader.module());
-    for name in m.sequence(names)? {
+    for (name, module) in declared_names(m, names, module)? {
         let (module, functor) = m.expect_indicator(name, module)?;
-        let id = m.define(module, functor, kind)?;
+        let id = m.define_in_source(module, functor, kind)?;
         if kind == Kind::Dynamic && m.db[id].kind != kind {
             if m.is_iso() && m.db[id].table.len() > 0 {
                 return m.refuse_to_modify(functor);

@@ -66,7 +66,17 @@ const FLAGS: &[(&str, Get, Option<Set>)] = &[
     ("max_procedure_arity", |_| Ok(Cell::count(MAX_ARITY)), None),
     ("max_tagged_integer", |_| Ok(Cell::small(Cell::MAX_INT)), None),
     ("min_tagged_integer", |_| Ok(Cell::small(Cell::MIN_INT)), None),
-    ("stack_limit", |m| Ok(clamped(m.options.memory_limit)), None),
+    // The limit is the host's to set.
+    (
+        "stack_limit",
+        |m| Ok(clamped(m.options.memory_limit)),
+        Some(|m, bytes| m.expect_count(bytes).map(drop)),
+    ),
+    ("prefer_rationals", |m| word(m, "false"), None),
+    // That of the SWI-Prolog whose dialect this is, since programs choose their code by it.
+    ("version", |_| Ok(Cell::small(90004)), None),
+    ("unix", |m| word(m, if cfg!(unix) { "true" } else { "false" }), None),
+    ("encoding", |m| word(m, "utf8"), None),
 ];
 
 const UNKNOWN: &[(&str, Unknown)] =

@@ -125,11 +125,8 @@ fn properties(m: &mut Machine, [head, list]: [Cell; 2]) -> Result<bool> {
     let (head, module) = strip_module(&m.heap, head, atom::USER);
     let functor = m.callable(head)?;
     let Some(id) = m.db.lookup(module, functor) else { return Ok(false) };
-    if let Kind::Unloaded(file) = m.db[id].kind {
-        m.load_library(file)?;
-    }
+    let is_system = m.is_built_in(id)?;
     let predicate = &m.db[id];
-    let is_system = matches!(predicate.kind, Kind::Builtin(_)) || predicate.is_core;
     let is_foreign = matches!(predicate.kind, Kind::Builtin(_) | Kind::Foreign);
     let flags = [
         ("visible", true),

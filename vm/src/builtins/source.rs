@@ -30,6 +30,13 @@ pub fn declare(registry: &mut Registry) {
     });
     registry.control("initialization", 1, |m| initialize(m, false)).core();
     registry.control("initialization", 2, initialization);
+    registry.effect("$skip_main", |m, []| {
+        m.loader.skips_main = true;
+        Ok(true)
+    });
+    registry.effect("begin_tests", |m, [unit]| m.begin_tests(unit, Cell::NIL).map(|()| true));
+    registry.effect("begin_tests", |m, [unit, options]| m.begin_tests(unit, options).map(|()| true));
+    registry.effect("end_tests", |m, [unit]| m.end_tests(unit).map(|()| true));
     registry.effect("style_check", style_check);
     registry.control("source_file", 1, source_file);
     registry.control("prolog_load_context", 2, prolog_load_context);

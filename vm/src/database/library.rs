@@ -12,6 +12,7 @@
 //! other predicates start with `$`.
 
 use hashbrown::HashMap;
+use rrvm_compiler::bytecode::PredicateId;
 use rrvm_runtime::{Atoms, Functor, Result, atom};
 
 use super::Kind;
@@ -33,6 +34,7 @@ const FILES: &[(&str, &str)] = files! {
     "dcg_basics"
     "dcg_high_order"
     "debug"
+    "declarations"
     "edinburgh"
     "error"
     "gensym"
@@ -45,7 +47,10 @@ const FILES: &[(&str, &str)] = files! {
     "ordsets"
     "output"
     "pairs"
+    "plunit"
     "random"
+    "rbtrees"
+    "readln"
     "readutil"
     "records"
     "reflection"
@@ -124,5 +129,17 @@ impl Machine {
         let result = change(self);
         self.db.version = version;
         result
+    }
+
+    /// Whether a predicate shows no clauses, so that a meta-interpreter must call it. Of the system's, only
+    /// those of `lists.pl` show theirs. They have no cuts, so any meta-interpreter can follow them.
+    pub fn is_built_in(&mut self, id: PredicateId) -> Result<bool> {
+        if let Kind::Unloaded(file) = self.db[id].kind {
+            self.load_library(file)?;
+        }
+        let predicate = &self.db[id];
+        Ok(predicate.module == atom::SYSTEM
+            && predicate.kind != Kind::Dynamic
+            && predicate.file.is_none_or(|file| self.atoms.name(file) != "library(lists)"))
     }
 }

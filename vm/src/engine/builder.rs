@@ -156,7 +156,7 @@ impl Builder {
         self
     }
 
-    /// The value of the `argv` flag. By custom the first item names the program. The default is none.
+    /// The value of the `argv` flag, which `main/0` passes to `main/1`. The default is none.
     pub fn arguments(mut self, arguments: impl IntoIterator<Item = impl Into<String>>) -> Builder {
         self.arguments = arguments.into_iter().map(Into::into).collect();
         self

@@ -11,6 +11,9 @@ use crate::machine::{Machine, strip_module};
 impl Machine {
     pub(super) fn add_rule(&mut self, term: Cell) -> Result<()> {
         let (term, module) = strip_module(&self.heap, term, self.loader.module());
+        if self.loading().unit.is_some() && self.add_test(term, module)? {
+            return Ok(());
+        }
         match self.heap.view(term) {
             View::Compound(atom::GRAMMAR, &[head, body]) => {
                 let clause = grammar::translate_rule(&mut self.heap, head, body, true)?;
@@ -52,18 +55,26 @@ impl Machine {
         Ok(id)
     }
 
+    /// The predicate that a clause or a declaration is about. It hides an imported one, unless that is
+    /// multifile.
+    pub fn define_in_source(&mut self, module: Atom, functor: Functor, kind: Kind) -> Result<PredicateId> {
+        match self.db.imported(module, functor).filter(|_| self.db.defined(module, functor).is_none()) {
+            None => self.define(module, functor, kind),
+            Some(shared) if self.db[shared].is_multifile => Ok(shared),
+            Some(hidden) => {
+                // Asking for a dynamic one would give the import.
+                let id = self.define(module, functor, Kind::Static)?;
+                self.db[id].kind = kind;
+                self.warn_of_hidden_import(functor, hidden);
+                Ok(id)
+            }
+        }
+    }
+
     /// Begins a run of clauses for one predicate.
     fn turn_to(&mut self, module: Atom, functor: Functor) -> Result<PredicateId> {
         let file = self.loading().name;
-        let imported =
-            self.db.imported(module, functor).filter(|_| self.db.defined(module, functor).is_none());
-        let id = match imported {
-            Some(id) if self.db[id].is_multifile || self.db[id].kind == Kind::Dynamic => id,
-            _ => self.define(module, functor, Kind::Static)?,
-        };
-        if let Some(hidden) = imported.filter(|&hidden| hidden != id) {
-            self.warn_of_hidden_import(functor, hidden);
-        }
+        let id = self.define_in_source(module, functor, Kind::Static)?;
         let is_hook =
             matches!(functor.name(), atom::TERM_EXPANSION | atom::GOAL_EXPANSION) && functor.arity() == 2;
         let predicate = &mut self.db[id];
@@ -81,7 +92,7 @@ impl Machine {
                 _ => {}
             }
         }
-        if imported != Some(id) {
+        if self.db[id].module == module {
             self.db[id].file.get_or_insert(file);
         }
         self.loading().current = Some(id);

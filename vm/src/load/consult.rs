@@ -205,7 +205,7 @@ impl Machine {
         if self.loader.depth() == 0 {
             return Ok(false);
         }
-        if self.loader.checked.is_some() {
+        if self.loader.checked.is_some() || is_main && self.loader.skips_main {
             return Ok(true);
         }
         let goal =

@@ -9,7 +9,8 @@ use rrvm_runtime::{Atom, Cell, Error, Functor, Heap, Result, View, atom};
 use crate::machine::strip_module;
 
 /// The clause for `head --> body`. With `is_indexed`, leading terminals move into the head, where
-/// clause selection sees them and a rule of terminals alone becomes a fact.
+/// clause selection sees them and a rule of terminals alone becomes a fact. Conjunctions then nest to the
+/// right, as in a clause written by hand.
 pub fn translate_rule(heap: &mut Heap, head: Cell, body: Cell, is_indexed: bool) -> Result<Cell> {
     let (start, end) = (heap.var(), heap.var());
     let (head, mut body) = match heap.unpack(head, atom::COMMA) {
@@ -30,6 +31,9 @@ pub fn translate_rule(heap: &mut Heap, head: Cell, body: Cell, is_indexed: bool)
     if is_qualified {
         head = heap.compound(atom::COLON, &[module.cell(), head]);
     }
+    if is_indexed && !heap.is_cyclic(body) {
+        body = flatten(heap, body)?;
+    }
     let [first, rest] = heap.unpack(body, atom::COMMA).unwrap_or([body, Cell::TRUE]);
     if let Some([left, terminals]) = heap.unpack(first, atom::UNIFY)
         && is_indexed
@@ -39,6 +43,39 @@ pub fn translate_rule(heap: &mut Heap, head: Cell, body: Cell, is_indexed: bool)
         body = rest;
     }
     Ok(heap.compound(atom::NECK, &[head, body]))
+}
+
+/// The acyclic `body`, with no conjunction as the left side of another.
+fn flatten(heap: &mut Heap, body: Cell) -> Result<Cell> {
+    let flat = heap.var();
+    let mut waiting = vec![(flat, body)];
+    while let Some((hole, part)) = waiting.pop() {
+        heap.reserve(8)?;
+        let goal = match heap.view(part) {
+            View::Compound(
+                name @ (atom::COMMA | atom::SEMICOLON | atom::ARROW | atom::SOFT_ARROW),
+                &[mut left, mut right],
+            ) => {
+                while let Some([first, second]) =
+                    heap.unpack(left, atom::COMMA).filter(|_| name == atom::COMMA)
+                {
+                    heap.reserve(12)?;
+                    (left, right) = (first, heap.compound(atom::COMMA, &[second, right]));
+                }
+                let holes = [heap.var(), heap.var()];
+                waiting.extend([(holes[1], right), (holes[0], left)]);
+                heap.compound(name, &holes)
+            }
+            View::Compound(atom::NOT_PROVABLE, &[inner]) => {
+                let hole = heap.var();
+                waiting.push((hole, inner));
+                heap.compound(atom::NOT_PROVABLE, &[hole])
+            }
+            _ => heap.deref(part),
+        };
+        heap.bind(hole, goal);
+    }
+    Ok(heap.deref(flat))
 }
 
 /// The goal by which `body` takes the list `start` to `end`.

@@ -1,9 +1,9 @@
 //! SWI-Prolog's libraries: those whose predicates are here without asking, and those that are refused.
 
-const BUILT_IN: &str = "aggregate apply apply_macros assoc backcomp between charsio codesio ctypes \
-    dcg/basics dcg/high_order debug dialect edinburgh error format gensym heaps lambda listing lists main \
-    make occurs operators option ordsets pairs random readutil solution_sequences sort statistics strings \
-    system terms time ugraphs writef yall";
+const BUILT_IN: &str = "aggregate ansi_term apply apply_macros assoc backcomp between charsio codesio ctypes \
+    dcg/basics dcg/high_order debug dialect edinburgh error filesex format gensym heaps lambda listing lists \
+    main make occurs operators option ordsets pairs pio plunit porter_stem pure_input random rbtrees readln \
+    readutil solution_sequences sort statistics strings system terms time ugraphs writef yall";
 
 /// A feature with its verb, its libraries, and its predicates. A name that ends in `*` is a prefix.
 const UNSUPPORTED: &[(&str, &str, &str)] = &[

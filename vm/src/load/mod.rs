@@ -16,6 +16,7 @@ mod libraries;
 mod matching;
 mod modules;
 mod read;
+mod units;
 
 use std::collections::VecDeque;
 use std::path::PathBuf;
@@ -30,6 +31,7 @@ use self::calls::Rule;
 use self::conditions::Condition;
 use self::decode::Text;
 use self::files::File;
+use self::units::Unit;
 use crate::database::{Clause, Origin};
 use crate::diagnostic::{Diagnostic, Location, Severity};
 use crate::machine::Machine;
@@ -135,6 +137,8 @@ struct Source {
     scattered: HashSet<PredicateId>,
     /// For each predicate of `=>` rules, the clause behind them that raises the error if none matches.
     fallbacks: HashMap<PredicateId, Rc<Clause>>,
+    /// The unit of tests that has begun and not ended.
+    unit: Option<Unit>,
     /// Where the module is declared.
     header: Option<Location>,
     /// The operators that a module has declared for `user`.
@@ -160,6 +164,7 @@ impl Source {
             current: None,
             scattered: HashSet::new(),
             fallbacks: HashMap::new(),
+            unit: None,
             header: None,
             shared_operators: Vec::new(),
             initialization: VecDeque::new(),
@@ -178,6 +183,8 @@ pub struct Loader {
     texts: HashMap<Atom, Rc<str>>,
     /// The goal of `initialization(Goal, main)`, which waits for the outermost load to end.
     main: Option<(Record, Option<Location>)>,
+    /// Whether such goals are left out.
+    pub skips_main: bool,
     /// The rules read so far, while a program is loaded only to be checked.
     checked: Option<Vec<Rule>>,
     pub style: Style,

@@ -6,6 +6,8 @@ use rrvm_runtime::{Cell, Functor, View, atom};
 use super::Machine;
 use crate::load::unsupported_library;
 
+const NO_RATIONALS: &str = "rational numbers are not supported";
+
 impl Machine {
     /// A term as it may stand in a message: quoted, with letters for variables, and short.
     pub fn show(&self, term: Cell) -> String {
@@ -81,7 +83,13 @@ impl Machine {
                 format!("expected an unbound variable, found {}", show(term))
             }
             ("type_error", &[kind, term]) if words(kind) == "evaluable" => {
-                format!("type error: {} is not an arithmetic function", show(term))
+                let function = self.heap.unpack(term, atom::SLASH).map(|[name, _]| words(name));
+                match function.as_deref() {
+                    Some("rdiv" | "rational" | "rationalize" | "numerator" | "denominator") => {
+                        format!("cannot evaluate {}: {NO_RATIONALS}", show(term))
+                    }
+                    _ => format!("type error: {} is not an arithmetic function", show(term)),
+                }
             }
             ("type_error", &[kind, term]) if words(kind) == "unfolding rule" => {
                 format!(
@@ -101,6 +109,11 @@ impl Machine {
                 "source sink" => self.describe_missing_file(term),
                 kind => format!("{kind} {} does not exist", show(term)),
             },
+            ("permission_error", &[_, kind, term])
+                if words(kind) == "flag" && show(term) == "prefer_rationals" =>
+            {
+                format!("cannot set prefer_rationals: {NO_RATIONALS}")
+            }
             ("permission_error", &[action, kind, term]) => {
                 format!("no permission to {} {} {}", words(action), words(kind), show(term))
             }

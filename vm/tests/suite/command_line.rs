@@ -9,7 +9,8 @@ use tempfile::TempDir;
 
 use crate::common::programs_under;
 
-const FILES: [(&str, &str); 5] = [
+const FILES: [(&str, &str); 6] = [
+    ("script.pl", ":- initialization(main, main).\nmain(Arguments) :- print(Arguments).\n"),
     ("plain.pl", include_str!("../../../examples/sum.pl")),
     ("wrong.pl", ":- unfold(p/1, same).\nsame(R, R).\np(N) :- N > 0, !, M is N-1, p(M).\np(0).\n"),
     ("pets.pl", "pet(cat).\npet(dog).\n"),
@@ -93,7 +94,13 @@ fn limits_end_a_query() {
 
 #[test]
 fn arguments_reach_the_program() {
-    check(&["-e", "current_prolog_flag(argv, A)", "--", "x", "--all"], 0, "A = [rrvm,x,'--all']\n", "");
+    check(&["-e", "current_prolog_flag(argv, A)", "--", "x", "--all"], 0, "A = [x,'--all']\n", "");
+    check(&["script.pl", "2", "input.txt", "pets.pl"], 0, "['2','input.txt','pets.pl']", "");
+    check(&["script", "-5", "--", "-v"], 0, "['-5','-v']", "");
+    check(&["pets.pl", "script", "x"], 0, "[x]", "");
+    check(&["-s", "script.pl", "--stack_limit=8m", "x"], 0, "[x]", "");
+    check(&["-l", "script.pl", "pets", "-e", "pet(X)"], 0, "X = cat\n", "");
+    check(&["absent", "-t", "halt"], 2, "", "error: no such file: absent\n");
 }
 
 #[test]

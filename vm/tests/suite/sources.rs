@@ -90,7 +90,7 @@ fn a_file_that_includes_itself_is_stopped() {
 fn main_gets_the_arguments_and_decides_the_status() {
     for (body, status) in [("true", 0), ("fail", 1), ("throw(up)", 2)] {
         let output = Capture::default();
-        let mut engine = Engine::builder().output(output.clone()).arguments(["rrvm", "a", "b"]).build();
+        let mut engine = Engine::builder().output(output.clone()).arguments(["a", "b"]).build();
         let program = format!(
             ":- initialization(main, main). :- initialization(write(1)). main(A) :- write(A), {body}."
         );
@@ -180,4 +180,103 @@ fn places_stay_right_at_the_end_of_a_large_file() {
     assert_eq!(found[0], "20002:3 singleton variable: X");
     assert!(found[1].starts_with("20003:4 the byte 0xE9"), "{found:?}");
     assert_eq!(answers(&mut engine, "n(19999)").len(), 2);
+}
+
+#[test]
+fn a_definition_hides_an_imported_dynamic_predicate() {
+    let (mut engine, found) = consult(&[
+        ("main.pl", ":- use_module(m).\nd(own).\n:- dynamic e/1.\n:- assertz(e(own)), assertz(f(own))."),
+        ("m.pl", ":- module(m, [d/1, e/1, f/1]). :- dynamic d/1, e/1, f/1. d(m). e(m). f(m)."),
+    ]);
+    assert_eq!(
+        found,
+        [
+            "2:1 the local d/1 hides the one imported from m",
+            "3:1 the local e/1 hides the one imported from m"
+        ]
+    );
+    assert_eq!(answers(&mut engine, "d(A), m:d(B), e(C), m:e(D)"), ["A = own, B = m, C = own, D = m"]);
+    assert_eq!(answers(&mut engine, "m:f(X)"), ["X = m", "X = own"]);
+}
+
+#[test]
+fn rationals_are_refused_by_name() {
+    let mut engine = Engine::new();
+    for goal in [
+        "_ is 1 rdiv 3",
+        "_ is rationalize(0.5)",
+        "_ is numerator(1)",
+        "_ is denominator(1)",
+        "set_prolog_flag(prefer_rationals, true)",
+    ] {
+        let message = engine.run(goal).unwrap_err().to_string();
+        assert!(message.ends_with("rational numbers are not supported"), "{message}");
+    }
+}
+
+#[test]
+fn a_grammar_reads_a_file() {
+    let files = directory(&[("data.txt", "12")]);
+    let query = format!("phrase_from_file(integer(N), {:?})", files.path().join("data.txt"));
+    assert_eq!(answers(&mut Engine::new(), &query), ["N = 12"]);
+}
+
+const UNITS: &str = "\
+:- use_module(library(plunit)).
+:- begin_tests(good, [setup(write('<')), cleanup(write('>'))]).
+own(1).
+test(plain) :- own(1), shared(1), !.
+test(checks, [true(X > 0), X == 1]) :- own(X).
+test(fails, fail) :- own(2).
+test(throws, throws(up)) :- throw(up).
+test(error, error(type_error(_, _))) :- _ is a+1.
+test(all, all(X == [1,2])) :- shared(X).
+test(set, set(X == [2,1])) :- member(X, [2,1,2]).
+test(nondet, nondet) :- shared(_).
+test(later, blocked(why)) :- fail.
+test(never, condition(fail)) :- fail.
+test(each, [forall(shared(X)), setup(write(s)), cleanup(write(c))]) :- write(X).
+:- end_tests(good).
+shared(1). shared(2).
+:- begin_tests(bad).
+test(a) :- fail.
+test(b, X == 2) :- X = 1.
+test(c, fail).
+test(d, throws(up)) :- throw(down).
+test(e, throws(up)).
+test(f, all(X == [1])) :- shared(X).
+test(g, setup(fail)).
+test(h, odd).
+test(i) :- shared(_).
+:- end_tests(bad).
+";
+
+#[test]
+fn units_of_tests_run_and_report() {
+    let (output, errors) = (Capture::default(), Capture::default());
+    let mut engine = Engine::builder().output(output.clone()).error_output(errors.clone()).build();
+    for _ in 0..2 {
+        assert_eq!(engine.consult_str("units", UNITS).unwrap(), []);
+    }
+    assert!(engine.run("run_tests(good)").unwrap());
+    assert_eq!(output.take(), "<s1cs2c>");
+    assert_eq!(errors.take(), "% tests: 10 passed, 0 failed, 1 blocked\n");
+    assert!(!engine.run("run_tests").unwrap());
+    assert_eq!(
+        errors.take().lines().collect::<Vec<_>>(),
+        [
+            "units:18: error: test a: it failed",
+            "units:19: error: test b: 1==2 does not hold",
+            "units:20: error: test c: it succeeded",
+            "units:21: error: test d: it raised down",
+            "units:22: error: test e: it did not raise up",
+            "units:23: error: test f: [1,2]==[1] does not hold",
+            "units:24: error: test g: its setup failed",
+            "units:25: error: test h: the option odd is not supported",
+            "units:26: warning: test i: it left a choice point",
+            "% tests: 11 passed, 8 failed, 1 blocked",
+        ]
+    );
+    assert!(engine.run("run_tests(bad:i), \\+ current_predicate(own/1)").unwrap());
+    assert!(engine.run("run_tests(absent)").is_err() && engine.run("end_tests(good)").is_err());
 }

@@ -91,7 +91,7 @@ fn faults() {
         ("p :- go(x.", Fault::UnclosedBracket, 7),
         ("[x)", Fault::UnmatchedBracket, 2),
         ("[x|y,z]", Fault::ListRest, 4),
-        ("g()", Fault::NoArguments, 1),
+        ("f(g())", Fault::NoArguments, 3),
         ("g('x", Fault::UnclosedQuote, 2),
         ("x /* y", Fault::UnclosedComment, 2),
         ("'ab\\q'", Fault::UndefinedEscape, 3),

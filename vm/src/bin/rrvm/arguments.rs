@@ -1,6 +1,6 @@
 //! The options of the command line.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
@@ -9,18 +9,24 @@ use clap::{Args, Parser, Subcommand, ValueEnum};
 #[derive(Parser)]
 #[command(name = "rrvm", version, args_override_self = true, disable_help_subcommand = true)]
 #[command(
-    override_usage = "rrvm [OPTIONS] [FILE]... [-- ARG...]\n       rrvm explain [OPTIONS] FILE\n       rrvm check [OPTIONS] FILE\n       rrvm disasm [OPTIONS] FILE [NAME/ARITY]"
+    override_usage = "rrvm [OPTIONS] [FILE]... [[--] ARG...]\n       rrvm explain [OPTIONS] FILE\n       rrvm check [OPTIONS] FILE\n       rrvm disasm [OPTIONS] FILE [NAME/ARITY]"
 )]
 #[command(after_help = "Exit status: 0 success, 1 failure, 2 error.")]
 pub struct Arguments {
     #[command(subcommand)]
     pub command: Option<Command>,
-    /// Programs to load, in this order
-    #[arg(value_name = "FILE")]
-    pub files: Vec<PathBuf>,
+    /// Programs to load, in this order; a later word that is no Prolog file starts the arguments
+    #[arg(value_name = "FILE", allow_negative_numbers = true)]
+    words: Vec<PathBuf>,
+    /// Load FILE before the others (repeatable)
+    #[arg(short = 's', value_name = "FILE")]
+    scripts: Vec<PathBuf>,
+    /// The same, but do not run the goal of initialization(Goal, main)
+    #[arg(short = 'l', value_name = "FILE")]
+    pub without_main: Vec<PathBuf>,
     /// Arguments for the program, in its argv flag
     #[arg(last = true, value_name = "ARG")]
-    pub argv: Vec<String>,
+    argv: Vec<String>,
     /// Print the first answer to QUERY and exit
     #[arg(short = 'e', long, global = true, allow_hyphen_values = true)]
     pub query: Option<String>,
@@ -49,6 +55,33 @@ pub struct Arguments {
     pub stats: bool,
 }
 
+impl Arguments {
+    /// The words before any `--`, as the files and the arguments that follow them.
+    fn split_words(&self) -> (&[PathBuf], &[PathBuf]) {
+        let needs_file = self.scripts.is_empty() && self.without_main.is_empty();
+        let mut words = self.words.iter().enumerate().skip(needs_file.into());
+        let first_argument = words.find(|(_, word)| !is_program(word));
+        self.words.split_at(first_argument.map_or(self.words.len(), |(index, _)| index))
+    }
+
+    pub fn files(&self) -> impl Iterator<Item = &PathBuf> {
+        self.without_main.iter().chain(&self.scripts).chain(self.split_words().0)
+    }
+
+    /// The value of the `argv` flag.
+    pub fn argv(&self) -> impl Iterator<Item = String> {
+        let early = self.split_words().1.iter().map(|word| word.to_string_lossy().into_owned());
+        early.chain(self.argv.iter().cloned())
+    }
+}
+
+/// Whether the word has the extension of a Prolog file, or names one that it leaves out.
+fn is_program(word: &Path) -> bool {
+    ["pl", "prolog"].into_iter().any(|extension| {
+        word.extension().is_some_and(|own| own == extension) || word.with_added_extension(extension).is_file()
+    })
+}
+
 #[derive(Args)]
 pub struct Settings {
     /// When to unfold recursions that have no hand-written scheme
@@ -58,7 +91,7 @@ pub struct Settings {
     #[arg(long, global = true, value_name = "WHEN", default_value = "auto")]
     pub jit: When,
     /// The limit on all Prolog memory, such as 256m
-    #[arg(long, global = true, value_name = "SIZE", default_value = "1g", value_parser = size)]
+    #[arg(long, alias = "stack_limit", global = true, value_name = "SIZE", default_value = "1g", value_parser = size)]
     pub stack_limit: usize,
     /// Stop a load, goal or query that runs for longer
     #[arg(long, global = true, value_name = "SECONDS", value_parser = seconds)]

@@ -47,7 +47,7 @@ fn build_engine(arguments: &Arguments, reporter: Reporter) -> Engine {
         .iso(settings.iso)
         .memory_limit(settings.stack_limit)
         .threads(std::thread::available_parallelism().map_or(1, usize::from))
-        .arguments(std::iter::once("rrvm").chain(arguments.argv.iter().map(String::as_str)));
+        .arguments(arguments.argv());
     if let Some(limit) = settings.timeout {
         builder = builder.timeout(limit);
     }
@@ -108,8 +108,11 @@ struct Session<'a> {
 
 impl Session<'_> {
     fn run(&mut self) -> Result<(), Error> {
-        let Arguments { files, goals, query, top_level, quiet, .. } = self.arguments;
-        for file in files {
+        let Arguments { without_main, goals, query, top_level, quiet, .. } = self.arguments;
+        if !without_main.is_empty() {
+            self.engine.run("'$skip_main'")?;
+        }
+        for file in self.arguments.files() {
             self.load(file)?;
         }
         for goal in goals {

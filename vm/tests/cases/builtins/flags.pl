@@ -19,6 +19,9 @@
 %= set_prolog_flag(unknown,fail), ( no_such_predicate ; R = failed ) ==> [failed]
 %= set_prolog_flag(colour,red), set_prolog_flag(colour,blue), current_prolog_flag(colour,R) ==> [blue]
 %= set_prolog_flag(argv,[a,b]), current_prolog_flag(argv,R) ==> [[a,b]]
+%= current_prolog_flag(stack_limit,L), N is 8*L, set_prolog_flag(stack_limit,N), set_prolog_stack(global,limit(N)), current_prolog_flag(stack_limit,L), R = same ==> [same]
+%= set_prolog_flag(stack_limit,much) ==> type_error(integer,much)
+%= member(F,[version,encoding,prefer_rationals]), current_prolog_flag(F,R) ==> [90004,utf8,false]
 %= set_prolog_flag(bounded,true) ==> permission_error(modify,flag,bounded)
 %= set_prolog_flag(double_quotes,foo) ==> domain_error(double_quotes,foo)
 %= current_prolog_flag(1,R) ==> type_error(atom,1)

@@ -17,6 +17,7 @@ twice(Body) --> Body, Body.
 item(X, [X|Rest], Rest).
 called(X) --> call(item, X).
 nothing --> {}.
+flat --> [a], { b, c }, !, ( ( x, y ), z ; [] ).
 
 nest(0, Body, Body) :- !.
 nest(N, Body, Deep) :- M is N - 1, nest(M, (Body, []), Deep).
@@ -37,6 +38,7 @@ nest(N, Body, Deep) :- M is N - 1, nest(M, (Body, []), Deep).
 %= B = (B, []), phrase(B, []) ==> representation_error(acyclic_term)
 %= dcg_translate_rule((a --> [x], b), R) ==> [(a(A,B):-A=[x|C],b(C,B))]
 %= expand_term((a, [p] --> b), R) ==> [(a(A,B):-b(A,C),B=[p|C])]
+%= clause(flat([a|s], e), R) ==> [(b,c,A=s,!,B=A,(x(B,C),y(C,D),z(D,e);B=e))]
 %= dcg_translate_rule((_ --> a), R) ==> instantiation_error
 
 %= phrase((blanks, integer(A), ",", number(B), whites, eos), ` -12,1.5e2 `), R = A/B ==> [-12/150.0]
