@@ -1,6 +1,6 @@
 % The input and output of Edinburgh Prolog.
 %: get0/1 get0/2 get/1 get/2 skip/1 skip/2 put/1 put/2
-%: display/1 display/2 reconsult/1 flush/0
+%: display/1 display/2 reconsult/1 flush/0 get_single_char/1
 
 get0(Code) :- get_code(Code).
 
@@ -52,3 +52,15 @@ display(Stream, Term) :- write_term(Stream, Term, [quoted(true), ignore_ops(true
 reconsult(File) :- consult(File).
 
 flush :- flush_output.
+
+% Input comes by lines, so the rest of the line is dropped.
+get_single_char(Code) :-
+    get_code(user_input, Next),
+    (   memberchk(Next, [0'\s, 0'\t])
+    ->  get_single_char(Code)
+    ;   (   memberchk(Next, [-1, 0'\n])
+        ->  true
+        ;   skip(user_input, 0'\n)
+        ),
+        Code = Next
+    ).

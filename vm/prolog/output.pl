@@ -3,12 +3,8 @@
 
 with_output_to(Target, Goal) :-
     '$capture_begin'(Target, Outer, Inner),
-    (   catch(Goal, Ball, true)
-    ->  (   var(Ball)
-        ->  '$capture_end'(Target, Outer, Inner, true)
-        ;   '$capture_end'(Target, Outer, Inner, false),
-            throw(Ball)
-        )
+    (   catch(Goal, Ball, ( '$capture_end'(Target, Outer, Inner, false), throw(Ball) ))
+    ->  '$capture_end'(Target, Outer, Inner, true)
     ;   '$capture_end'(Target, Outer, Inner, false),
         fail
     ).

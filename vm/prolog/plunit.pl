@@ -79,8 +79,10 @@ run_tests(Spec) :-
 '$test_expects'(throws(Ball), throws(Ball)).
 '$test_expects'(error(Formal), throws(error(Formal, _))).
 '$test_expects'(error(Formal, Context), throws(error(Formal, Context))).
-'$test_expects'(all(Check), answers(=, Check)).
-'$test_expects'(set(Check), answers(sort, Check)).
+'$test_expects'(all(Check), answers(=, Check)) :- '$is_comparison'(Check).
+'$test_expects'(set(Check), answers(sort, Check)) :- '$is_comparison'(Check).
+
+'$is_comparison'(Check) :- compound(Check), functor(Check, _, 2).
 
 % Calls Run for the outcome, under the options that units and tests have in common.
 '$test_guarded'(Module, Options, Run, Outcome) :-

@@ -30,10 +30,11 @@ pub fn declare(registry: &mut Registry) {
     });
     registry.control("initialization", 1, |m| initialize(m, false)).core();
     registry.control("initialization", 2, initialization);
-    registry.effect("$skip_main", |m, []| {
-        m.loader.skips_main = true;
+    registry.effect("$hold_main", |m, []| {
+        m.loader.holds_main = true;
         Ok(true)
     });
+    registry.control("$release_main", 1, |m| m.release_main(m.expect_bool(m.x[0])?));
     registry.effect("begin_tests", |m, [unit]| m.begin_tests(unit, Cell::NIL).map(|()| true));
     registry.effect("begin_tests", |m, [unit, options]| m.begin_tests(unit, options).map(|()| true));
     registry.effect("end_tests", |m, [unit]| m.end_tests(unit).map(|()| true));

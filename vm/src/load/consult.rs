@@ -205,7 +205,7 @@ impl Machine {
         if self.loader.depth() == 0 {
             return Ok(false);
         }
-        if self.loader.checked.is_some() || is_main && self.loader.skips_main {
+        if self.loader.checked.is_some() {
             return Ok(true);
         }
         let goal =
@@ -218,6 +218,18 @@ impl Machine {
             self.loading().initialization.push_back(waiting);
         }
         Ok(true)
+    }
+
+    /// Ends the wait of the goal of `initialization(Goal, main)`, and runs it if `is_wanted`.
+    pub fn release_main(&mut self, is_wanted: bool) -> Result<Next> {
+        self.loader.holds_main = false;
+        self.loader.main.take_if(|_| !is_wanted);
+        if self.loader.main.is_none() {
+            return Ok(Next::Proceed);
+        }
+        // It runs at the end of an empty text, so that its faults are reported at its directive.
+        let input = Input::new(self.atom("$main"), None, Text::from_host(""));
+        self.begin_load(input, atom::USER, &[])
     }
 
     /// Gives back what the source changed for itself. Does nothing the second time.
@@ -241,9 +253,9 @@ pub(super) fn go_on(m: &mut Machine) -> Result<Next> {
     }
     m.check_unfold_directives()?;
     m.end_reading();
-    let is_outermost = m.loader.depth() == 1;
+    let is_main_due = m.loader.depth() == 1 && !m.loader.holds_main;
     let waiting = m.loading().initialization.pop_front();
-    let Some((goal, location)) = waiting.or_else(|| m.loader.main.take_if(|_| is_outermost)) else {
+    let Some((goal, location)) = waiting.or_else(|| m.loader.main.take_if(|_| is_main_due)) else {
         m.loader.sources.pop();
         return Ok(Next::Proceed);
     };

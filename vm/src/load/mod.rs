@@ -183,8 +183,8 @@ pub struct Loader {
     texts: HashMap<Atom, Rc<str>>,
     /// The goal of `initialization(Goal, main)`, which waits for the outermost load to end.
     main: Option<(Record, Option<Location>)>,
-    /// Whether such goals are left out.
-    pub skips_main: bool,
+    /// Whether that goal waits for [`Machine::release_main`] instead.
+    pub holds_main: bool,
     /// The rules read so far, while a program is loaded only to be checked.
     checked: Option<Vec<Rule>>,
     pub style: Style,
@@ -203,7 +203,7 @@ impl Loader {
     /// Abandons the loads that an exception has left.
     pub fn truncate(&mut self, depth: usize) {
         self.sources.truncate(depth);
-        if depth == 0 {
+        if depth == 0 && !self.holds_main {
             self.main = None;
         }
     }

@@ -94,6 +94,8 @@ impl Machine {
             self.repace();
             let ball = self.heap.load(&ball)?;
             if self.heap.tentatively(|heap| heap.unify(catcher, ball)) {
+                let is_abort = ball.as_atom().is_some_and(|name| self.atoms.name(name) == "$aborted");
+                let recovery = if is_abort { self.term("$abort_after", &[recovery]) } else { recovery };
                 return self.call_goal(recovery, atom::USER);
             }
         }

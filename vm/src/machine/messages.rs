@@ -41,7 +41,10 @@ impl Machine {
     /// The message for an exception that nothing caught.
     pub fn describe_ball(&self, ball: Cell) -> String {
         let Some([formal, context]) = self.heap.unpack(ball, atom::ERROR) else {
-            return format!("uncaught exception: {}", self.show(ball));
+            return match &*self.show(ball) {
+                "'$aborted'" => "execution aborted".into(),
+                ball => format!("uncaught exception: {ball}"),
+            };
         };
         let mut text = self.describe_formal(formal);
         if let Some([culprit, note]) = self.heap.unpack(context, atom::CONTEXT) {

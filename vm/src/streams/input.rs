@@ -4,7 +4,7 @@
 //! input no more is taken than the line at hand: the rest belongs to whoever reads there next.
 
 use std::fs::File;
-use std::io::{self, BufRead, BufReader, Seek, SeekFrom};
+use std::io::{self, BufRead, BufReader, IsTerminal, Seek, SeekFrom, Write};
 
 use rrvm_runtime::{Error, Result};
 
@@ -48,6 +48,8 @@ pub struct Input {
     pub eof_action: EofAction,
     pub encoding: Encoding,
     pub position: Position,
+    /// Shown before each line that is read from the process's terminal.
+    pub prompt: String,
 }
 
 impl Input {
@@ -63,6 +65,7 @@ impl Input {
             eof_action: EofAction::EofCode,
             encoding: Encoding::Utf8,
             position: Position::default(),
+            prompt: String::new(),
         }
     }
 
@@ -96,7 +99,13 @@ impl Input {
         }
         while !self.is_drained {
             let taken = match &mut self.origin {
-                Origin::Stdin => take(&mut io::stdin().lock(), &mut self.buffer, true),
+                Origin::Stdin => {
+                    if !self.prompt.is_empty() && io::stdin().is_terminal() {
+                        // Reading can do without it.
+                        let _ = io::stderr().write_all(self.prompt.as_bytes());
+                    }
+                    take(&mut io::stdin().lock(), &mut self.buffer, true)
+                }
                 Origin::Host(source) => take(source, &mut self.buffer, true),
                 Origin::File(file) => take(file, &mut self.buffer, false),
                 Origin::Text => Ok(0),

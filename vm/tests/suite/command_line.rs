@@ -98,6 +98,7 @@ fn arguments_reach_the_program() {
     check(&["script.pl", "2", "input.txt", "pets.pl"], 0, "['2','input.txt','pets.pl']", "");
     check(&["script", "-5", "--", "-v"], 0, "['-5','-v']", "");
     check(&["pets.pl", "script", "x"], 0, "[x]", "");
+    check(&["script.pl", "pets.pl", "x", "-g", "pet(X), write(X)"], 0, "cat[x]", "");
     check(&["-s", "script.pl", "--stack_limit=8m", "x"], 0, "[x]", "");
     check(&["-l", "script.pl", "pets", "-e", "pet(X)"], 0, "X = cat\n", "");
     check(&["absent", "-t", "halt"], 2, "", "error: no such file: absent\n");

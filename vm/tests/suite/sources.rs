@@ -246,7 +246,7 @@ test(d, throws(up)) :- throw(down).
 test(e, throws(up)).
 test(f, all(X == [1])) :- shared(X).
 test(g, setup(fail)).
-test(h, odd).
+test(h, all(odd)).
 test(i) :- shared(_).
 :- end_tests(bad).
 ";
@@ -272,11 +272,26 @@ fn units_of_tests_run_and_report() {
             "units:22: error: test e: it did not raise up",
             "units:23: error: test f: [1,2]==[1] does not hold",
             "units:24: error: test g: its setup failed",
-            "units:25: error: test h: the option odd is not supported",
+            "units:25: error: test h: the option all(odd) is not supported",
             "units:26: warning: test i: it left a choice point",
             "% tests: 11 passed, 8 failed, 1 blocked",
         ]
     );
     assert!(engine.run("run_tests(bad:i), \\+ current_predicate(own/1)").unwrap());
     assert!(engine.run("run_tests(absent)").is_err() && engine.run("end_tests(good)").is_err());
+}
+
+#[test]
+fn an_abort_runs_each_recovery_and_goes_on() {
+    let output = Capture::default();
+    let mut engine = Engine::builder().output(output.clone()).build();
+    let query = "catch(catch(with_output_to(atom(_), abort), _, (write(a), fail)), _, write(b)), write(c)";
+    assert_eq!(answers(&mut engine, query), ["error: execution aborted"]);
+    assert_eq!(output.take(), "ab");
+}
+
+#[test]
+fn a_single_character_stands_for_its_line() {
+    let mut engine = Engine::builder().input(&b"  ab\n\nc"[..]).build();
+    assert_eq!(answers(&mut engine, "length(L, 4), maplist(get_single_char, L)"), ["L = [97,10,99,-1]"]);
 }

@@ -109,9 +109,7 @@ struct Session<'a> {
 impl Session<'_> {
     fn run(&mut self) -> Result<(), Error> {
         let Arguments { without_main, goals, query, top_level, quiet, .. } = self.arguments;
-        if !without_main.is_empty() {
-            self.engine.run("'$skip_main'")?;
-        }
+        self.engine.run("'$hold_main'")?;
         for file in self.arguments.files() {
             self.load(file)?;
         }
@@ -120,6 +118,7 @@ impl Session<'_> {
                 return Ok(());
             }
         }
+        self.engine.run(&format!("'$release_main'({})", without_main.is_empty()))?;
         match (query, top_level) {
             (Some(query), _) => self.answer(query)?,
             (None, Some(goal)) => _ = self.goal(goal)?,

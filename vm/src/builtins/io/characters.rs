@@ -9,7 +9,7 @@ use self::Reading::{Get, Peek};
 use super::{Named, Registry, Unit};
 use crate::builtins::text::{as_code, code};
 use crate::machine::Machine;
-use crate::streams::Direction;
+use crate::streams::{Direction, StreamId};
 
 pub fn declare(registry: &mut Registry) {
     registry.effect("get_char", |m, [item]| read(m, None, item, Get, Char)).core();
@@ -34,6 +34,18 @@ pub fn declare(registry: &mut Registry) {
     registry.effect("nl", |m, [to]| m.text_output(Some(to)).and_then(|id| m.put_text(id, "\n"))).core();
     registry.effect("tab", |m, [count]| tab(m, None, count));
     registry.effect("tab", |m, [to, count]| tab(m, Some(to), count));
+    registry.effect("prompt", prompt);
+}
+
+/// `new` is looked at last, so that `prompt(Old, Old)` changes nothing.
+fn prompt(m: &mut Machine, [old, new]: [Cell; 2]) -> Result<bool> {
+    let current = m.input(StreamId::INPUT).prompt.clone();
+    let current = m.atom(&current).cell();
+    if !m.unify(old, current)? {
+        return Ok(false);
+    }
+    m.input(StreamId::INPUT).prompt = m.atoms.name(m.expect_atom(new)?).into();
+    Ok(true)
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -39,3 +39,4 @@ line(Text, Tokens) :-
 %= list_to_heap([2-a], H), delete_from_heap(H, _, z, R) ==> []
 %= copy_term(f(X,X), C, G), R = C-G ==> [f(A,A)-[]]
 %= create_prolog_flag(f, 1, []), create_prolog_flag(f, 2, [keep(true)]), current_prolog_flag(f, R) ==> [1]
+%= prompt(A, '> '), prompt(B, B), prompt(C, ''), R = [A,B,C] ==> [['','> ','> ']]
