@@ -220,6 +220,18 @@ impl Machine {
         Ok(true)
     }
 
+    /// Ends the wait of the goal of `initialization(Goal, main)`, and runs it if `is_wanted`.
+    pub fn release_main(&mut self, is_wanted: bool) -> Result<Next> {
+        self.loader.holds_main = false;
+        self.loader.main.take_if(|_| !is_wanted);
+        if self.loader.main.is_none() {
+            return Ok(Next::Proceed);
+        }
+        // It runs at the end of an empty text, so that its faults are reported at its directive.
+        let input = Input::new(self.atom("$main"), None, Text::from_host(""));
+        self.begin_load(input, atom::USER, &[])
+    }
+
     /// Gives back what the source changed for itself. Does nothing the second time.
     fn end_reading(&mut self) {
         let Some(Outside { read, style, ops }) = self.loading().outside.take() else { return };
@@ -241,9 +253,9 @@ pub(super) fn go_on(m: &mut Machine) -> Result<Next> {
     }
     m.check_unfold_directives()?;
     m.end_reading();
-    let is_outermost = m.loader.depth() == 1;
+    let is_main_due = m.loader.depth() == 1 && !m.loader.holds_main;
     let waiting = m.loading().initialization.pop_front();
-    let Some((goal, location)) = waiting.or_else(|| m.loader.main.take_if(|_| is_outermost)) else {
+    let Some((goal, location)) = waiting.or_else(|| m.loader.main.take_if(|_| is_main_due)) else {
         m.loader.sources.pop();
         return Ok(Next::Proceed);
     };

@@ -6,6 +6,8 @@ use rrvm_runtime::{Cell, Functor, View, atom};
 use super::Machine;
 use crate::load::unsupported_library;
 
+const NO_RATIONALS: &str = "rational numbers are not supported";
+
 impl Machine {
     /// A term as it may stand in a message: quoted, with letters for variables, and short.
     pub fn show(&self, term: Cell) -> String {
@@ -39,7 +41,10 @@ impl Machine {
     /// The message for an exception that nothing caught.
     pub fn describe_ball(&self, ball: Cell) -> String {
         let Some([formal, context]) = self.heap.unpack(ball, atom::ERROR) else {
-            return format!("uncaught exception: {}", self.show(ball));
+            return match &*self.show(ball) {
+                "'$aborted'" => "execution aborted".into(),
+                ball => format!("uncaught exception: {ball}"),
+            };
         };
         let mut text = self.describe_formal(formal);
         if let Some([culprit, note]) = self.heap.unpack(context, atom::CONTEXT) {
@@ -81,7 +86,13 @@ impl Machine {
                 format!("expected an unbound variable, found {}", show(term))
             }
             ("type_error", &[kind, term]) if words(kind) == "evaluable" => {
-                format!("type error: {} is not an arithmetic function", show(term))
+                let function = self.heap.unpack(term, atom::SLASH).map(|[name, _]| words(name));
+                match function.as_deref() {
+                    Some("rdiv" | "rational" | "rationalize" | "numerator" | "denominator") => {
+                        format!("cannot evaluate {}: {NO_RATIONALS}", show(term))
+                    }
+                    _ => format!("type error: {} is not an arithmetic function", show(term)),
+                }
             }
             ("type_error", &[kind, term]) if words(kind) == "unfolding rule" => {
                 format!(
@@ -101,6 +112,11 @@ impl Machine {
                 "source sink" => self.describe_missing_file(term),
                 kind => format!("{kind} {} does not exist", show(term)),
             },
+            ("permission_error", &[_, kind, term])
+                if words(kind) == "flag" && show(term) == "prefer_rationals" =>
+            {
+                format!("cannot set prefer_rationals: {NO_RATIONALS}")
+            }
             ("permission_error", &[action, kind, term]) => {
                 format!("no permission to {} {} {}", words(action), words(kind), show(term))
             }
