@@ -4,7 +4,7 @@ use hashbrown::{HashMap, HashSet};
 use rrvm_compiler::bytecode::PredicateId;
 use rrvm_compiler::ir::{Call, Goal, Primitive, Term};
 use rrvm_runtime::arith::Function;
-use rrvm_runtime::{Functor, Result};
+use rrvm_runtime::{Functor, Result, atom};
 
 use super::Kind;
 use crate::machine::Machine;
@@ -24,6 +24,11 @@ impl Machine {
 
     pub fn is_pure_predicate(&mut self, id: PredicateId) -> Result<bool> {
         self.are_pure(vec![id])
+    }
+
+    /// Whether this is the library's `must_be/2`. It is pure, though it calls its tests as terms.
+    pub fn is_must_be(&self, id: PredicateId) -> bool {
+        self.db[id].module == atom::SYSTEM && self.atoms.name(self.db[id].functor().name()) == "must_be"
     }
 
     fn are_pure(&mut self, mut waiting: Vec<PredicateId>) -> Result<bool> {
@@ -57,6 +62,7 @@ impl Machine {
                 true
             }
             Kind::Builtin(builtin) => self.builtins[builtin].is_pure(),
+            Kind::Static if self.is_must_be(id) => true,
             Kind::Static if self.db[id].table.iter().all(|clause| clause.is_fact()) => true,
             _ => self
                 .predicate_ir(id)?

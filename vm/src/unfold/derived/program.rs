@@ -21,7 +21,7 @@ impl Program for Machine {
             return Callee::Refused(Reason::Undefined);
         };
         // The analysis knows this one of the library, whose clauses it could not follow.
-        if self.db[id].module == atom::SYSTEM && self.atoms.name(call.functor.name()) == "must_be" {
+        if self.is_must_be(id) {
             return Callee::Pure;
         }
         let kind = self.db[id].kind;

@@ -181,3 +181,12 @@ zigzag(N, H, A, R) :- N =< H, N mod 2 =:= 0, !, B is A+N, M is N+1, zigzag(M, H,
 zigzag(N, H, A, R) :- B is A-N, M is N+1, zigzag(M, H, B, R).
 %= zigzag(0,400,0,R) ==> [200]
 %! N is 10^30, zigzag(0,N,0,X), t_digest(X,R) ==> [999828507]
+
+checked_sum(N, S) :- must_be(nonneg, N), ( N =:= 0 -> S = 0 ; M is N-1, checked_sum(M, T), S is T+N ).
+checked_fib(N, F) :-
+    must_be(nonneg, N),
+    ( N < 2 -> F = N ; A is N-1, B is N-2, checked_fib(A, X), checked_fib(B, Y), F is X+Y ).
+
+%= checked_sum(-1,R) ==> type_error(nonneg,-1)
+%! N is 10^12, checked_sum(N,R) ==> [500000000000500000000000]
+%! checked_fib(100,R) ==> [354224848179261915075]
