@@ -58,8 +58,6 @@ pub struct Derivation {
     pub may_replay: bool,
     /// Whether an error must have that effect too.
     pub replays_errors: bool,
-    /// Whether a rule makes several recursive calls.
-    pub branches: bool,
     /// Whether trying the rules costs no more than a few operations on the arguments.
     pub is_cheap_to_try: bool,
     /// The paths that have no rule.
@@ -158,7 +156,6 @@ impl Analysis<'_> {
             gate: self.gate(&drafts, subject),
             helper: drafts.iter().flat_map(|draft| draft.helper.clone()).collect(),
             is_cheap_to_try: drafts.iter().all(|draft| draft.helper.is_empty()),
-            branches: drafts.iter().any(|draft| draft.class.order.is_some()),
             rules: drafts
                 .into_iter()
                 .map(|Draft { class, rule, site, .. }| DerivedRule { class, rule, site })

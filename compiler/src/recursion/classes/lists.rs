@@ -11,7 +11,7 @@ use super::arithmetic::{commit, covered, distinct, or_replay};
 use super::joins::{Join, Order};
 use super::system::System;
 use super::{Class, Draft, Gate, Kind, Risk};
-use crate::ir::Term;
+use crate::ir::{Term, TypeTest};
 use crate::recursion::Analysis;
 use crate::recursion::algebra::{Formula, Poly, Sym};
 use crate::recursion::derivation::Subject;
@@ -130,7 +130,7 @@ impl<'a> Analysis<'a> {
             .iter()
             .any(|role| matches!(role, Role::Accumulator(Join::Insert(_)) | Role::Result(Join::Insert(_))));
         let class = Class::of(if inserts { Kind::Insertion } else { Kind::Append }, lead.path);
-        let min_steps = if subject.is_eager { 2 } else { 48 };
+        let min_steps = if subject.is_eager { 2 } else { TypeTest::LONG };
         let gate = self.list_gate(lead, subject, min_steps);
         if gate == Gate::Never {
             refusals.push(Reason::UnknownDepth.at(lead.path.site));

@@ -184,10 +184,9 @@ impl Machine {
         let term = self.heap.load(&plan.term)?;
         let [lists, retreat] = [0, 1].map(|position| self.heap.args(term)[position]);
         let lists = self.heap.list_items(lists)?;
-        let tries = &mut self.unfolding.derived.vain_tries;
-        *tries = tries.saturating_add(plan.is_gated_throughout().into());
-        let role =
-            if plan.is_gated_throughout() && *tries < MAX_VAIN_TRIES { Role::OneStep } else { Role::Twin };
+        let (is_gated, tries) = (plan.is_gated_throughout(), &mut self.unfolding.derived.vain_tries);
+        *tries = tries.saturating_add(is_gated.into());
+        let role = if is_gated && *tries < MAX_VAIN_TRIES { Role::OneStep } else { Role::Twin };
         let rest = self.db.companion(id, role);
         round_robin::start(
             self,

@@ -33,7 +33,7 @@ impl Plan {
     /// Whether recursive calls pass the gate too. If steps branch, a deep call that is missed costs
     /// exponential time, and polls fall too near the leaves to find it.
     pub fn is_gated_throughout(&self) -> bool {
-        self.derivation.branches && self.derivation.gate.is_some()
+        self.derivation.gate.is_some() && self.derivation.rules.iter().any(|rule| rule.class.order.is_some())
     }
 }
 
