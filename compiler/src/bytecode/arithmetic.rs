@@ -42,7 +42,7 @@ impl Emitter<'_> {
         self.postfix(expression, &mut ops);
         // The operands are read before the result is written, so it may take one of their registers.
         self.held.clear();
-        let defined = result.as_var().filter(|&var| self.places.is_new(var));
+        let defined = result.as_var().filter(|&var| self.homes.is_new(var));
         let dst = match defined {
             Some(var) => self.define(var),
             None => self.temporary(),

@@ -7,8 +7,8 @@ use rrvm_runtime::Heap;
 use rrvm_runtime::machine::State;
 
 use super::assembler::{Assembler, Label};
+use super::homes::{Home, Homes};
 use super::instr::{Instr, Reg};
-use super::places::{Place, Places};
 use super::{Inline, Linker};
 use crate::ir::{Call, Clause, Goal, Primitive, Term, Var, VarSet};
 
@@ -16,7 +16,7 @@ pub struct Emitter<'a> {
     pub(super) asm: &'a mut Assembler,
     pub(super) linker: &'a mut dyn Linker,
     clause: &'a Clause,
-    pub(super) places: Places,
+    pub(super) homes: Homes,
     /// The variables of later goals.
     pub(super) after: VarSet,
     /// For each variable, its occurrences still to come in this goal.
@@ -38,7 +38,7 @@ pub struct Emitter<'a> {
 struct Join {
     label: Label,
     /// The state there.
-    places: Places,
+    homes: Homes,
     /// The variables that first occur in a branch and are needed afterwards.
     results: Vec<(Var, Reg)>,
 }
@@ -60,7 +60,7 @@ impl<'a> Emitter<'a> {
             asm,
             linker,
             clause,
-            places: Places::default(),
+            homes: Homes::default(),
             after: VarSet::default(),
             pending: vec![0; clause.vars],
             held: Vec::new(),
@@ -100,7 +100,7 @@ impl<'a> Emitter<'a> {
     fn head(&mut self, after: VarSet) {
         let args = &self.clause.head;
         self.begin(args, after);
-        self.places.set(Clause::LEVEL, Place::at(Reg::x(args.len())));
+        self.homes.set(Clause::LEVEL, Home::at(Reg::x(args.len())));
         for (position, arg) in args.iter().enumerate() {
             self.held = (position + 1..args.len()).map(Reg::x).collect();
             self.get(Reg::x(position), arg);
@@ -124,7 +124,7 @@ impl<'a> Emitter<'a> {
     }
 
     fn proceed(&mut self) {
-        self.asm.emit(Instr::Proceed { pop: self.places.has_frame });
+        self.asm.emit(Instr::Proceed { pop: self.homes.has_frame });
     }
 
     fn goal(&mut self, goal: &Goal, after: &VarSet, last: bool) {
@@ -148,11 +148,11 @@ impl<'a> Emitter<'a> {
     fn level(&mut self, var: Var) {
         let dst = self.temporary();
         self.asm.emit(Instr::Level { dst });
-        self.places.set(var, Place::at(dst));
+        self.homes.set(var, Home::at(dst));
     }
 
     fn level_in(&self, var: Var) -> Reg {
-        self.places.get(var).best().expect("a level is taken before it is cut to")
+        self.homes.get(var).best().expect("a level is taken before it is cut to")
     }
 
     fn cut(&mut self, level: Var) {
@@ -164,7 +164,7 @@ impl<'a> Emitter<'a> {
         self.begin(&call.args, after.clone());
         if last {
             self.pass(&call.args);
-            return self.asm.emit(Instr::Execute { pop: self.places.has_frame, entry });
+            return self.asm.emit(Instr::Execute { pop: self.homes.has_frame, entry });
         }
         self.save(after);
         self.before_call = true;
@@ -197,7 +197,7 @@ impl<'a> Emitter<'a> {
             (Some(Primitive::Arg), [position, term, Term::Var(found)]) => {
                 // Not in a register that is spoken for, which the other branch might still need.
                 let (position, term, dst) = (self.value(position), self.value(term), self.temporary());
-                self.places.set(*found, Place::at(dst));
+                self.homes.set(*found, Home::at(dst));
                 Instr::Arg { dst, position, term, otherwise }
             }
             (_, terms) => {
@@ -215,7 +215,7 @@ impl<'a> Emitter<'a> {
         let (goals, mut named) = (condition.conjuncts(), VarSet::default());
         retries_only_last(goals)
             && goals.iter().enumerate().all(|(position, goal)| {
-                let is_known = |var| !self.places.is_new(var) || named.contains(var);
+                let is_known = |var| !self.homes.is_new(var) || named.contains(var);
                 match goal.as_primitive() {
                     Some((Primitive::Arg, _)) => goals.len() == 1,
                     Some((Primitive::Is, [Term::Var(var), expression])) => {
@@ -240,7 +240,7 @@ impl<'a> Emitter<'a> {
                     .for_each(|(goal, after)| self.test(goal, &after, otherwise));
             }
             Goal::Or(_) | Goal::If(_) => {
-                // Tests define no variable here, so all paths agree on the places.
+                // Tests define no variable here, so all paths agree on the homes.
                 let (second, done, all) = (self.asm.label(), self.asm.label(), after.with(goal));
                 let parts = goal.children();
                 self.test(&parts[0], &all, second);
@@ -262,7 +262,7 @@ impl<'a> Emitter<'a> {
             Goal::Call(call) => self.is_inline(call),
             Goal::Or(_) | Goal::SoftIf(_) => false,
             // Stricter than `is_condition`, whose answer may change with the goals before.
-            Goal::If(parts) if !is_test(self.linker, &parts[0], &|var| !self.places.is_new(var)) => false,
+            Goal::If(parts) if !is_test(self.linker, &parts[0], &|var| !self.homes.is_new(var)) => false,
             goal => goal.children().iter().all(|child| self.keeps_registers(child)),
         }
     }
@@ -276,13 +276,13 @@ impl<'a> Emitter<'a> {
         if !by_jump {
             self.save(&after_second);
         }
-        let mut before = self.places.clone();
+        let mut before = self.homes.clone();
 
         let body = &first[first.len() - 1];
         match goal {
             Goal::If(_) if by_jump => {
                 self.test(&first[0], &after_second.with(body), alternative);
-                before.forget_registers_lost_in(&self.places);
+                before.forget_registers_lost_in(&self.homes);
             }
             Goal::Or(_) => self.asm.emit(Instr::Branch { alternative }),
             _ => self.condition(&first[0], matches!(goal, Goal::SoftIf(_)), after.with(body), alternative),
@@ -290,7 +290,7 @@ impl<'a> Emitter<'a> {
         self.goal(body, after, last);
         self.reach(join.as_ref());
 
-        self.places = before;
+        self.homes = before;
         self.asm.bind(alternative);
         if !by_jump {
             self.trust();
@@ -300,7 +300,7 @@ impl<'a> Emitter<'a> {
         self.reach(join.as_ref());
         if let Some(join) = join {
             self.asm.bind(join.label);
-            self.places = join.places;
+            self.homes = join.homes;
         }
     }
 
@@ -336,28 +336,28 @@ impl<'a> Emitter<'a> {
         if !in_registers {
             self.save(after);
         }
-        let mut places = self.places.clone();
+        let mut homes = self.homes.clone();
         let mut results = Vec::new();
         for var in VarSet::default().with(goal).iter().filter(|&var| after.contains(var)) {
-            if places.is_new(var) {
+            if homes.is_new(var) {
                 let home = if in_registers { self.temporary() } else { self.new_slot() };
-                places.set(var, Place::at(home));
+                homes.set(var, Home::at(home));
                 results.push((var, home));
             }
         }
         // A branch may reuse the register of a variable that also has a slot.
         for var in after.iter() {
-            if let Some(slot) = places.get(var).slot {
-                places.set(var, Place::at(slot));
+            if let Some(slot) = homes.get(var).slot {
+                homes.set(var, Home::at(slot));
             }
         }
-        Join { label: self.asm.label(), places, results }
+        Join { label: self.asm.label(), homes, results }
     }
 
     fn reach(&mut self, join: Option<&Join>) {
         let Some(join) = join else { return };
         for &(var, home) in &join.results {
-            match self.places.get(var).best() {
+            match self.homes.get(var).best() {
                 Some(src) => self.asm.emit(Instr::Move([home, src])),
                 None => self.new_variable(home, home),
             }

@@ -6,15 +6,15 @@ use rrvm_runtime::Functor;
 
 use super::assembler::{Assembler, Label};
 use super::clause::Emitter;
+use super::homes::Home;
 use super::instr::{Instr, Operand, Part, Pattern, Reg};
-use super::places::Place;
 use crate::ir::{Term, Var};
 
 impl Emitter<'_> {
     /// Counts off one occurrence, and tells where the variable is unless this is its first.
     pub(super) fn occurrence(&mut self, var: Var) -> Option<Reg> {
         self.pending[var.index()] -= 1;
-        self.places.get(var).best()
+        self.homes.get(var).best()
     }
 
     /// Keeps `reg` from being reused until the end of the goal.
@@ -103,7 +103,7 @@ impl Emitter<'_> {
                 &Term::Var(var) => match self.occurrence(var) {
                     Some(right) => Instr::Unify { left: src, right },
                     None => {
-                        self.places.set(var, Place::at(src));
+                        self.homes.set(var, Home::at(src));
                         continue;
                     }
                 },
@@ -133,7 +133,7 @@ impl Emitter<'_> {
     /// `=/2`. Only a match against an atom or a small integer may have a label of its own to fail to.
     pub(super) fn unify(&mut self, left: &Term, right: &Term, otherwise: Label) {
         let is_new = |term: &Term, other: &Term| {
-            term.as_var().filter(|&var| self.places.is_new(var) && !other.contains(var))
+            term.as_var().filter(|&var| self.homes.is_new(var) && !other.contains(var))
         };
         let definition =
             is_new(left, right).map(|var| (var, right)).or(is_new(right, left).map(|var| (var, left)));
@@ -142,7 +142,7 @@ impl Emitter<'_> {
             match term {
                 &Term::Var(other) => {
                     self.value(term);
-                    self.places.set(var, self.places.get(other));
+                    self.homes.set(var, self.homes.get(other));
                 }
                 _ => {
                     self.put(term, |this| this.define(var));
@@ -172,11 +172,11 @@ impl Emitter<'_> {
         }
         for (position, arg) in args.iter().enumerate() {
             match *arg {
-                Term::Var(var) if self.places.is_new(var) => {
+                Term::Var(var) if self.homes.is_new(var) => {
                     let dst = target(self, position);
                     let slot = self.after.contains(var).then(|| self.new_slot());
                     self.new_variable(dst, slot.unwrap_or(dst));
-                    self.places.set(var, Place { register: Some(dst), slot });
+                    self.homes.set(var, Home { register: Some(dst), slot });
                 }
                 Term::Immediate(value) => constants.push(Instr::PutConst { dst: Reg::x(position), value }),
                 _ => {}
@@ -184,7 +184,7 @@ impl Emitter<'_> {
         }
         for (position, arg) in args.iter().enumerate() {
             moves.extend(
-                arg.as_var().and_then(|var| self.places.get(var).best()).map(|src| [Reg::x(position), src]),
+                arg.as_var().and_then(|var| self.homes.get(var).best()).map(|src| [Reg::x(position), src]),
             );
         }
         self.shuffle(moves);

@@ -13,7 +13,7 @@ use rrvm_runtime::{Cell, Tag};
 use super::builder::{MEMORY, SHIFT, WORD};
 use super::lower::{Lowering, NEXT};
 use super::numbers::{Calculator, Kind, Num};
-use super::path::{Held, Place, Side, Tags, Word};
+use super::path::{Held, Side, Storage, Tags, Word};
 use super::{Shape, Speculation, reply};
 use crate::bytecode::{Expr, ExprOp, Instr, Offset, Probe, Reg};
 
@@ -23,9 +23,9 @@ enum Operand {
     Field(Reg, usize),
 }
 
-/// One step of an expression, in postfix order.
+/// One item of an expression.
 #[derive(Clone, Copy)]
-enum Step {
+enum Postfix {
     Operand(Operand),
     Int(i64),
     Float(f64),
@@ -42,42 +42,42 @@ enum Purpose {
     Compare { comparison: Comparison, otherwise: Offset, unknown: Option<Offset> },
 }
 
-fn steps_of(expr: &Expr) -> Vec<Step> {
-    let step = |op: &ExprOp| match *op {
-        ExprOp::Reg(reg) => Step::Operand(Operand::Reg(reg)),
-        ExprOp::Number(Number::Int(value)) => Step::Int(value),
-        ExprOp::Number(Number::Float(value)) => Step::Float(value),
-        ExprOp::Number(Number::Big(_)) | ExprOp::Constant(_) => Step::Opaque,
-        ExprOp::Unary(op) => Step::Unary(op),
-        ExprOp::Binary(op) => Step::Binary(op),
+fn steps_of(expr: &Expr) -> Vec<Postfix> {
+    let item = |op: &ExprOp| match *op {
+        ExprOp::Reg(reg) => Postfix::Operand(Operand::Reg(reg)),
+        ExprOp::Number(Number::Int(value)) => Postfix::Int(value),
+        ExprOp::Number(Number::Float(value)) => Postfix::Float(value),
+        ExprOp::Number(Number::Big(_)) | ExprOp::Constant(_) => Postfix::Opaque,
+        ExprOp::Unary(op) => Postfix::Unary(op),
+        ExprOp::Binary(op) => Postfix::Binary(op),
     };
-    expr.0.iter().map(step).collect()
+    expr.0.iter().map(item).collect()
 }
 
-fn parse(instr: &Instr) -> (Vec<Step>, Purpose) {
-    let reg = |reg| Step::Operand(Operand::Reg(reg));
+fn parse(instr: &Instr) -> (Vec<Postfix>, Purpose) {
+    let reg = |reg| Postfix::Operand(Operand::Reg(reg));
     let probe = |probe| match probe {
-        Probe::Int(value) => Step::Int(value.into()),
+        Probe::Int(value) => Postfix::Int(value.into()),
         Probe::Arg(arg) => reg(Reg::x(arg.into())),
-        Probe::Field(arg, field) => Step::Operand(Operand::Field(Reg::x(arg.into()), field.into())),
+        Probe::Field(arg, field) => Postfix::Operand(Operand::Field(Reg::x(arg.into()), field.into())),
     };
     let compare = |comparison, otherwise| Purpose::Compare { comparison, otherwise, unknown: None };
     match *instr {
         Instr::AddInt { dst, src, value, .. } => {
-            (vec![reg(src), Step::Int(value.into()), Step::Binary(Binary::Add)], Purpose::Define(dst))
+            (vec![reg(src), Postfix::Int(value.into()), Postfix::Binary(Binary::Add)], Purpose::Define(dst))
         }
         Instr::Arith { op, dst, left, right, .. } => {
-            (vec![reg(left), reg(right), Step::Binary(op)], Purpose::Define(dst))
+            (vec![reg(left), reg(right), Postfix::Binary(op)], Purpose::Define(dst))
         }
         Instr::ArithInt { op, dst, left, right, .. } => {
-            (vec![reg(left), Step::Int(right), Step::Binary(op)], Purpose::Define(dst))
+            (vec![reg(left), Postfix::Int(right), Postfix::Binary(op)], Purpose::Define(dst))
         }
         Instr::Eval { dst, ref expr, .. } => (steps_of(expr), Purpose::Define(dst)),
         Instr::Compare { comparison, left, right, otherwise, .. } => {
             (vec![reg(left), reg(right)], compare(comparison, otherwise))
         }
         Instr::CompareInt { comparison, left, right, otherwise, .. } => {
-            (vec![reg(left), Step::Int(right.bits() as i64 >> SHIFT)], compare(comparison, otherwise))
+            (vec![reg(left), Postfix::Int(right.bits() as i64 >> SHIFT)], compare(comparison, otherwise))
         }
         Instr::CompareExpr { comparison, otherwise, ref expr, .. } => {
             (steps_of(expr), compare(comparison, otherwise))
@@ -90,38 +90,38 @@ fn parse(instr: &Instr) -> (Vec<Step>, Purpose) {
     }
 }
 
-/// Whether all steps have inline code, for operands of these kinds.
-fn is_inline(steps: &[Step], operands: &[Kind]) -> bool {
+/// Whether all items have inline code, for operands of these kinds.
+fn is_inline(items: &[Postfix], operands: &[Kind]) -> bool {
     let (mut stack, mut operands) = (Vec::new(), operands.iter().copied());
-    let mut apply = |step: &Step| {
-        let kind = match *step {
-            Step::Operand(_) => operands.next(),
-            Step::Int(_) => Some(Kind::Int),
-            Step::Float(_) => Some(Kind::Float),
-            Step::Unary(op) => Kind::of_unary(op, stack.pop()?),
-            Step::Binary(op) => Kind::of_binary(op, [stack.pop()?, stack.pop()?]),
-            Step::Opaque => None,
+    let mut apply = |item: &Postfix| {
+        let kind = match *item {
+            Postfix::Operand(_) => operands.next(),
+            Postfix::Int(_) => Some(Kind::Int),
+            Postfix::Float(_) => Some(Kind::Float),
+            Postfix::Unary(op) => Kind::of_unary(op, stack.pop()?),
+            Postfix::Binary(op) => Kind::of_binary(op, [stack.pop()?, stack.pop()?]),
+            Postfix::Opaque => None,
         };
         kind.map(|kind| stack.push(kind))
     };
-    steps.iter().all(|step| apply(step).is_some())
+    items.iter().all(|item| apply(item).is_some())
 }
 
 impl Lowering<'_> {
     pub fn arithmetic(&mut self) {
-        let (steps, purpose) = parse(self.instr());
+        let (items, purpose) = parse(self.instr());
         let seen = self.instr().seen().expect("arithmetic is profiled");
-        let hints: Vec<Shape> = steps.iter().filter_map(|step| self.hint_for(step)).collect();
+        let hints: Vec<Shape> = items.iter().filter_map(|item| self.hint_for(item)).collect();
         let kind = |(position, &hint)| {
             if hint == Shape::Float || seen.was_float(position) { Kind::Float } else { Kind::Int }
         };
         let mut attempts = vec![hints.iter().enumerate().map(kind).collect(), vec![Kind::Int; hints.len()]];
         attempts.dedup();
-        attempts.retain(|operands| is_inline(&steps, operands) && !hints.contains(&Shape::Big));
+        attempts.retain(|operands| is_inline(&items, operands) && !hints.contains(&Shape::Big));
 
         for operands in &attempts {
             let (before, mut miss) = (self.path.clone(), None);
-            self.attempt(&steps, operands, purpose, &mut miss);
+            self.attempt(&items, operands, purpose, &mut miss);
             let Some(miss) = miss else { return };
             self.b.switch_to(miss);
             self.path = before;
@@ -132,14 +132,14 @@ impl Lowering<'_> {
         self.evaluate_slowly(purpose);
     }
 
-    /// `None` unless the step is an operand.
-    fn hint_for(&self, step: &Step) -> Option<Shape> {
-        match *step {
-            Step::Operand(Operand::Reg(reg)) => Some(match self.path.places.get(&Place::Reg(reg.0)) {
+    /// `None` unless the item is an operand.
+    fn hint_for(&self, item: &Postfix) -> Option<Shape> {
+        match *item {
+            Postfix::Operand(Operand::Reg(reg)) => Some(match self.path.places.get(&Storage::Reg(reg.0)) {
                 Some(held) => held.word.hint,
                 None => usize::try_from(reg.0).map_or(Shape::Other, |index| self.hint(index)),
             }),
-            Step::Operand(Operand::Field(..)) => Some(Shape::Other),
+            Postfix::Operand(Operand::Field(..)) => Some(Shape::Other),
             _ => None,
         }
     }
@@ -164,25 +164,25 @@ impl Lowering<'_> {
     }
 
     /// `miss` becomes the block to go on in if the attempt can miss.
-    fn attempt(&mut self, steps: &[Step], operands: &[Kind], purpose: Purpose, miss: &mut Option<Block>) {
+    fn attempt(&mut self, items: &[Postfix], operands: &[Kind], purpose: Purpose, miss: &mut Option<Block>) {
         let (mut stack, mut kinds) = (Vec::new(), operands.iter().copied());
         let pop = |stack: &mut Vec<Num>| stack.pop().expect("an operator follows its operands");
-        for (position, step) in steps.iter().enumerate() {
+        for (position, item) in items.iter().enumerate() {
             let mut calculator = Calculator { b: &mut self.b, miss };
-            let num = match *step {
-                Step::Operand(operand) => {
+            let num = match *item {
+                Postfix::Operand(operand) => {
                     let word = self.operand(operand, miss);
                     self.unbox(word, kinds.next().expect("each operand has a kind"), miss)
                 }
-                Step::Int(value) => Num::Constant(value),
-                Step::Float(value) => Num::Float(calculator.b.ins().f64const(value)),
-                Step::Unary(op) => calculator.unary(op, pop(&mut stack)),
-                Step::Binary(op) => {
+                Postfix::Int(value) => Num::Constant(value),
+                Postfix::Float(value) => Num::Float(calculator.b.ins().f64const(value)),
+                Postfix::Unary(op) => calculator.unary(op, pop(&mut stack)),
+                Postfix::Binary(op) => {
                     let (right, left) = (pop(&mut stack), pop(&mut stack));
-                    let is_stored = position + 1 == steps.len() && matches!(purpose, Purpose::Define(_));
+                    let is_stored = position + 1 == items.len() && matches!(purpose, Purpose::Define(_));
                     calculator.binary(op, left, right, is_stored)
                 }
-                Step::Opaque => unreachable!("only inline steps are attempted"),
+                Postfix::Opaque => unreachable!("only inline items are attempted"),
             };
             stack.push(num);
         }
@@ -210,7 +210,7 @@ impl Lowering<'_> {
         if term.is(Tag::List) || term.is(Tag::Struct) {
             // The head of the clause is about to read it again.
             let word = self.argument(term, position);
-            self.path.places.insert(Place::Field(term.value, position), Held { word, is_dirty: false });
+            self.path.places.insert(Storage::Field(term.value, position), Held { word, is_dirty: false });
             return word;
         }
         let term = self.resolve(term).value;

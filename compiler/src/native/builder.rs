@@ -9,7 +9,7 @@ use cranelift_codegen::ir::{
     AbiParam, Block, BlockArg, Function, InstBuilder, MemFlagsData, Signature, Value,
 };
 use cranelift_codegen::isa::CallConv;
-use rrvm_runtime::machine::{Region, State};
+use rrvm_runtime::machine::{Buffer, State};
 use rrvm_runtime::{Cell, Tag};
 use smallvec::SmallVec;
 
@@ -23,20 +23,20 @@ pub const MEMORY: MemFlagsData = MemFlagsData::trusted();
 
 /// Byte offsets into the state.
 pub mod field {
-    use super::{Cell, Region, State, offset_of};
+    use super::{Buffer, Cell, State, offset_of};
 
-    pub const HEAP: i64 = (offset_of!(State, heap.cells) + Region::<Cell>::BASE_OFFSET) as i64;
+    pub const HEAP: i64 = (offset_of!(State, heap.cells) + Buffer::<Cell>::BASE_OFFSET) as i64;
     pub const TOP: i64 = offset_of!(State, heap.top) as i64;
     pub const LIMIT: i64 = offset_of!(State, heap.limit) as i64;
     pub const BOUNDARY: i64 = offset_of!(State, heap.boundary) as i64;
-    pub const TRAIL: i64 = (offset_of!(State, heap.trail) + Region::<u32>::BASE_OFFSET) as i64;
+    pub const TRAIL: i64 = (offset_of!(State, heap.trail) + Buffer::<u32>::BASE_OFFSET) as i64;
     pub const TRAIL_TOP: i64 = offset_of!(State, heap.trail_top) as i64;
-    pub const FRAMES: i64 = (offset_of!(State, frames) + Region::<u64>::BASE_OFFSET) as i64;
-    pub const FRAMES_CAPACITY: i64 = (offset_of!(State, frames) + Region::<u64>::CAPACITY_OFFSET) as i64;
+    pub const FRAMES: i64 = (offset_of!(State, frames) + Buffer::<u64>::BASE_OFFSET) as i64;
+    pub const FRAMES_CAPACITY: i64 = (offset_of!(State, frames) + Buffer::<u64>::CAPACITY_OFFSET) as i64;
     pub const FRAME: i64 = offset_of!(State, frame) as i64;
     pub const FRAME_FLOOR: i64 = offset_of!(State, frame_floor) as i64;
-    pub const CHOICES: i64 = (offset_of!(State, choices) + Region::<u64>::BASE_OFFSET) as i64;
-    pub const CHOICES_CAPACITY: i64 = (offset_of!(State, choices) + Region::<u64>::CAPACITY_OFFSET) as i64;
+    pub const CHOICES: i64 = (offset_of!(State, choices) + Buffer::<u64>::BASE_OFFSET) as i64;
+    pub const CHOICES_CAPACITY: i64 = (offset_of!(State, choices) + Buffer::<u64>::CAPACITY_OFFSET) as i64;
     pub const CHOICE: i64 = offset_of!(State, choice) as i64;
     pub const CONTINUATION: i64 = offset_of!(State, continuation) as i64;
     pub const FUEL: i64 = offset_of!(State, fuel) as i64;

@@ -17,7 +17,7 @@ use cranelift_jit::{
 use cranelift_module::{FuncId, Module, ModuleResult, default_libcall_names};
 
 use super::builder::{Builder, PASSED, field, signature};
-use super::lower::{Gates, lower};
+use super::lower::{Thunks, lower};
 use super::{Helpers, Region, Request, Shape, Speculation, Trampoline};
 use crate::bytecode::Code;
 
@@ -27,7 +27,7 @@ const PAGE: usize = 4096;
 
 pub struct Jit {
     memory: CodeMemory,
-    gates: Gates,
+    thunks: Thunks,
     trampoline: Trampoline,
 }
 
@@ -46,14 +46,14 @@ impl Jit {
         let mut memory = CodeMemory { module: ManuallyDrop::new(module), context: Context::new(), bytes: 0 };
         let ids = [
             memory.define(|function| trampoline(function, host))?,
-            memory.define(|function| gate(function, host, helpers.unify as usize, 2))?,
-            memory.define(|function| gate(function, host, helpers.perform as usize, 1))?,
+            memory.define(|function| thunk(function, host, helpers.unify as usize, 2))?,
+            memory.define(|function| thunk(function, host, helpers.perform as usize, 1))?,
         ];
         memory.publish()?;
         let [start, unify, perform] = ids.map(|id| memory.address(id));
         // SAFETY: `trampoline` has defined a function of this type, in the host's convention.
         let trampoline = unsafe { std::mem::transmute::<usize, Trampoline>(start) };
-        Some(Jit { memory, gates: Gates { unify, perform }, trampoline })
+        Some(Jit { memory, thunks: Thunks { unify, perform }, trampoline })
     }
 
     pub fn trampoline(&self) -> Trampoline {
@@ -62,7 +62,7 @@ impl Jit {
 
     /// Gives the landings their native addresses, and tells whether it could.
     pub fn compile(&mut self, requests: &[Request]) -> bool {
-        let define = |request| self.memory.define(|function| lower(function, request, self.gates));
+        let define = |request| self.memory.define(|function| lower(function, request, self.thunks));
         let Some(ids) = requests.iter().map(define).collect::<Option<Vec<_>>>() else { return false };
         if self.memory.publish().is_none() {
             return false;
@@ -81,7 +81,7 @@ pub fn listing(code: &Code, shape: &[Shape]) -> String {
     for region in Region::all(code) {
         let mut function = Function::new();
         function.name = UserFuncName::testcase(format!("landing_{}", code.position(region.landing())));
-        lower(&mut function, &Request { region, shape, speculation: Speculation::None }, Gates::default());
+        lower(&mut function, &Request { region, shape, speculation: Speculation::None }, Thunks::default());
         writeln!(text, "{function}").expect("a string takes any text");
     }
     text
@@ -118,7 +118,7 @@ fn trampoline(function: &mut Function, host: CallConv) {
 }
 
 /// Takes the state, the heap's top and `count` arguments for the helper, whose reply it stores.
-fn gate(function: &mut Function, host: CallConv, helper: usize, count: usize) {
+fn thunk(function: &mut Function, host: CallConv, helper: usize, count: usize) {
     let (mut b, mut params) = Builder::new(function, signature(CallConv::PreserveAll, 2 + count));
     b.store_top(std::mem::replace(&mut params[0], b.state));
     let helper = b.int(helper as i64);

@@ -11,7 +11,7 @@ use rrvm_runtime::{Cell, Functor, Tag};
 
 use super::builder::{Builder, PASSED, WORD, field, signature};
 use super::control::Transfer;
-use super::path::{Edge, Held, Path, Place, Tags, Word};
+use super::path::{Edge, Held, Path, Storage, Tags, Word};
 use super::region::{Liveness, target};
 use super::{Request, Shape, reply};
 use crate::bytecode::{Instr, Offset, Reg};
@@ -21,7 +21,7 @@ pub const NEXT: Offset = Offset(1);
 /// The addresses through which the helpers are called. Such a call preserves every machine register, so a
 /// slow path costs the fast path around it no spill.
 #[derive(Clone, Copy, Default)]
-pub struct Gates {
+pub struct Thunks {
     pub unify: usize,
     pub perform: usize,
 }
@@ -29,7 +29,7 @@ pub struct Gates {
 pub struct Lowering<'a> {
     pub b: Builder<'a>,
     pub request: &'a Request<'a>,
-    pub gates: Gates,
+    pub thunks: Thunks,
     pub path: Path,
     /// The position of the instruction at hand.
     pub at: usize,
@@ -40,7 +40,7 @@ pub struct Lowering<'a> {
     waiting: HashMap<usize, Vec<Edge>>,
 }
 
-pub fn lower(function: &mut Function, request: &Request, gates: Gates) {
+pub fn lower(function: &mut Function, request: &Request, thunks: Thunks) {
     let region = &request.region;
     let params = match region.landing() {
         Instr::Enter { arity, .. } => 2 + usize::from(*arity).min(PASSED),
@@ -54,7 +54,7 @@ pub fn lower(function: &mut Function, request: &Request, gates: Gates) {
     let mut lowering = Lowering {
         b,
         request,
-        gates,
+        thunks,
         path,
         at: region.order[0],
         liveness: region.liveness(),
@@ -178,7 +178,7 @@ impl<'a> Lowering<'a> {
     }
 
     pub fn read(&mut self, reg: Reg) -> Word {
-        if let Some(held) = self.path.places.get(&Place::Reg(reg.0)) {
+        if let Some(held) = self.path.places.get(&Storage::Reg(reg.0)) {
             return held.word;
         }
         let word = match usize::try_from(reg.0) {
@@ -188,7 +188,7 @@ impl<'a> Lowering<'a> {
                 Word::unknown(self.b.load(end, i64::from(reg.0) * WORD))
             }
         };
-        self.path.places.insert(Place::Reg(reg.0), Held { word, is_dirty: false });
+        self.path.places.insert(Storage::Reg(reg.0), Held { word, is_dirty: false });
         word
     }
 
@@ -201,7 +201,7 @@ impl<'a> Lowering<'a> {
             let (_, end) = self.frame();
             self.b.store(end, i64::from(reg.0) * WORD, word.value);
         }
-        self.path.places.insert(Place::Reg(reg.0), Held { word, is_dirty: reg.0 >= 0 });
+        self.path.places.insert(Storage::Reg(reg.0), Held { word, is_dirty: reg.0 >= 0 });
     }
 
     /// Ends an instruction by writing its result.
@@ -220,7 +220,7 @@ impl<'a> Lowering<'a> {
 
     /// Makes sure that the state has the register.
     pub fn spill(&mut self, reg: Reg) {
-        if let Some(held) = self.path.places.get(&Place::Reg(reg.0)).filter(|held| held.is_dirty) {
+        if let Some(held) = self.path.places.get(&Storage::Reg(reg.0)).filter(|held| held.is_dirty) {
             self.b.set(field::x(reg.0 as usize), held.word.value);
         }
     }
@@ -278,9 +278,9 @@ impl<'a> Lowering<'a> {
         self.b.switch_to(next);
     }
 
-    pub fn call_helper(&mut self, gate: usize, args: &[Value]) -> Value {
-        let (gate, top) = (self.b.int(gate as i64), self.path.top(&mut self.b));
-        self.b.call(CallConv::PreserveAll, gate, &[&[self.b.state, top], args].concat());
+    pub fn call_helper(&mut self, thunk: usize, args: &[Value]) -> Value {
+        let (thunk, top) = (self.b.int(thunk as i64), self.path.top(&mut self.b));
+        self.b.call(CallConv::PreserveAll, thunk, &[&[self.b.state, top], args].concat());
         self.b.get(field::REPLY)
     }
 
@@ -288,7 +288,7 @@ impl<'a> Lowering<'a> {
     pub fn perform(&mut self) -> Value {
         self.instr().reads().for_each(|reg| self.spill(reg));
         let instr = self.address(Offset(0));
-        self.call_helper(self.gates.perform, &[instr])
+        self.call_helper(self.thunks.perform, &[instr])
     }
 
     /// The same for any instruction. The heap may move.

@@ -94,7 +94,7 @@ impl Word {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Place {
+pub enum Storage {
     /// A register or a slot.
     Reg(i16),
     /// An argument of a compound term.
@@ -117,7 +117,7 @@ pub enum Side {
 
 #[derive(Clone)]
 pub struct Path {
-    pub places: BTreeMap<Place, Held>,
+    pub stored: BTreeMap<Storage, Held>,
     /// The address of the heap.
     pub heap: Value,
     /// The heap's top is this many bytes, and `built` more.
@@ -141,8 +141,8 @@ pub struct Edge {
 
 impl Path {
     pub fn new(heap: Value, top: Value) -> Path {
-        let (places, orderings) = Default::default();
-        Path { places, heap, top, built: 0, has_grown: false, frame: None, level: None, orderings }
+        let (stored, orderings) = Default::default();
+        Path { stored, heap, top, built: 0, has_grown: false, frame: None, level: None, orderings }
     }
 
     pub fn top(&self, b: &mut Builder) -> Value {
@@ -151,20 +151,20 @@ impl Path {
 
     /// Puts `better`, which is the same term, wherever `value` is.
     pub fn refine(&mut self, value: Value, better: Word) {
-        for held in self.places.values_mut().filter(|held| held.word.value == value) {
+        for held in self.stored.values_mut().filter(|held| held.word.value == value) {
             held.word = Word { hint: held.word.hint, ..better };
         }
     }
 
     /// Any variable may have been bound.
     pub fn forget_unbound(&mut self) {
-        for held in self.places.values_mut().filter(|held| held.word.tags.has(Tag::Ref)) {
+        for held in self.stored.values_mut().filter(|held| held.word.tags.has(Tag::Ref)) {
             held.word = Word { hint: held.word.hint, ..Word::unknown(held.word.value) };
         }
     }
 
     pub fn keep_only(&mut self, live: &BTreeSet<i16>) {
-        self.places.retain(|place, _| !matches!(place, Place::Reg(reg) if !live.contains(reg)));
+        self.stored.retain(|storage, _| !matches!(storage, Storage::Reg(reg) if !live.contains(reg)));
     }
 
     /// Continues in one block that all the edges lead to. `live` names the registers that matter there.
@@ -188,9 +188,10 @@ impl Path {
         path.frame = join.common(|path| path.frame);
         path.level = join.common(|path| path.level);
         path.orderings.retain(|known| edges.iter().all(|edge| edge.path.orderings.contains(known)));
-        let places: BTreeSet<Place> =
-            edges.iter().flat_map(|edge| edge.path.places.keys().copied()).collect();
-        path.places = places.into_iter().filter_map(|place| Some((place, join.place(b, place)?))).collect();
+        let stored: BTreeSet<Storage> =
+            edges.iter().flat_map(|edge| edge.path.stored.keys().copied()).collect();
+        path.stored =
+            stored.into_iter().filter_map(|storage| Some((storage, join.storage(b, storage)?))).collect();
 
         for (edge, args) in edges.iter().zip(&join.args) {
             b.switch_to(edge.block);
@@ -228,16 +229,18 @@ impl Join<'_> {
         b.param(self.block)
     }
 
-    /// `None` if the place is better read from memory again.
-    fn place(&mut self, b: &mut Builder, place: Place) -> Option<Held> {
+    /// `None` if the storage is better read from memory again.
+    fn storage(&mut self, b: &mut Builder, storage: Storage) -> Option<Held> {
         let known: Vec<Held> =
-            self.edges.iter().filter_map(|edge| edge.path.places.get(&place).copied()).collect();
+            self.edges.iter().filter_map(|edge| edge.path.stored.get(&storage).copied()).collect();
         let is_dirty = known.iter().any(|held| held.is_dirty);
-        let value = match place {
-            Place::Reg(reg) if is_dirty => self.value(b, |b, path| {
-                path.places.get(&place).map_or_else(|| b.get(field::x(reg as usize)), |held| held.word.value)
+        let value = match storage {
+            Storage::Reg(reg) if is_dirty => self.value(b, |b, path| {
+                path.stored
+                    .get(&storage)
+                    .map_or_else(|| b.get(field::x(reg as usize)), |held| held.word.value)
             }),
-            _ => self.common(|path| Some(path.places.get(&place)?.word.value))?,
+            _ => self.common(|path| Some(path.stored.get(&storage)?.word.value))?,
         };
         let word = match known.iter().map(|held| held.word).reduce(Word::merge) {
             Some(word) if known.len() == self.edges.len() => Word { value, ..word },

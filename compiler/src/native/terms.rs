@@ -7,7 +7,7 @@ use rrvm_runtime::{Cell, Functor, Tag};
 use super::builder::{MEMORY, SHIFT, WORD, field};
 use super::control::Transfer;
 use super::lower::{Lowering, NEXT};
-use super::path::{Place, Tags, Word};
+use super::path::{Storage, Tags, Word};
 use crate::bytecode::{Offset, Operand, Reg};
 use crate::ir::Literal;
 
@@ -79,7 +79,7 @@ impl Lowering<'_> {
 
     /// An argument of a term that is known to be a list, or known to be a structure.
     pub fn argument(&mut self, term: Word, position: usize) -> Word {
-        match self.path.places.get(&Place::Field(term.value, position)) {
+        match self.path.places.get(&Storage::Field(term.value, position)) {
             Some(held) => held.word,
             None if term.is(Tag::List) => Word::unknown(self.follow(term.value, Tag::List, position)),
             None => Word::unknown(self.follow(term.value, Tag::Struct, position + 1)),
@@ -216,7 +216,7 @@ impl Lowering<'_> {
             let (may_be_equal, deep) = (self.may_be_equal(a, b), self.b.cold_block());
             self.b.branch(may_be_equal, (deep, &[]), (fail, &[]));
             self.b.switch_to(deep);
-            let reply = self.call_helper(self.gates.unify, &[a, b]);
+            let reply = self.call_helper(self.thunks.unify, &[a, b]);
             self.b.branch(reply, (done, &[]), (fail, &[]));
         }
         if let Some(binding) = binding {

@@ -4,7 +4,7 @@ use rrvm_runtime::{Atom, Functor, atom};
 use typed_arena::Arena;
 
 use super::algebra::{Formula, Sym};
-use super::classes::{Class, Draft, Gate, Risk, Step, joins_lists};
+use super::classes::{Class, Draft, Gate, Risk, Transition, joins_lists};
 use super::paths::{Aim, Path, Value, World};
 use super::refusal::{Reason, Refusal, Site};
 use super::residues::{Periodicity, Residues};
@@ -178,7 +178,8 @@ impl Analysis<'_> {
     ) -> (Vec<Draft>, Vec<Peel>) {
         let (mut drafts, mut others, mut peels) = (Vec::new(), Vec::new(), Vec::new());
         for path in paths {
-            let Ok(step) = Step::of(path, &mut self.symbols).inspect_err(|refusal| refusals.push(*refusal))
+            let Ok(step) =
+                Transition::of(path, &mut self.symbols).inspect_err(|refusal| refusals.push(*refusal))
             else {
                 continue;
             };

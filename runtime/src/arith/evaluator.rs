@@ -16,7 +16,7 @@ const DEEP: usize = 1024;
 /// An expression with shared parts can take exponentially many steps.
 const STEPS_PER_CHECK: u64 = 1 << 16;
 
-enum Step {
+enum Work {
     Evaluate(Cell),
     Unary(Unary),
     Binary(Binary),
@@ -40,7 +40,7 @@ pub struct Evaluator {
     modular_power: Functor,
     /// The atom of each ASCII character, because evaluation has no atom table at hand.
     characters: [Atom; 128],
-    steps: Vec<Step>,
+    steps: Vec<Work>,
     operands: Vec<Operand>,
     pub(super) random: Random,
 }
@@ -136,7 +136,7 @@ impl Evaluator {
             }
             let budget = Budget { room: room.saturating_sub(self.held()), threads, interrupt };
             let value = match step {
-                Step::Evaluate(term) => {
+                Work::Evaluate(term) => {
                     if self.steps.len() > DEEP && !known_acyclic {
                         if heap.is_cyclic(root) {
                             return Error::Type(Type::AcyclicTerm, root).into();
@@ -146,21 +146,21 @@ impl Evaluator {
                     self.expand(heap, term)?;
                     continue;
                 }
-                Step::Unary(op) => {
+                Work::Unary(op) => {
                     let a = self.pop();
                     self.unary(op, a, budget.room)?
                 }
-                Step::Binary(op) => match (self.pop(), self.pop()) {
+                Work::Binary(op) => match (self.pop(), self.pop()) {
                     (Number::Int(b), Number::Int(a)) if let Some(value) = op.on_ints(a, b) => {
                         Number::Int(value)
                     }
                     (b, a) => self.binary(op, a, b, budget)?,
                 },
-                Step::ModularPower => {
+                Work::ModularPower => {
                     let (modulus, exponent, base) = (self.pop(), self.pop(), self.pop());
                     modular_power(base, exponent, modulus, budget)?
                 }
-                Step::Refuse(functor) => return Error::NotEvaluable(functor).into(),
+                Work::Refuse(functor) => return Error::NotEvaluable(functor).into(),
             };
             let bytes = if let Number::Big(big) = &value { (big.bits() / 8) as usize } else { 0 };
             if bytes > room.saturating_sub(self.held()) && !self.steps.is_empty() {
@@ -180,21 +180,21 @@ impl Evaluator {
             return Ok(());
         };
         let step = match self.function(functor) {
-            Some(Function::Binary(op)) => Step::Binary(op),
-            Some(Function::Unary(op)) => Step::Unary(op),
+            Some(Function::Binary(op)) => Work::Binary(op),
+            Some(Function::Unary(op)) => Work::Unary(op),
             Some(Function::Constant(constant)) => {
                 return self.constant(constant).map(|value| self.push(value, 0));
             }
-            None if functor == self.modular_power => Step::ModularPower,
+            None if functor == self.modular_power => Work::ModularPower,
             None if self.dialect == Dialect::Iso => return Error::NotEvaluable(functor).into(),
             None if functor == Functor::LIST => {
                 return self.list_code(heap, term).map(|code| self.push(code, 0));
             }
             None if functor.cell() == Cell::NIL => return Error::Type(Type::Evaluable, Cell::NIL).into(),
-            None => Step::Refuse(functor),
+            None => Work::Refuse(functor),
         };
         self.steps.push(step);
-        self.steps.extend(heap.args(term).iter().rev().map(|&arg| Step::Evaluate(arg)));
+        self.steps.extend(heap.args(term).iter().rev().map(|&arg| Work::Evaluate(arg)));
         Ok(())
     }
 

@@ -1,9 +1,9 @@
 //! The state of the abstract machine, which the interpreter and native code share, and its collector.
 
+mod buffer;
 mod gc;
-mod region;
 mod state;
 
+pub use buffer::{Buffer, address_space};
 pub use gc::LiveSlots;
-pub use region::{Region, address_space};
 pub use state::{CodePtr, State, choice, frame};

@@ -14,7 +14,7 @@
 //! - The bottom frame and choice point are never removed.
 #![allow(unsafe_code)]
 
-use super::region::Region;
+use super::buffer::Buffer;
 use crate::error::{Error, Result};
 use crate::term::{Cell, Heap, Tag};
 
@@ -46,11 +46,11 @@ pub mod choice {
 #[repr(C)]
 pub struct State {
     pub heap: Heap,
-    pub frames: Region<u64>,
+    pub frames: Buffer<u64>,
     pub frame: usize,
     /// The top of the frames that choice points still need.
     pub frame_floor: usize,
-    pub choices: Region<u64>,
+    pub choices: Buffer<u64>,
     pub choice: usize,
     /// Where the running predicate returns to. It describes the slots of `frame`.
     pub continuation: CodePtr,
@@ -71,10 +71,10 @@ impl State {
     pub fn new(bottom: CodePtr) -> State {
         let mut state = State {
             heap: Heap::default(),
-            frames: Region::new(Self::FIRST_CAPACITY),
+            frames: Buffer::new(Self::FIRST_CAPACITY),
             frame: frame::HEADER,
             frame_floor: frame::HEADER,
-            choices: Region::new(Self::FIRST_CAPACITY),
+            choices: Buffer::new(Self::FIRST_CAPACITY),
             choice: 0,
             continuation: bottom,
             fuel: 0,
@@ -244,9 +244,9 @@ impl State {
     pub fn grow_stacks(&mut self, frame: usize, choice: usize) -> Result<()> {
         self.heap.limit = 0;
         let most = self.heap.ceiling / size_of::<u64>();
-        let grow = |region: &mut Region<u64>, needed: usize| {
+        let grow = |buffer: &mut Buffer<u64>, needed: usize| {
             let wanted = (needed + needed / 2).min(most.max(needed + needed / 16));
-            needed <= region.capacity() || region.resize(wanted) || region.grow_to(needed)
+            needed <= buffer.capacity() || buffer.resize(wanted) || buffer.grow_to(needed)
         };
         if grow(&mut self.frames, frame) && grow(&mut self.choices, choice) {
             Ok(())

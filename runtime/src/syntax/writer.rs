@@ -78,7 +78,7 @@ const STEPS_BEFORE_CYCLE_CHECK: usize = 4096;
 
 /// Where a term stands.
 #[derive(Clone, Copy)]
-struct Place {
+struct Setting {
     /// The highest priority that needs no parentheses.
     priority: u16,
     /// 1 for the whole term.
@@ -95,9 +95,9 @@ enum Role {
     Left(u16),
 }
 
-impl Place {
-    fn argument(depth: usize) -> Place {
-        Place { priority: Op::ARGUMENT, depth, role: Role::Alone }
+impl Setting {
+    fn argument(depth: usize) -> Setting {
+        Setting { priority: Op::ARGUMENT, depth, role: Role::Alone }
     }
 
     /// Whether a term whose principal operator is `op` needs parentheses here.
@@ -110,7 +110,7 @@ impl Place {
 
 #[derive(Clone, Copy)]
 enum Task<'w> {
-    Term(Cell, Place),
+    Term(Cell, Setting),
     /// The arguments after the first, their depth, and then the closing parenthesis.
     Arguments(&'w [Cell], usize),
     /// The tail of a list, and the depth of the element before it.
@@ -138,16 +138,16 @@ impl<'w> Writer<'w> {
     fn run(&mut self, term: Cell) -> Result<()> {
         let priority = self.options.priority;
         let role = if priority < Op::ARGUMENT { Role::Right } else { Role::Alone };
-        self.tasks.push(Task::Term(term, Place { priority, depth: 1, role }));
+        self.tasks.push(Task::Term(term, Setting { priority, depth: 1, role }));
         let (room, mut steps) = (self.heap.room(), 0);
         while let Some(task) = self.tasks.pop() {
             match task {
-                Task::Term(term, place) => self.term(term, place)?,
+                Task::Term(term, setting) => self.term(term, setting)?,
                 Task::Arguments([], _) => self.out.push(')'),
                 Task::Arguments([next, rest @ ..], depth) => {
                     self.comma();
                     self.tasks.push(Task::Arguments(rest, depth));
-                    self.term(*next, Place::argument(depth))?;
+                    self.term(*next, Setting::argument(depth))?;
                 }
                 Task::Tail(tail, depth) => self.tail(tail, depth)?,
                 Task::Infix(name) => self.infix(name),
@@ -230,8 +230,8 @@ impl<'w> Writer<'w> {
         self.separate(if negative { '-' } else { '0' });
     }
 
-    fn term(&mut self, term: Cell, place: Place) -> Result<()> {
-        if self.is_too_deep(place.depth) {
+    fn term(&mut self, term: Cell, setting: Setting) -> Result<()> {
+        if self.is_too_deep(setting.depth) {
             self.token("...");
             return Ok(());
         }
@@ -262,37 +262,37 @@ impl<'w> Writer<'w> {
             }
             View::Str(text) => _ = self.token(text),
             View::Atom(name) => {
-                if place.role != Role::Alone && self.ops.is_operator(name) {
+                if setting.role != Role::Alone && self.ops.is_operator(name) {
                     self.open('(', ')');
                 }
                 self.atom(name);
             }
-            View::Compound(name, args) => self.compound(name, args, place),
+            View::Compound(name, args) => self.compound(name, args, setting),
         }
         Ok(())
     }
 
-    fn compound(&mut self, name: Atom, args: &'w [Cell], place: Place) {
-        let depth = place.depth + 1;
+    fn compound(&mut self, name: Atom, args: &'w [Cell], setting: Setting) {
+        let depth = setting.depth + 1;
         let brackets = self.is_swi() || !self.options.ignore_ops;
         match (name, args) {
             (atom::DOT, &[head, tail]) if brackets => {
                 self.token("[");
                 self.tasks.push(Task::Tail(tail, depth));
-                self.tasks.push(Task::Term(head, Place::argument(depth)));
+                self.tasks.push(Task::Term(head, Setting::argument(depth)));
             }
             (atom::CURLY, &[inner]) if brackets => {
                 self.open('{', '}');
-                self.tasks.push(Task::Term(inner, Place { priority: Op::MAX, depth, role: Role::Alone }));
+                self.tasks.push(Task::Term(inner, Setting { priority: Op::MAX, depth, role: Role::Alone }));
             }
             (atom::VAR_NAME, &[number]) if self.options.numbervars && self.numbered_variable(number) => {}
             _ => match self.notation(name, args.len()) {
-                Some(op) => self.operation(name, op, args, place),
+                Some(op) => self.operation(name, op, args, setting),
                 None => {
                     self.atom(name);
                     self.out.push('(');
                     self.tasks.push(Task::Arguments(&args[1..], depth));
-                    self.tasks.push(Task::Term(args[0], Place::argument(depth)));
+                    self.tasks.push(Task::Term(args[0], Setting::argument(depth)));
                 }
             },
         }
@@ -308,13 +308,13 @@ impl<'w> Writer<'w> {
         }
     }
 
-    fn operation(&mut self, name: Atom, op: Op, args: &[Cell], place: Place) {
-        if place.encloses(op) {
+    fn operation(&mut self, name: Atom, op: Op, args: &[Cell], setting: Setting) {
+        if setting.encloses(op) {
             self.open('(', ')');
         }
-        let depth = place.depth + 1;
-        let left = Task::Term(args[0], Place { priority: op.left(), depth, role: Role::Left(op.priority) });
-        let right = Place { priority: op.right(), depth, role: Role::Right };
+        let depth = setting.depth + 1;
+        let left = Task::Term(args[0], Setting { priority: op.left(), depth, role: Role::Left(op.priority) });
+        let right = Setting { priority: op.right(), depth, role: Role::Right };
         match op.specifier.fixity() {
             Fixity::Infix => {
                 self.tasks.push(Task::Term(args[1], right));
@@ -331,7 +331,7 @@ impl<'w> Writer<'w> {
                 // In ISO Prolog even `- 1` is a number, so a space does not keep a minus from being a sign.
                 if name == atom::MINUS && !self.is_swi() && self.may_start_with_digit(args[0]) {
                     self.open('(', ')');
-                    self.tasks.push(Task::Term(args[0], Place { priority: Op::MAX, ..right }));
+                    self.tasks.push(Task::Term(args[0], Setting { priority: Op::MAX, ..right }));
                 } else {
                     self.tasks.push(Task::Term(args[0], right));
                 }
@@ -365,17 +365,17 @@ impl<'w> Writer<'w> {
     }
 
     fn tail(&mut self, tail: Cell, depth: usize) -> Result<()> {
-        let place = Place::argument(depth + 1);
+        let setting = Setting::argument(depth + 1);
         match self.heap.view(tail) {
             View::Atom(atom::NIL) => self.out.push(']'),
-            View::Compound(atom::DOT, &[head, rest]) if !self.is_too_deep(place.depth) => {
+            View::Compound(atom::DOT, &[head, rest]) if !self.is_too_deep(setting.depth) => {
                 self.comma();
-                self.tasks.push(Task::Tail(rest, place.depth));
-                self.term(head, place)?;
+                self.tasks.push(Task::Tail(rest, setting.depth));
+                self.term(head, setting)?;
             }
             _ => {
                 self.open('|', ']');
-                self.term(tail, place)?;
+                self.term(tail, setting)?;
             }
         }
         Ok(())

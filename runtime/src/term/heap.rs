@@ -20,7 +20,7 @@ use super::blob::{Blob, Blobs};
 use super::cell::{Cell, Functor, Tag};
 use crate::arith::Number;
 use crate::error::{Error, Result};
-use crate::machine::Region;
+use crate::machine::Buffer;
 
 /// A dereferenced term, taken apart for matching.
 #[derive(Clone, Copy, Debug)]
@@ -38,14 +38,14 @@ pub enum View<'h> {
 
 #[repr(C)]
 pub struct Heap {
-    pub cells: Region<Cell>,
+    pub cells: Buffer<Cell>,
     pub top: usize,
     /// When `top` passes this, the next call or return stops to collect. 0 asks for attention.
     pub limit: usize,
     /// A `Ref` whose bits are below these is older than the newest choice point, and is trailed.
     pub boundary: u64,
     /// Heap indices to reset, or [`Heap::ASSIGNED`].
-    pub trail: Region<u32>,
+    pub trail: Buffer<u32>,
     pub trail_top: usize,
     /// The index and old value of each destructive assignment on the trail.
     pub(crate) assignments: Vec<(usize, Cell)>,
@@ -62,11 +62,11 @@ impl Default for Heap {
     fn default() -> Self {
         let capacity = 4 * Self::SLACK;
         Heap {
-            cells: Region::new(capacity),
+            cells: Buffer::new(capacity),
             top: 0,
             limit: capacity - Self::SLACK,
             boundary: 0,
-            trail: Region::new(capacity),
+            trail: Buffer::new(capacity),
             trail_top: 0,
             assignments: Vec::new(),
             blobs: Blobs::default(),

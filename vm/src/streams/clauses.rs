@@ -40,7 +40,7 @@ impl Input {
 }
 
 #[derive(Clone, Copy, Default)]
-enum Place {
+enum Lexeme {
     #[default]
     Outside,
     /// After `0'`.
@@ -57,17 +57,17 @@ enum Place {
 /// Applies `char_conversion/2`, which spares quoted characters.
 #[derive(Default)]
 struct Converter {
-    place: Place,
+    lexeme: Lexeme,
     /// The two characters before this one, the nearer first.
     before: [char; 2],
 }
 
 impl Converter {
     fn convert(&mut self, c: char, table: &Conversions) -> char {
-        use Place::{BlockComment, Code, Digits, Escape, LineComment, Outside, Quoted};
-        let is_quoted = !matches!(self.place, Outside | LineComment | BlockComment);
+        use Lexeme::{BlockComment, Code, Digits, Escape, LineComment, Outside, Quoted};
+        let is_quoted = !matches!(self.lexeme, Outside | LineComment | BlockComment);
         let c = if is_quoted { c } else { table.get(&c).copied().unwrap_or(c) };
-        self.place = match (self.place, c) {
+        self.lexeme = match (self.lexeme, c) {
             (Outside, '\'') if self.before[0] == '0' && !self.before[1].is_alphanumeric() => Code,
             (Outside, '\'' | '"' | '`') => Quoted(c),
             (Outside, '%') => LineComment,
@@ -81,7 +81,7 @@ impl Converter {
             (Escape(Some(quote)) | Digits(quote), _) => Quoted(quote),
             (Code | Escape(None), _) | (LineComment, '\n') => Outside,
             (BlockComment, '/') if self.before[0] == '*' => Outside,
-            (place, _) => place,
+            (lexeme, _) => lexeme,
         };
         self.before = [c, self.before[0]];
         c

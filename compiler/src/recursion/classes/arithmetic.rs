@@ -11,8 +11,8 @@ use rrvm_runtime::atom;
 use super::blocks::{self, Block, mirrored_step};
 use super::gate::{Gate, at_both_ends, likely_cases};
 use super::offsets::Line;
-use super::step::{Flow, Step};
 use super::system::System;
+use super::transition::{Flow, Transition};
 use super::{Class, Draft, Kind, Risk};
 use crate::ir::Term;
 use crate::recursion::Analysis;
@@ -26,7 +26,7 @@ const LONG_PERIOD: usize = 32;
 
 /// A step, solved for any number of repetitions.
 pub(super) struct Solution<'s> {
-    pub step: &'s Step<'s>,
+    pub step: &'s Transition<'s>,
     pub line: Line,
     pub forward: System,
     /// The parts of the guard that are the same at every step.
@@ -43,7 +43,7 @@ pub(super) struct Solution<'s> {
 }
 
 impl<'a> Analysis<'a> {
-    pub(super) fn solve<'s>(&mut self, step: &'s Step<'s>) -> Result<Solution<'s>, Refusal> {
+    pub(super) fn solve<'s>(&mut self, step: &'s Transition<'s>) -> Result<Solution<'s>, Refusal> {
         let (site, symbols) = (step.path.site, &mut self.symbols);
         let line =
             Line::of(step).ok_or(Reason::Offsets.at(step.path.calls[step.path.calls.len() - 1].site))?;
@@ -126,7 +126,7 @@ impl<'a> Analysis<'a> {
 
     pub(in crate::recursion) fn arithmetic_rule(
         &mut self,
-        step: &Step,
+        step: &Transition,
         subject: &Subject,
         tag: usize,
         has_others: bool,

@@ -7,9 +7,9 @@ mod joins;
 mod lists;
 mod nested;
 mod offsets;
-mod step;
 mod swap;
 mod system;
+mod transition;
 
 use std::fmt;
 
@@ -22,7 +22,7 @@ pub(super) use gate::Gate;
 pub(super) use joins::Join;
 pub(super) use lists::joins_lists;
 pub(super) use nested::Results;
-pub(super) use step::Step;
+pub(super) use transition::Transition;
 
 /// In rising order of cost. A rule that does several things has the kind of the costliest.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

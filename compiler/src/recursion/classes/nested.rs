@@ -8,7 +8,7 @@ use rrvm_runtime::arith::Comparison;
 
 use super::arithmetic::Solution;
 use super::gate::likely_cases;
-use super::step::{Flow, Step};
+use super::transition::{Flow, Transition};
 use crate::bytecode::PredicateId;
 use crate::recursion::Analysis;
 use crate::recursion::algebra::{Bound, Formula, Poly, Relation, Sym};
@@ -72,7 +72,7 @@ impl Analysis<'_> {
         let unknowns: Vec<Value> = formal.iter().copied().map(Value::Unknown).collect();
         let mut shortcuts = Vec::new();
         for path in self.explore(helper, &unknowns, World::default(), Aim::RecursivePaths).paths {
-            let Ok(step) = Step::of(&path, &mut self.symbols) else { continue };
+            let Ok(step) = Transition::of(&path, &mut self.symbols) else { continue };
             let Ok(mut solution) = self.solve(&step) else { continue };
             solution.condition = likely_cases(&solution.condition, &solution.invariant);
             let is_polynomial = solution.forward.open.is_empty() && solution.backward.open.is_empty();

@@ -7,7 +7,7 @@ use num_bigint::BigInt;
 use num_integer::Integer;
 use num_traits::{Signed, ToPrimitive};
 
-use super::step::Step;
+use super::transition::Transition;
 use crate::recursion::algebra::{Poly, Sym};
 
 const MAX_ORDER: usize = 48;
@@ -22,7 +22,7 @@ pub struct Line {
 }
 
 impl Line {
-    pub fn of(step: &Step) -> Option<Line> {
+    pub fn of(step: &Transition) -> Option<Line> {
         let calls = step.path.calls.len();
         if step.inputs.iter().all(|(_, next)| next.iter().all(|other| *other == next[0])) {
             return Some(Line {

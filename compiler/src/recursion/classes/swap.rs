@@ -5,7 +5,7 @@
 use rrvm_runtime::atom;
 
 use super::arithmetic::{fill, or_replay, or_short_run, strict_outputs};
-use super::step::{Flow, Step};
+use super::transition::{Flow, Transition};
 use super::{Class, Draft, Gate, Kind, Risk};
 use crate::ir::Term;
 use crate::recursion::Analysis;
@@ -17,7 +17,7 @@ impl Analysis<'_> {
     /// `gains` says when one of the other rules is likely to.
     pub(in crate::recursion) fn swap_rule(
         &mut self,
-        step: &Step,
+        step: &Transition,
         gains: &Formula,
         subject: &Subject,
         tag: usize,

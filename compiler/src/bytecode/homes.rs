@@ -12,17 +12,17 @@ use crate::ir::{Var, VarSet};
 
 /// With neither, the variable has not occurred yet.
 #[derive(Clone, Copy, Default)]
-pub struct Place {
+pub struct Home {
     pub register: Option<Reg>,
     pub slot: Option<Reg>,
 }
 
-impl Place {
-    pub fn at(reg: Reg) -> Place {
+impl Home {
+    pub fn at(reg: Reg) -> Home {
         if reg.0 < 0 {
-            Place { register: None, slot: Some(reg) }
+            Home { register: None, slot: Some(reg) }
         } else {
-            Place { register: Some(reg), slot: None }
+            Home { register: Some(reg), slot: None }
         }
     }
 
@@ -33,35 +33,35 @@ impl Place {
 
 /// The state of one path through a clause.
 #[derive(Clone, Default)]
-pub struct Places {
-    vars: Vec<Place>,
+pub struct Homes {
+    vars: Vec<Home>,
     pub has_frame: bool,
 }
 
-impl Places {
-    pub fn get(&self, var: Var) -> Place {
+impl Homes {
+    pub fn get(&self, var: Var) -> Home {
         self.vars.get(var.index()).copied().unwrap_or_default()
     }
 
-    pub fn set(&mut self, var: Var, place: Place) {
+    pub fn set(&mut self, var: Var, home: Home) {
         if self.vars.len() <= var.index() {
-            self.vars.resize(var.index() + 1, Place::default());
+            self.vars.resize(var.index() + 1, Home::default());
         }
-        self.vars[var.index()] = place;
+        self.vars[var.index()] = home;
     }
 
     pub fn is_new(&self, var: Var) -> bool {
         self.get(var).best().is_none()
     }
 
-    pub fn forget_registers_lost_in(&mut self, later: &Places) {
-        for (place, later) in self.vars.iter_mut().zip(&later.vars) {
-            place.register = place.register.and(later.register);
+    pub fn forget_registers_lost_in(&mut self, later: &Homes) {
+        for (home, later) in self.vars.iter_mut().zip(&later.vars) {
+            home.register = home.register.and(later.register);
         }
     }
 
     pub fn forget_registers(&mut self) {
-        self.vars.iter_mut().for_each(|place| place.register = None);
+        self.vars.iter_mut().for_each(|home| home.register = None);
     }
 }
 
@@ -72,16 +72,16 @@ impl Emitter<'_> {
     }
 
     pub(super) fn is_free(&self, reg: Reg) -> bool {
-        let holds = |(place, var): (&Place, u32)| {
-            place.register == Some(reg) && place.slot.is_none() && self.is_needed(Var(var))
+        let holds = |(home, var): (&Home, u32)| {
+            home.register == Some(reg) && home.slot.is_none() && self.is_needed(Var(var))
         };
-        !self.held.contains(&reg) && !self.places.vars.iter().zip(0..).any(holds)
+        !self.held.contains(&reg) && !self.homes.vars.iter().zip(0..).any(holds)
     }
 
     /// Notes that `reg` is about to be overwritten.
     pub(super) fn claim(&mut self, reg: Reg) -> Reg {
-        for place in self.places.vars.iter_mut().filter(|place| place.register == Some(reg)) {
-            place.register = None;
+        for home in self.homes.vars.iter_mut().filter(|home| home.register == Some(reg)) {
+            home.register = None;
         }
         reg
     }
@@ -104,12 +104,12 @@ impl Emitter<'_> {
             Some(hint) if self.is_free(hint) => self.claim(hint),
             _ => self.temporary(),
         };
-        self.places.set(var, Place::at(reg));
+        self.homes.set(var, Home::at(reg));
         reg
     }
 
     pub(super) fn ensure_frame(&mut self) {
-        if !std::mem::replace(&mut self.places.has_frame, true) {
+        if !std::mem::replace(&mut self.homes.has_frame, true) {
             self.asm.emit(Instr::Allocate { slots: 0 });
         }
     }
@@ -118,19 +118,19 @@ impl Emitter<'_> {
     pub(super) fn save(&mut self, live: &VarSet) {
         self.ensure_frame();
         for var in live.iter() {
-            if let Place { register: Some(register), slot: None } = self.places.get(var) {
+            if let Home { register: Some(register), slot: None } = self.homes.get(var) {
                 let slot = self.new_slot();
                 self.asm.emit(Instr::Move([slot, register]));
-                self.places.set(var, Place { register: Some(register), slot: Some(slot) });
+                self.homes.set(var, Home { register: Some(register), slot: Some(slot) });
             }
         }
     }
 
     /// Emits a landing at which only the slots of `live` survive.
     pub(super) fn resume(&mut self, live: &VarSet) {
-        self.places.forget_registers();
+        self.homes.forget_registers();
         let slots: Vec<usize> =
-            live.iter().filter_map(|var| self.places.get(var).slot?.slot_index()).collect();
+            live.iter().filter_map(|var| self.homes.get(var).slot?.slot_index()).collect();
         let bits = |first: usize, width: usize| {
             let in_range = slots.iter().filter(|slot| (first..first + width).contains(slot));
             in_range.fold(0, |bits, slot| bits | 1u64 << (slot - first))

@@ -6,22 +6,22 @@ use std::ptr::NonNull;
 
 /// Room for `capacity` values, of which the owner knows which are written.
 ///
-/// A region starts small and moves when it grows: it reserves no address space ahead of need.
+/// A buffer starts small and moves when it grows: it reserves no address space ahead of need.
 #[repr(C)]
-pub struct Region<T: Copy> {
+pub struct Buffer<T: Copy> {
     base: NonNull<T>,
     capacity: usize,
 }
 
-impl<T: Copy> Region<T> {
+impl<T: Copy> Buffer<T> {
     pub const BASE_OFFSET: usize = std::mem::offset_of!(Self, base);
     pub const CAPACITY_OFFSET: usize = std::mem::offset_of!(Self, capacity);
 
     pub fn new(capacity: usize) -> Self {
-        let layout = Self::layout(capacity).expect("a region starts small");
+        let layout = Self::layout(capacity).expect("a buffer starts small");
         // SAFETY: `layout` refuses a size of zero.
         let base = NonNull::new(unsafe { alloc::alloc(layout) }.cast());
-        Region { base: base.unwrap_or_else(|| alloc::handle_alloc_error(layout)), capacity }
+        Buffer { base: base.unwrap_or_else(|| alloc::handle_alloc_error(layout)), capacity }
     }
 
     fn layout(capacity: usize) -> Option<Layout> {
@@ -75,7 +75,7 @@ impl<T: Copy> Region<T> {
     }
 }
 
-impl<T: Copy> Drop for Region<T> {
+impl<T: Copy> Drop for Buffer<T> {
     fn drop(&mut self) {
         if let Some(layout) = Self::layout(self.capacity) {
             // SAFETY: `base` was allocated with this layout and is not used again.

@@ -24,7 +24,7 @@ pub enum Flow {
     Unbound,
 }
 
-pub struct Step<'p> {
+pub struct Transition<'p> {
     pub path: &'p Path,
     /// The integers that change, with what each recursive call gets.
     pub inputs: Vec<(Sym, Vec<Poly>)>,
@@ -37,10 +37,10 @@ pub struct Step<'p> {
     pub checks: Formula,
 }
 
-impl<'p> Step<'p> {
-    pub fn of(path: &'p Path, symbols: &mut Symbols) -> Result<Step<'p>, Refusal> {
+impl<'p> Transition<'p> {
+    pub fn of(path: &'p Path, symbols: &mut Symbols) -> Result<Transition<'p>, Refusal> {
         let guard = Formula::all(path.guard.clone());
-        let mut step = Step {
+        let mut step = Transition {
             path,
             inputs: Vec::new(),
             outputs: Vec::new(),
