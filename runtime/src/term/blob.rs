@@ -2,7 +2,8 @@
 //!
 //! Sharing a blob with a clause, a `findall` result or a rule's parameters copies no digits.
 //! Backtracking does no work here. It lowers the heap's top, and the blobs whose header is gone are
-//! dropped before the next one is added or the memory in use is counted.
+//! dropped before the next one is added or the memory in use is counted. Whatever has taken a header's
+//! place differs from it: no raw word looks like a header, and no header is written before that pruning.
 
 use std::rc::Rc;
 

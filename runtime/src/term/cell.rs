@@ -8,11 +8,15 @@
 //! | heap index                      | 3 |  List    head, tail
 //! | atom : 32 | arity : 29          | 4 |  Atom    with an arity above 0, a functor cell
 //! | heap index                      | 5 |  Boxed   a header cell
-//! | blob index : 59 | kind : 2      | 6 |  Header  a float's bits follow in the next cell
+//! | !(blob index : 59 | kind : 2)   | 6 |  Header  a float's bits follow in the next word
 //!                                   | 7 |  free, for attributed variables
 //! ```
 //!
 //! Pointers are indices, so the heap can move when it grows. A pointer minus its tag is a byte offset.
+//!
+//! A float's bits are the only *raw* word, and can look like any cell but a header: every header, read as
+//! a float, is a NaN with its sign set, and no such NaN is ever stored. So a word that looks like a header
+//! is one, and a word is raw just if the one before it is [`Cell::FLOAT_HEADER`].
 
 use std::fmt;
 
@@ -42,7 +46,7 @@ impl Cell {
     pub const MIN_INT: i64 = i64::MIN >> Self::TAG_BITS;
     pub const NIL: Cell = atom::NIL.cell();
     pub const TRUE: Cell = atom::TRUE.cell();
-    pub const FLOAT_HEADER: Cell = Cell(Tag::Header as u64);
+    pub const FLOAT_HEADER: Cell = Cell::header(0, 0);
 
     #[inline(always)]
     pub const fn from_bits(bits: u64) -> Cell {
@@ -142,19 +146,34 @@ impl Cell {
         Cell(self.0.wrapping_add((by as u64) << Self::TAG_BITS))
     }
 
+    /// The raw word of a float. Floats unify by their bits, and all NaNs are written alike, so only one
+    /// NaN is ever stored.
+    #[inline(always)]
+    pub(crate) const fn raw_float(value: f64) -> Cell {
+        Cell(if value.is_nan() { 0x7ff8 << 48 } else { value.to_bits() })
+    }
+
+    /// Inverted, it is a small negative number: a NaN, and a short operand for native code.
+    #[inline(always)]
+    const fn header(kind: usize, payload: usize) -> Cell {
+        let header = Cell::pointer(Tag::Header, !(payload << 2 | kind));
+        debug_assert!(f64::from_bits(header.0).is_nan());
+        header
+    }
+
     /// The header of a big integer or a string.
     pub(crate) const fn blob_header(blob: usize) -> Cell {
-        Cell::pointer(Tag::Header, blob << 2 | 1)
+        Cell::header(1, blob)
     }
 
     /// A placeholder that a traversal leaves in a variable, and removes before it returns.
     pub(crate) const fn marker(value: usize) -> Cell {
-        Cell::pointer(Tag::Header, value << 2 | 2)
+        Cell::header(2, value)
     }
 
     /// The number in a blob header or a marker.
     pub(crate) const fn payload(self) -> usize {
-        self.index() >> 2
+        Cell(!self.0).index() >> 2
     }
 }
 
@@ -163,6 +182,7 @@ impl fmt::Debug for Cell {
         match self.tag() {
             Tag::Int => write!(f, "{}", self.0 as i64 >> Self::TAG_BITS),
             Tag::Atom => write!(f, "{:?}/{}", Functor(*self).name(), Functor(*self).arity()),
+            Tag::Header => write!(f, "Header({})", self.payload()),
             tag => write!(f, "{tag:?}({})", self.index()),
         }
     }

@@ -283,11 +283,9 @@ impl Heap {
         Cell::try_small(value).unwrap_or_else(|| self.blob(Blob::Big(Rc::new(value.into()))))
     }
 
-    /// Floats unify by their bits, and all NaNs are written alike, so only one NaN is ever stored.
     #[inline]
     pub fn float(&mut self, value: f64) -> Cell {
-        let value = if value.is_nan() { f64::NAN } else { value };
-        let cells = [Cell::FLOAT_HEADER, Cell::from_bits(value.to_bits())];
+        let cells = [Cell::FLOAT_HEADER, Cell::raw_float(value)];
         Cell::pointer(Tag::Boxed, self.extend(cells.into_iter()))
     }
 

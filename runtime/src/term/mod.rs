@@ -11,6 +11,7 @@ mod copy;
 mod heap;
 mod inspect;
 mod record;
+mod scan;
 mod unify;
 
 pub use atom::{Atom, Atoms};

@@ -25,6 +25,7 @@ impl Record {
         self.cells[0]
     }
 
+    /// For following pointers. Raw words are among them, so a pass over all takes [`Record::scan`].
     #[inline]
     pub fn cells(&self) -> &[Cell] {
         &self.cells
