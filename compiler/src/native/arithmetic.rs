@@ -135,7 +135,7 @@ impl Lowering<'_> {
     /// `None` unless the item is an operand.
     fn hint_for(&self, item: &Postfix) -> Option<Shape> {
         match *item {
-            Postfix::Operand(Operand::Reg(reg)) => Some(match self.path.places.get(&Storage::Reg(reg.0)) {
+            Postfix::Operand(Operand::Reg(reg)) => Some(match self.path.stored.get(&Storage::Reg(reg.0)) {
                 Some(held) => held.word.hint,
                 None => usize::try_from(reg.0).map_or(Shape::Other, |index| self.hint(index)),
             }),
@@ -210,7 +210,7 @@ impl Lowering<'_> {
         if term.is(Tag::List) || term.is(Tag::Struct) {
             // The head of the clause is about to read it again.
             let word = self.argument(term, position);
-            self.path.places.insert(Storage::Field(term.value, position), Held { word, is_dirty: false });
+            self.path.stored.insert(Storage::Field(term.value, position), Held { word, is_dirty: false });
             return word;
         }
         let term = self.resolve(term).value;

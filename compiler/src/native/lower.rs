@@ -178,7 +178,7 @@ impl<'a> Lowering<'a> {
     }
 
     pub fn read(&mut self, reg: Reg) -> Word {
-        if let Some(held) = self.path.places.get(&Storage::Reg(reg.0)) {
+        if let Some(held) = self.path.stored.get(&Storage::Reg(reg.0)) {
             return held.word;
         }
         let word = match usize::try_from(reg.0) {
@@ -188,7 +188,7 @@ impl<'a> Lowering<'a> {
                 Word::unknown(self.b.load(end, i64::from(reg.0) * WORD))
             }
         };
-        self.path.places.insert(Storage::Reg(reg.0), Held { word, is_dirty: false });
+        self.path.stored.insert(Storage::Reg(reg.0), Held { word, is_dirty: false });
         word
     }
 
@@ -201,7 +201,7 @@ impl<'a> Lowering<'a> {
             let (_, end) = self.frame();
             self.b.store(end, i64::from(reg.0) * WORD, word.value);
         }
-        self.path.places.insert(Storage::Reg(reg.0), Held { word, is_dirty: reg.0 >= 0 });
+        self.path.stored.insert(Storage::Reg(reg.0), Held { word, is_dirty: reg.0 >= 0 });
     }
 
     /// Ends an instruction by writing its result.
@@ -220,7 +220,7 @@ impl<'a> Lowering<'a> {
 
     /// Makes sure that the state has the register.
     pub fn spill(&mut self, reg: Reg) {
-        if let Some(held) = self.path.places.get(&Storage::Reg(reg.0)).filter(|held| held.is_dirty) {
+        if let Some(held) = self.path.stored.get(&Storage::Reg(reg.0)).filter(|held| held.is_dirty) {
             self.b.set(field::x(reg.0 as usize), held.word.value);
         }
     }

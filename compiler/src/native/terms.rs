@@ -79,7 +79,7 @@ impl Lowering<'_> {
 
     /// An argument of a term that is known to be a list, or known to be a structure.
     pub fn argument(&mut self, term: Word, position: usize) -> Word {
-        match self.path.places.get(&Storage::Field(term.value, position)) {
+        match self.path.stored.get(&Storage::Field(term.value, position)) {
             Some(held) => held.word,
             None if term.is(Tag::List) => Word::unknown(self.follow(term.value, Tag::List, position)),
             None => Word::unknown(self.follow(term.value, Tag::Struct, position + 1)),
