@@ -9,7 +9,7 @@ use std::time::SystemTime;
 use super::big::Budget;
 use super::division::Rounding::{Down, TowardZero};
 use super::integer::Integer::{self, Small};
-use super::{Binary, Constant, Evaluator, Number, Unary, big, float};
+use super::{Binary, Constant, Evaluator, FloatFlags, Number, Unary, big, float};
 use crate::error::{Error, Result, Type};
 use crate::{Cell, Dialect};
 
@@ -35,9 +35,9 @@ impl Evaluator {
 
     /// No unary function gives a result much longer than its argument, so none needs `room`.
     pub fn unary(&mut self, op: Unary, a: Number, _room: usize) -> Result<Number> {
-        let dialect = self.dialect;
-        let real = |function: fn(f64) -> f64| float::result(function(float::argument(&a)?));
-        let log = |function| float::logarithm(&a, function, dialect).map(Number::Float);
+        let (dialect, floats) = (self.dialect, self.floats);
+        let real = |function: fn(f64) -> f64| floats.result(function(floats.argument(&a)?));
+        let log = |function| floats.logarithm(&a, function, dialect).map(Number::Float);
         let count = |bits: u64| Ok(Number::Int(bits as i64));
         match op {
             Unary::Plus => Ok(a),
@@ -60,14 +60,14 @@ impl Evaluator {
             Unary::Floor => rounded(a, f64::floor, dialect),
             Unary::Ceiling => rounded(a, f64::ceil, dialect),
             Unary::FloatIntegerPart => match a {
-                Number::Float(a) => float::result(a.trunc()),
+                Number::Float(a) => floats.result(a.trunc()),
                 _ => tolerate_integer(a, dialect),
             },
             Unary::FloatFractionalPart => match a {
-                Number::Float(a) => float::result(if a.is_infinite() { 0.0 } else { a.fract() }.copysign(a)),
+                Number::Float(a) => floats.result(if a.is_infinite() { 0.0 } else { a.fract() }.copysign(a)),
                 _ => tolerate_integer(a, dialect).map(|_| Number::Int(0)),
             },
-            Unary::Sqrt if a.is_negative() => float::UNDEFINED.into(),
+            Unary::Sqrt if a.is_negative() => floats.no_result(),
             Unary::Sqrt => real(f64::sqrt),
             Unary::Exp => real(f64::exp),
             Unary::Log => log(f64::ln),
@@ -76,7 +76,7 @@ impl Evaluator {
             Unary::Sin => real(f64::sin),
             Unary::Cos => real(f64::cos),
             Unary::Tan => real(f64::tan),
-            Unary::Cot if a.is_zero() => float::UNDEFINED.into(),
+            Unary::Cot if a.is_zero() => floats.no_result(),
             Unary::Cot => real(|a| a.tan().recip()),
             Unary::Asin => real(f64::asin),
             Unary::Acos => real(f64::acos),
@@ -96,10 +96,10 @@ impl Evaluator {
     }
 
     pub fn binary(&self, op: Binary, a: Number, b: Number, budget: Budget) -> Result<Number> {
-        let dialect = self.dialect;
+        let (dialect, floats) = (self.dialect, self.floats);
         let exact = a.is_integer() && b.is_integer();
         let real =
-            |function: fn(f64, f64) -> f64| float::result(function(float::promote(&a)?, float::promote(&b)?));
+            |function: fn(f64, f64) -> f64| floats.result(function(floats.promote(&a)?, floats.promote(&b)?));
         match op {
             Binary::Add if exact => on_integers(a, b, |a, b| Ok(a.add(b))),
             Binary::Sub if exact => on_integers(a, b, |a, b| Ok(a.sub(b))),
@@ -107,8 +107,10 @@ impl Evaluator {
             Binary::Add => real(|a, b| a + b),
             Binary::Sub => real(|a, b| a - b),
             Binary::Mul => real(|a, b| a * b),
-            Binary::Divide if exact => divide_integers(Integer::of(a)?, Integer::of(b)?, dialect, budget),
-            Binary::Divide => float::divide(float::promote(&a)?, float::promote(&b)?, dialect),
+            Binary::Divide if exact => {
+                divide_integers(Integer::of(a)?, Integer::of(b)?, dialect, floats, budget)
+            }
+            Binary::Divide => floats.divide(floats.promote(&a)?, floats.promote(&b)?, dialect),
             Binary::IntDivide => on_integers(a, b, |a, b| a.quotient(b, TowardZero, budget)),
             Binary::Div => on_integers(a, b, |a, b| a.quotient(b, Down, budget)),
             Binary::Mod => on_integers(a, b, |a, b| a.remainder(b, Down, budget)),
@@ -122,21 +124,21 @@ impl Evaluator {
             Binary::And => on_integers(a, b, |a, b| Ok(a.and(b))),
             Binary::Or => on_integers(a, b, |a, b| Ok(a.bitwise(b, |a, b| a | b, |a, b| *a |= b))),
             Binary::Xor => on_integers(a, b, |a, b| Ok(a.bitwise(b, |a, b| a ^ b, |a, b| *a ^= b))),
-            Binary::Caret | Binary::Power if dialect == Dialect::Swi => swi_power(a, b, budget),
+            Binary::Caret | Binary::Power if dialect == Dialect::Swi => swi_power(a, b, floats, budget),
             Binary::Caret if exact => on_integers(a, b, |a, b| iso_integer_power(a, b, budget)),
-            Binary::Caret | Binary::Power => float::power(float::promote(&a)?, float::promote(&b)?, dialect),
+            Binary::Caret | Binary::Power => floats.power(floats.promote(&a)?, floats.promote(&b)?, dialect),
             Binary::Gcd => on_integers(a, b, |a, b| a.gcd(&b, budget)),
             Binary::Lcm => on_integers(a, b, |a, b| a.lcm(b, budget)),
             Binary::Getbit => {
                 let (value, position) = (Integer::natural(a)?, Integer::natural(b)?);
                 Ok(Number::Int(value.widened().bit(position.count()).into()))
             }
-            Binary::Atan2 if dialect == Dialect::Iso && a.is_zero() && b.is_zero() => float::UNDEFINED.into(),
-            Binary::Atan2 => float::result(float::argument(&a)?.atan2(float::argument(&b)?)),
+            Binary::Atan2 if dialect == Dialect::Iso && a.is_zero() && b.is_zero() => floats.no_result(),
+            Binary::Atan2 => floats.result(floats.argument(&a)?.atan2(floats.argument(&b)?)),
             Binary::Log => {
-                let ln = |number| float::logarithm(number, f64::ln, dialect);
+                let ln = |number| floats.logarithm(number, f64::ln, dialect);
                 let base = ln(&a)?;
-                float::divide(ln(&b)?, base, dialect)
+                floats.divide(ln(&b)?, base, dialect)
             }
             Binary::Copysign => {
                 let sign = b.to_f64();
@@ -146,7 +148,7 @@ impl Evaluator {
                 }
             }
             Binary::Nexttoward => {
-                float::result(float::next_toward(float::argument(&a)?, float::promote(&b)?))
+                floats.result(float::next_toward(floats.argument(&a)?, floats.promote(&b)?))
             }
         }
     }
@@ -191,8 +193,15 @@ fn tolerate_integer(integer: Number, dialect: Dialect) -> Result<Number> {
     }
 }
 
-fn divide_integers(a: Integer, b: Integer, dialect: Dialect, budget: Budget) -> Result<Number> {
+fn divide_integers(
+    a: Integer,
+    b: Integer,
+    dialect: Dialect,
+    floats: FloatFlags,
+    budget: Budget,
+) -> Result<Number> {
     if dialect == Dialect::Swi
+        && b.signum() != 0
         && let Some(quotient) = a.exact_quotient(&b, budget)?
     {
         return Ok(quotient.into());
@@ -200,11 +209,11 @@ fn divide_integers(a: Integer, b: Integer, dialect: Dialect, budget: Budget) -> 
     // Both dialects convert the operands first. Where that overflows, the quotient may still be in range.
     let (x, y) = (Number::from(a.clone()).to_f64(), Number::from(b.clone()).to_f64());
     if y == 0.0 {
-        float::ZERO_DIVISOR.into()
+        floats.divide_by_zero(x)
     } else if x.is_finite() && y.is_finite() {
-        float::result(x / y)
+        floats.result(x / y)
     } else {
-        float::result(big::ratio_to_f64(&a.widened(), &b.widened(), budget)?)
+        floats.result(big::ratio_to_f64(&a.widened(), &b.widened(), budget)?)
     }
 }
 
@@ -223,19 +232,19 @@ fn extreme(a: Number, b: Number, wanted: Ordering) -> Number {
 }
 
 /// SWI-Prolog answers the trivial cases with an integer, even where the other operand is a float.
-fn swi_power(base: Number, exponent: Number, budget: Budget) -> Result<Number> {
+fn swi_power(base: Number, exponent: Number, floats: FloatFlags, budget: Budget) -> Result<Number> {
     match base {
         _ if exponent.is_zero() => Ok(Number::Int(1)),
         Number::Int(1) => Ok(base),
         Number::Int(0) if exponent.to_f64() > 0.0 => Ok(base),
-        Number::Int(0) if exponent.is_negative() => float::ZERO_DIVISOR.into(),
+        Number::Int(0) if exponent.is_negative() => floats.divide_by_zero(1.0),
         _ if base.is_integer()
             && exponent.is_integer()
             && (!exponent.is_negative() || base == Number::Int(-1)) =>
         {
             on_integers(base, exponent, |base, exponent| base.pow(&exponent, budget))
         }
-        _ => float::power(float::promote(&base)?, float::promote(&exponent)?, Dialect::Swi),
+        _ => floats.power(floats.promote(&base)?, floats.promote(&exponent)?, Dialect::Swi),
     }
 }
 

@@ -7,7 +7,7 @@ use cpu_time::ProcessTime;
 use super::apply::modular_power;
 use super::big::{Budget, Interrupt};
 use super::random::Random;
-use super::{Binary, Constant, Function, Number, Unary};
+use super::{Binary, Constant, FloatFlags, Function, Number, Unary};
 use crate::error::{Error, Result, Type};
 use crate::{Atom, Atoms, Cell, Dialect, Functor, Heap, View};
 
@@ -34,6 +34,7 @@ struct Operand {
 /// The arithmetic state of one engine.
 pub struct Evaluator {
     pub dialect: Dialect,
+    pub floats: FloatFlags,
     /// By atom index, then by arity.
     functions: Vec<[Option<Function>; 3]>,
     /// The only function of three arguments, which is left to [`Evaluator::eval`].
@@ -62,6 +63,7 @@ impl Evaluator {
         Binary::ALL.iter().for_each(|&op| declare(op.names(), 2, Function::Binary(op)));
         Evaluator {
             dialect,
+            floats: FloatFlags::default(),
             functions,
             modular_power: Functor::new(atoms.intern("powm"), 3),
             characters: std::array::from_fn(|code| {

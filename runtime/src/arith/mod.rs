@@ -19,5 +19,6 @@ mod tests;
 
 pub use comparison::Comparison;
 pub use evaluator::Evaluator;
+pub use float::FloatFlags;
 pub use function::{Binary, Constant, Function, Unary};
 pub use number::Number;
