@@ -6,6 +6,7 @@
 
 use super::chars::{Class, end_of_run, is_typographic_quote};
 use super::fault::{Fault, SyntaxError};
+use super::reader::ReadOptions;
 use crate::Dialect;
 
 /// Tokens that have a text leave it in [`Lexer::content`].
@@ -50,6 +51,8 @@ pub(super) struct Multiline {
 pub(super) struct Lexer<'t, 'b> {
     pub text: &'t str,
     pub dialect: Dialect,
+    var_prefix: bool,
+    pub character_escapes: bool,
     pub token: Token,
     /// Where the token before the current one ends.
     pub previous_end: usize,
@@ -67,10 +70,12 @@ pub(super) struct Lexer<'t, 'b> {
 
 impl<'t, 'b> Lexer<'t, 'b> {
     /// There is no current token until the first call of `advance`.
-    pub fn new(text: &'t str, at: usize, dialect: Dialect, buffer: &'b mut String) -> Self {
+    pub fn new(text: &'t str, at: usize, options: ReadOptions, buffer: &'b mut String) -> Self {
         Lexer {
             text,
-            dialect,
+            dialect: options.dialect,
+            var_prefix: options.var_prefix,
+            character_escapes: options.character_escapes,
             token: Token::EndOfText,
             previous_end: at,
             start: at,
@@ -157,7 +162,10 @@ impl<'t, 'b> Lexer<'t, 'b> {
         let (text, at) = (self.text, self.at);
         Ok(match Class::of(first) {
             Class::Lower => self.up_to(end_of_run(text, at, Class::is_alphanumeric), Token::Name),
-            Class::Upper => self.up_to(end_of_run(text, at, Class::is_alphanumeric), Token::Variable),
+            Class::Upper => {
+                let token = if self.var_prefix && first != '_' { Token::Name } else { Token::Variable };
+                self.up_to(end_of_run(text, at, Class::is_alphanumeric), token)
+            }
             Class::Symbol => self.up_to(end_of_run(text, at, |class| class == Class::Symbol), Token::Name),
             _ => {
                 self.at += first.len_utf8();
@@ -183,12 +191,21 @@ impl<'t, 'b> Lexer<'t, 'b> {
     fn skip_layout(&mut self) -> Result<(), SyntaxError> {
         loop {
             self.skip_blanks();
-            match self.byte(self.at) {
-                b'%' => self.at = self.text[self.at..].find('\n').map_or(self.text.len(), |n| self.at + n),
-                b'/' if self.byte(self.at + 1) == b'*' => self.skip_block_comment()?,
-                _ => return Ok(()),
+            if !self.skip_comment()? {
+                return Ok(());
             }
         }
+    }
+
+    /// False if none starts here.
+    #[inline(always)]
+    pub fn skip_comment(&mut self) -> Result<bool, SyntaxError> {
+        match self.byte(self.at) {
+            b'%' => self.at = self.text[self.at..].find('\n').map_or(self.text.len(), |n| self.at + n),
+            b'/' if self.byte(self.at + 1) == b'*' => self.skip_block_comment()?,
+            _ => return Ok(false),
+        }
+        Ok(true)
     }
 
     /// Block comments nest in SWI-Prolog, but not in ISO Prolog.

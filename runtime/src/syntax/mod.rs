@@ -1,7 +1,7 @@
 //! Prolog text: reading and writing terms.
 //!
 //! ```text
-//! text -> lexer (number, quoted) -> parser -> term -> writer (spelling) -> text
+//! text -> lexer (number, quoted) -> parser (outline) -> term -> writer (spelling) -> text
 //! ```
 //!
 //! Neither direction recurses, so only memory bounds the depth of a term. Both take their character
@@ -13,6 +13,7 @@ mod fault;
 mod lexer;
 mod number;
 mod ops;
+mod outline;
 mod parser;
 mod quoted;
 mod reader;
@@ -24,6 +25,7 @@ mod writer;
 pub use fault::{Fault, SyntaxError, line_and_column};
 pub use number::parse_number;
 pub use ops::{Fixity, Op, Ops, Specifier};
+pub use outline::{Outline, comments};
 pub use reader::{ClauseScanner, Parsed, Quotes, ReadOptions, Reader, Variable, holds_clause};
 pub use spelling::{write_atom, write_float};
-pub use writer::{WriteOptions, write_term};
+pub use writer::{Lists, WriteOptions, write_term};

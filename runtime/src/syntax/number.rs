@@ -6,13 +6,14 @@ use super::chars::Class;
 use super::digits::from_digits;
 use super::fault::{Fault, SyntaxError};
 use super::lexer::{Lexer, Numeral, Token};
+use super::reader::ReadOptions;
 use crate::Dialect;
 use crate::arith::Number;
 
 /// Reads a whole text as `number_codes/2` does: layout, an optional sign, a number and nothing more.
 pub fn parse_number(text: &str, dialect: Dialect) -> Result<Number, SyntaxError> {
     let mut buffer = String::new();
-    let mut lexer = Lexer::new(text, 0, dialect, &mut buffer);
+    let mut lexer = Lexer::new(text, 0, ReadOptions::new(dialect), &mut buffer);
     let illegal = |error: SyntaxError| match error.fault {
         Fault::FloatOverflow | Fault::Rational => error,
         _ => Fault::IllegalNumber.at(error.offset),

@@ -12,6 +12,7 @@ use super::chars::is_bare_atom;
 use super::fault::{Fault, SyntaxError};
 use super::lexer::{Lexer, Numeral, Token};
 use super::ops::{Fixity, Op, Ops};
+use super::outline::{Form, Outline};
 use super::reader::{Parsed, Quotes, ReadOptions, Variable};
 use crate::term::{Atom, Atoms, Cell, Functor, Heap, atom};
 
@@ -83,7 +84,8 @@ impl Stacks {
     }
 }
 
-pub(super) struct Parser<'t, 'b, 'p> {
+/// `POSITIONS` is [`ReadOptions::positions`], as a constant so that reading without them pays nothing.
+pub(super) struct Parser<'t, 'b, 'p, const POSITIONS: bool> {
     lexer: &'p mut Lexer<'t, 'b>,
     stacks: &'p mut Stacks,
     heap: &'p mut Heap,
@@ -95,9 +97,10 @@ pub(super) struct Parser<'t, 'b, 'p> {
     /// Indices into `variables`, once there are more than a few.
     by_name: Option<HashMap<&'t str, usize>>,
     positions: Vec<(usize, usize)>,
+    outline: Outline,
 }
 
-impl<'t, 'b, 'p> Parser<'t, 'b, 'p> {
+impl<'t, 'b, 'p, const POSITIONS: bool> Parser<'t, 'b, 'p, POSITIONS> {
     pub fn new(
         lexer: &'p mut Lexer<'t, 'b>,
         stacks: &'p mut Stacks,
@@ -107,8 +110,20 @@ impl<'t, 'b, 'p> Parser<'t, 'b, 'p> {
         options: ReadOptions,
     ) -> Self {
         let scope = Scope { bracket: Bracket::Clause, start: lexer.at, items: 0, operators: 0 };
-        let (variables, positions) = (Vec::new(), Vec::new());
-        Parser { lexer, stacks, heap, atoms, ops, options, scope, variables, by_name: None, positions }
+        let (variables, positions, outline) = Default::default();
+        Parser {
+            lexer,
+            stacks,
+            heap,
+            atoms,
+            ops,
+            options,
+            scope,
+            variables,
+            by_name: None,
+            positions,
+            outline,
+        }
     }
 
     pub fn clause(mut self) -> Result<Option<Parsed<'t>>> {
@@ -128,6 +143,7 @@ impl<'t, 'b, 'p> Parser<'t, 'b, 'p> {
                         start,
                         variables: self.variables,
                         positions: self.positions,
+                        outline: self.outline,
                     }));
                 }
                 Some(left) => self.after_operand(left)?,
@@ -149,7 +165,7 @@ impl<'t, 'b, 'p> Parser<'t, 'b, 'p> {
     #[cold]
     fn opening_bracket(&self) -> usize {
         let mut buffer = String::new();
-        let mut lexer = Lexer::new(self.lexer.text, self.scope.start, self.options.dialect, &mut buffer);
+        let mut lexer = Lexer::new(self.lexer.text, self.scope.start, self.options, &mut buffer);
         if matches!(self.scope.bracket, Bracket::Arguments(_)) {
             while lexer.advance().is_ok() && !matches!(lexer.token, Token::Open | Token::EndOfText) {}
         }
@@ -181,8 +197,17 @@ impl<'t, 'b, 'p> Parser<'t, 'b, 'p> {
                 return Err(Fault::TermExpected.at(start));
             }
         };
+        let is_text = matches!(self.lexer.token, Token::DoubleQuoted | Token::BackQuoted);
+        self.note(if is_text { Form::Text } else { Form::Token }, start, self.lexer.at);
         self.lexer.advance()?;
         Ok(Some(Operand { cell, priority: 0, start }))
+    }
+
+    #[inline(always)]
+    fn note(&mut self, form: Form, start: usize, end: usize) {
+        if POSITIONS {
+            self.outline.push(form, start..end);
+        }
     }
 
     fn open_or_atom(&mut self, bracket: Bracket, close: Token, name: Atom) -> Result<Option<Operand>> {
@@ -205,6 +230,7 @@ impl<'t, 'b, 'p> Parser<'t, 'b, 'p> {
         self.lexer.advance()?;
         match self.lexer.token {
             Token::Open if self.lexer.is_adjacent() => {
+                self.note(Form::Token, start, self.lexer.previous_end);
                 self.lexer.advance()?;
                 if self.lexer.token == Token::Close {
                     return self.without_arguments(name, start).map(Some);
@@ -213,10 +239,11 @@ impl<'t, 'b, 'p> Parser<'t, 'b, 'p> {
             }
             Token::Number(numeral) if name == atom::MINUS && !inert && (!swi || self.lexer.is_adjacent()) => {
                 let cell = self.number(numeral, true)?;
+                self.note(Form::Token, start, self.lexer.at);
                 self.lexer.advance()?;
                 return Ok(Some(Operand { cell, priority: 0, start }));
             }
-            _ => {}
+            _ => self.note(Form::Token, start, self.lexer.previous_end),
         }
         if let Some(op) = self.ops.get(name, Fixity::Prefix)
             && !inert
@@ -347,11 +374,13 @@ impl<'t, 'b, 'p> Parser<'t, 'b, 'p> {
         let left = self.reduce(left, op.priority)?;
         left.fits(op.left(), offset)?;
         self.push(left);
+        self.note(Form::Token, offset, self.lexer.previous_end);
         if op.specifier.fixity() == Fixity::Infix {
             self.stacks.operators.push(Pending { name, op, start: left.start });
             return Ok(None);
         }
         let cell = self.compound(name, self.stacks.items.len() - 1)?;
+        self.note(Form::Compound { arity: 1, before: 1 }, left.start, self.lexer.previous_end);
         Ok(Some(Operand { cell, priority: op.priority, start: left.start }))
     }
 
@@ -368,15 +397,17 @@ impl<'t, 'b, 'p> Parser<'t, 'b, 'p> {
 
     fn apply(&mut self, Pending { name, op, start }: Pending, right: Operand) -> Result<Operand> {
         right.fits(op.right(), right.start)?;
-        let base = self.stacks.items.len() - usize::from(op.specifier.fixity() == Fixity::Infix);
+        let before = usize::from(op.specifier.fixity() == Fixity::Infix);
+        let base = self.stacks.items.len() - before;
         self.push(right);
+        self.note(Form::Compound { arity: before + 1, before }, start, self.outline.end());
         Ok(Operand { cell: self.compound(name, base)?, priority: op.priority, start })
     }
 
     #[inline(always)]
     fn push(&mut self, item: Operand) {
         self.stacks.items.push(item.cell);
-        if self.options.positions {
+        if POSITIONS {
             self.stacks.starts.push(item.start);
         }
     }
@@ -394,26 +425,31 @@ impl<'t, 'b, 'p> Parser<'t, 'b, 'p> {
     /// The current token is a closing bracket.
     fn close(&mut self, last: Operand) -> Result<Operand> {
         let Scope { bracket, start, items: base, .. } = self.scope;
-        let cell = match (self.lexer.token, bracket) {
-            (Token::Close, Bracket::Parentheses) => self.reduce(last, u16::MAX)?.cell,
+        let (form, cell) = match (self.lexer.token, bracket) {
+            (Token::Close, Bracket::Parentheses) => (Form::Parentheses, self.reduce(last, u16::MAX)?.cell),
             (Token::Close, Bracket::Arguments(name)) => {
                 self.push_argument(last)?;
-                self.compound(name, base)?
+                (
+                    Form::Compound { arity: self.stacks.items.len() - base, before: 0 },
+                    self.compound(name, base)?,
+                )
             }
             (Token::CloseCurly, Bracket::Curly) => {
                 let inner = self.reduce(last, u16::MAX)?;
                 self.push(inner);
-                self.compound(atom::CURLY, base)?
+                (Form::Curly, self.compound(atom::CURLY, base)?)
             }
             (Token::CloseList, Bracket::List | Bracket::Tail) => {
                 self.push_argument(last)?;
-                if bracket == Bracket::List {
+                let has_tail = bracket == Bracket::Tail;
+                if !has_tail {
                     self.push(Operand { cell: Cell::NIL, priority: 0, start: self.lexer.start });
                 }
-                self.list(base)?
+                (Form::List { items: self.stacks.items.len() - base - 1, has_tail }, self.list(base)?)
             }
             _ => return Err(Fault::UnmatchedBracket.at(self.lexer.start)),
         };
+        self.note(form, start, self.lexer.at);
         self.scope = self.stacks.scopes.pop().expect("every bracket lies within the clause");
         self.lexer.advance()?;
         Ok(Operand { cell, priority: 0, start })
@@ -437,7 +473,7 @@ impl<'t, 'b, 'p> Parser<'t, 'b, 'p> {
         self.reserve(arity + 1)?;
         let term = self.heap.compound(name, &self.stacks.items[base..]);
         self.stacks.items.truncate(base);
-        if self.options.positions {
+        if POSITIONS {
             self.positions.extend((Heap::arg_index(term, 0)..).zip(self.stacks.starts.drain(base..)));
         }
         Ok(term)
@@ -449,7 +485,7 @@ impl<'t, 'b, 'p> Parser<'t, 'b, 'p> {
         let list = self.heap.list_with_tail(&self.stacks.items[base..last], self.stacks.items[last]);
         let list = list.map_err(|_| self.out_of_memory())?;
         self.stacks.items.truncate(base);
-        if self.options.positions {
+        if POSITIONS {
             let mut rest = list;
             for starts in self.stacks.starts[base..].windows(2) {
                 self.positions.extend([0, 1].map(|i| (Heap::arg_index(rest, i), starts[i])));
@@ -491,7 +527,7 @@ impl<'t, 'b, 'p> Parser<'t, 'b, 'p> {
             }
         }
         self.stacks.items.push(Cell::NIL);
-        if self.options.positions {
+        if POSITIONS {
             self.stacks.starts.resize(self.stacks.items.len(), self.lexer.start);
         }
         self.list(base)

@@ -37,6 +37,7 @@ impl Lexer<'_, '_> {
             let here = self.at;
             self.at += 1;
             match byte {
+                b'\\' if !self.character_escapes => self.buffer.push('\\'),
                 b'\\' => match self.escape() {
                     Ok(c) => self.buffer.extend(c),
                     Err(fault) => error = error.or(Some(fault.at(here))),

@@ -3,6 +3,7 @@
 use super::fault::{Fault, SyntaxError};
 use super::lexer::{Lexer, Token};
 use super::ops::Ops;
+use super::outline::Outline;
 use super::parser::{Parser, Stacks};
 use crate::Dialect;
 use crate::term::{Atoms, Cell, Heap};
@@ -21,9 +22,13 @@ pub struct ReadOptions {
     pub dialect: Dialect,
     pub double_quotes: Quotes,
     pub back_quotes: Quotes,
+    /// Whether only `_` starts a variable, so that a capital starts a name.
+    pub var_prefix: bool,
+    /// Whether a backslash between quotes starts an escape sequence.
+    pub character_escapes: bool,
     /// Whether the end of the text may stand for the final dot.
     pub end_optional: bool,
-    /// Whether to fill [`Parsed::positions`].
+    /// Whether to fill [`Parsed::positions`] and [`Parsed::outline`].
     pub positions: bool,
 }
 
@@ -37,6 +42,8 @@ impl ReadOptions {
             dialect,
             double_quotes,
             back_quotes: Quotes::Codes,
+            var_prefix: false,
+            character_escapes: true,
             end_optional: false,
             positions: false,
         }
@@ -62,6 +69,7 @@ pub struct Parsed<'t> {
     /// For each argument of each compound term: the heap index of its cell, and the byte offset of its text.
     /// Sorted by heap index.
     pub positions: Vec<(usize, usize)>,
+    pub outline: Outline,
 }
 
 /// Holds nothing but buffers, so that reading a clause seldom allocates.
@@ -84,9 +92,12 @@ impl Reader {
         ops: &Ops,
         options: ReadOptions,
     ) -> Result<Option<Parsed<'t>>, SyntaxError> {
-        let mut lexer =
-            Lexer::new(text, text.ceil_char_boundary(*position), options.dialect, &mut self.buffer);
-        let result = Parser::new(&mut lexer, &mut self.stacks, heap, atoms, ops, options).clause();
+        let mut lexer = Lexer::new(text, text.ceil_char_boundary(*position), options, &mut self.buffer);
+        let result = if options.positions {
+            Parser::<true>::new(&mut lexer, &mut self.stacks, heap, atoms, ops, options).clause()
+        } else {
+            Parser::<false>::new(&mut lexer, &mut self.stacks, heap, atoms, ops, options).clause()
+        };
         let result = result.map_err(|error| lexer.recover(error));
         *position = lexer.after_clause();
         self.stacks.reset();
@@ -101,13 +112,17 @@ pub fn holds_clause(text: &str, dialect: Dialect) -> bool {
 
 /// Does the work of [`holds_clause`] on a text that grows, without going over the same tokens again.
 pub struct ClauseScanner {
-    dialect: Dialect,
+    options: ReadOptions,
     settled: usize,
 }
 
 impl ClauseScanner {
     pub fn new(dialect: Dialect) -> ClauseScanner {
-        ClauseScanner { dialect, settled: 0 }
+        ClauseScanner::with_options(ReadOptions::new(dialect))
+    }
+
+    pub fn with_options(options: ReadOptions) -> ClauseScanner {
+        ClauseScanner { options, settled: 0 }
     }
 
     /// How much of the text will not be looked at again.
@@ -118,7 +133,7 @@ impl ClauseScanner {
     /// Each text must extend the one before, and all but the last must end in layout or a `%`.
     pub fn finds_end(&mut self, text: &str) -> bool {
         let mut buffer = String::new();
-        let mut lexer = Lexer::new(text, self.settled, self.dialect, &mut buffer);
+        let mut lexer = Lexer::new(text, self.settled, self.options, &mut buffer);
         loop {
             match lexer.advance().map(|()| lexer.token) {
                 Ok(Token::End) => return true,

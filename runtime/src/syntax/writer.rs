@@ -17,12 +17,24 @@ use crate::error::Limit;
 use crate::term::{Atom, Atoms, Cell, Heap, View, atom};
 use crate::{Dialect, Error, Result};
 
+/// How a list is written.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Lists {
+    /// `[a]`, unless the standard's `ignore_ops` forbids that.
+    Brackets,
+    /// As any other compound term: `'.'(a,[])`.
+    Compounds,
+    /// The same, but never with quotes around the dot.
+    Dots,
+}
+
 #[derive(Clone, Copy, Debug)]
 pub struct WriteOptions<'a> {
     pub dialect: Dialect,
     pub quoted: bool,
     pub ignore_ops: bool,
     pub numbervars: bool,
+    pub lists: Lists,
     /// A space after each comma, as SWI-Prolog's `spacing(next_argument)`.
     pub spacing: bool,
     /// Deeper subterms and later list elements become `...`. 0 is no limit.
@@ -42,6 +54,7 @@ impl WriteOptions<'_> {
             quoted: false,
             ignore_ops: false,
             numbervars: false,
+            lists: Lists::Brackets,
             spacing: false,
             max_depth: 0,
             priority: Op::MAX,
@@ -276,7 +289,7 @@ impl<'w> Writer<'w> {
         let depth = setting.depth + 1;
         let brackets = self.is_swi() || !self.options.ignore_ops;
         match (name, args) {
-            (atom::DOT, &[head, tail]) if brackets => {
+            (atom::DOT, &[head, tail]) if brackets && self.options.lists == Lists::Brackets => {
                 self.token("[");
                 self.tasks.push(Task::Tail(tail, depth));
                 self.tasks.push(Task::Term(head, Setting::argument(depth)));
@@ -289,7 +302,8 @@ impl<'w> Writer<'w> {
             _ => match self.notation(name, args.len()) {
                 Some(op) => self.operation(name, op, args, setting),
                 None => {
-                    self.atom(name);
+                    let is_dot = name == atom::DOT && args.len() == 2 && self.options.lists == Lists::Dots;
+                    _ = if is_dot { self.token(".") } else { self.atom(name) };
                     self.out.push('(');
                     self.tasks.push(Task::Arguments(&args[1..], depth));
                     self.tasks.push(Task::Term(args[0], Setting::argument(depth)));

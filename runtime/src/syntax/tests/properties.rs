@@ -121,7 +121,11 @@ proptest! {
             let before = position;
             match world.next(&text, &mut position) {
                 Ok(None) => break,
-                Ok(Some(_)) => prop_assert!(holds_clause(&text[before..], dialect)),
+                Ok(Some(parsed)) => {
+                    prop_assert!(holds_clause(&text[before..], dialect));
+                    let outline = parsed.outline.to_term(&text, 0, &mut world.heap, &mut world.atoms).unwrap();
+                    prop_assert_eq!(world.heap.args(outline)[0], Cell::count(text[..parsed.start].chars().count()));
+                }
                 Err(error) => prop_assert!(text.is_char_boundary(error.offset)),
             }
             prop_assert!(position > before);

@@ -159,6 +159,30 @@ fn positions_point_at_the_arguments() {
 }
 
 #[test]
+fn the_outline_counts_characters() {
+    for (text, expected) in [
+        ("[ ]", "10-13"),
+        ("é(é)", "term_position(10,14,10,11,[12-13])"),
+        ("- 1 yf", "term_position(10,16,10,11,[term_position(12,16,14,16,[12-13])])"),
+        ("(a)+ -1", "term_position(10,17,13,14,[parentheses_term_position(10,13,11-12),15-17])"),
+        ("[a|[`b`]]", "list_position(10,19,[11-12],list_position(13,18,[string_position(14,17)],none))"),
+    ] {
+        let mut world = World::new(Swi);
+        world.options.positions = true;
+        let outline = world.read(text).unwrap().outline;
+        let term = outline.to_term(text, 10, &mut world.heap, &mut world.atoms).unwrap();
+        assert_eq!(world.write(term, world.quoted()).unwrap(), expected);
+    }
+}
+
+#[test]
+fn comments_end_with_the_clause() {
+    let text = "% a\n% b\n % c\nf('%', /* d *//**/ 0'%) %\né. % e";
+    let found: Vec<_> = comments(text, ReadOptions::new(Swi)).into_iter().map(|bytes| &text[bytes]).collect();
+    assert_eq!(found, ["% a\n% b", "% c", "/* d */", "/**/", "%"]);
+}
+
+#[test]
 fn numbers_alone() {
     for (text, value) in
         [(" \n42", Number::Int(42)), ("-0x10", Number::Int(-16)), ("+2.5", Number::Float(2.5))]

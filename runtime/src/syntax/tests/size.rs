@@ -26,6 +26,16 @@ fn a_million_levels() {
 }
 
 #[test]
+fn the_outline_of_a_deep_term() {
+    let (text, mut world) =
+        (format!("{}x{}", "g([(".repeat(100_000), ")])".repeat(100_000)), World::new(Swi));
+    world.options.positions = true;
+    let term =
+        world.read(&text).unwrap().outline.to_term(&text, 0, &mut world.heap, &mut world.atoms).unwrap();
+    assert_eq!(world.write(term, world.quoted()).unwrap().matches("_position(").count(), 300_000);
+}
+
+#[test]
 fn many_variables() {
     let names: Vec<_> = (0..100_000).map(|i| format!("V{i}")).collect();
     let text = format!("g({0})=[{0}]", names.join(","));
