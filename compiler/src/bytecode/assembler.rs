@@ -4,7 +4,6 @@ use rrvm_runtime::Functor;
 
 use super::code::Code;
 use super::instr::{Instr, Offset};
-use super::profile::Profile;
 
 /// Until [`Assembler::finish`], the offsets in instructions are the numbers of labels.
 pub type Label = Offset;
@@ -97,7 +96,7 @@ impl Assembler {
         for (here, instr) in self.instrs.iter_mut().enumerate() {
             instr.each_target(|target| *target = Offset(positions[target.0 as usize] as i16 - here as i16));
         }
-        Some(Code { functor, profile: Profile::default(), instrs: self.instrs.into() })
+        Some(Code::new(functor, self.instrs.into()))
     }
 
     /// Once labels lead past jumps, a jump is needless unless the instruction before it falls into it

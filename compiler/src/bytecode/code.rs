@@ -1,6 +1,7 @@
 //! Blocks of code, and the entries through which they call each other.
 
-use std::cell::Cell as Mutable;
+use std::any::Any;
+use std::cell::{Cell as Mutable, RefCell};
 use std::rc::Rc;
 
 use rrvm_runtime::Functor;
@@ -9,15 +10,21 @@ use rrvm_runtime::machine::CodePtr;
 use super::instr::{Instr, PredicateId};
 use super::profile::Profile;
 
-/// Starts with an `Enter`. Every jump stays inside the block, and every register and slot exists.
+/// Only the assembler makes one, and it keeps the rules that `verify` checks.
 #[derive(Debug)]
 pub struct Code {
     pub functor: Functor,
     pub profile: Profile,
-    pub(super) instrs: Box<[Instr]>,
+    instrs: Box<[Instr]>,
+    /// The position of each landing that has native code, and what keeps that code in memory.
+    natives: RefCell<Vec<(usize, Rc<dyn Any>)>>,
 }
 
 impl Code {
+    pub(crate) fn new(functor: Functor, instrs: Box<[Instr]>) -> Code {
+        Code { functor, profile: Profile::default(), instrs, natives: RefCell::default() }
+    }
+
     pub fn instrs(&self) -> &[Instr] {
         &self.instrs
     }
@@ -33,6 +40,22 @@ impl Code {
     /// The position of one of this block's instructions.
     pub fn position(&self, instr: &Instr) -> usize {
         (instr.address().0 - self.start().0) / size_of::<Instr>()
+    }
+
+    /// Has the function at `address` stand in for one of this block's landings. `owner` keeps it in memory.
+    #[cfg(feature = "jit")]
+    pub(crate) fn set_native(&self, landing: &Instr, address: usize, owner: Rc<dyn Any>) {
+        self.discard_native(|other| std::ptr::eq(other, landing));
+        self.natives.borrow_mut().push((self.position(landing), owner));
+        landing.native().expect("only a landing has native code").0.set(address);
+    }
+
+    /// Sends back to bytecode those landings with native code that `which` picks, and frees that code.
+    pub fn discard_native(&self, mut which: impl FnMut(&Instr) -> bool) {
+        self.natives.borrow_mut().retain(|&(position, _)| {
+            let landing = &self.instrs[position];
+            landing.native().filter(|_| which(landing)).map(|native| native.0.set(0)).is_none()
+        });
     }
 
     /// With an allowance for the patterns and expressions that instructions own.

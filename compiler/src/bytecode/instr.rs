@@ -9,7 +9,7 @@ use std::rc::Rc;
 use rrvm_runtime::arith::{Binary, Comparison, Constant, Number, Unary};
 use rrvm_runtime::machine::frame;
 use rrvm_runtime::{Cell, Functor, Tag};
-use smallvec::SmallVec;
+use smallvec::{SmallVec, smallvec};
 
 use super::code::Entry;
 use super::profile::{Heat, Seen};
@@ -36,6 +36,10 @@ impl Reg {
 /// The distance from an instruction to the one that it jumps to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Offset(pub i16);
+
+impl Offset {
+    pub const NEXT: Offset = Offset(1);
+}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct BuiltinId(pub u16);
@@ -437,6 +441,45 @@ impl Instr {
                 | Step { .. }
                 | Redo { .. }
         )
+    }
+
+    /// Where control can go from here without passing through the stacks.
+    pub fn successors(&self) -> SmallVec<[Offset; 4]> {
+        use Instr::*;
+        match self {
+            Call(_) => smallvec![],
+            Retry { then, .. } | Trust { then, .. } | Try { then, .. } | Jump(then) => smallvec![*then],
+            Switch { unbound, list, cases, .. } => {
+                cases.keys.iter().map(|case| case.1).chain([*unbound, *list, cases.default]).collect()
+            }
+            FilterKey { otherwise, unbound: third, .. } | Filter { otherwise, unknown: third, .. } => {
+                smallvec![Offset::NEXT, *otherwise, *third]
+            }
+            GetConst { otherwise, .. }
+            | Test { otherwise, .. }
+            | Arg { otherwise, .. }
+            | Identical { otherwise, .. }
+            | IdenticalConst { otherwise, .. }
+            | Builtin { otherwise, .. }
+            | Compare { otherwise, .. }
+            | CompareInt { otherwise, .. }
+            | CompareExpr { otherwise, .. } => smallvec![Offset::NEXT, *otherwise],
+            _ if self.falls_through() => smallvec![Offset::NEXT],
+            _ => smallvec![],
+        }
+    }
+
+    /// The landing that this instruction leaves on a stack: a continuation or an alternative.
+    pub fn deferred(&self) -> Option<Offset> {
+        use Instr::*;
+        match self {
+            Call(_) => Some(Offset::NEXT),
+            Try { alternative, .. } | Retry { alternative, .. } | Branch { alternative } => {
+                Some(*alternative)
+            }
+            SoftCut { dead, .. } => Some(*dead),
+            _ => None,
+        }
     }
 
     pub(super) fn each_target(&mut self, mut visit: impl FnMut(&mut Offset)) {

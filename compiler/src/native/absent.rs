@@ -16,6 +16,10 @@ impl Jit {
         match *self {}
     }
 
+    pub fn bytes(&self) -> usize {
+        match *self {}
+    }
+
     pub fn compile(&mut self, _: &[Request]) -> bool {
         match *self {}
     }

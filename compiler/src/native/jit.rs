@@ -1,77 +1,114 @@
-//! The compiler's instance and the memory of its code.
+//! The compiler's instance.
 //!
-//! Functions refer to each other and to the machine by absolute addresses only, so code memory is taken
-//! page by page, wherever the system likes, and no address space is reserved.
+//! It keeps nothing of a compilation: the pages belong to the landings whose code they hold.
 #![allow(unsafe_code)]
 
 use std::fmt::Write;
-use std::mem::ManuallyDrop;
+use std::rc::Rc;
 
 use cranelift_codegen::Context;
+use cranelift_codegen::control::ControlPlane;
 use cranelift_codegen::ir::{Function, InstBuilder, UserFuncName};
 use cranelift_codegen::isa::{CallConv, OwnedTargetIsa};
 use cranelift_codegen::settings::{self, Configurable};
-use cranelift_jit::{
-    BranchProtection, JITBuilder, JITMemoryKind, JITMemoryProvider, JITModule, SystemMemoryProvider,
-};
-use cranelift_module::{FuncId, Module, ModuleResult, default_libcall_names};
 
 use super::builder::{Builder, PASSED, field, signature};
 use super::lower::{Thunks, lower};
+use super::pages::{CodeMemory, LINE, Pages};
 use super::{Helpers, Region, Request, Shape, Speculation, Trampoline};
 use crate::bytecode::Code;
 
-/// The most code of one engine. Nothing is freed before the end, so redefinitions count again.
-const MAX_BYTES: usize = 64 << 20;
-const PAGE: usize = 4096;
+/// The most requests that are turned down unseen after one has failed.
+const MAX_PAUSE: u32 = 1024;
 
 pub struct Jit {
+    backend: Backend,
     memory: CodeMemory,
     thunks: Thunks,
     trampoline: Trampoline,
+    /// Holds the code of those two.
+    _stubs: Pages,
+    /// The system refuses code only once it has been compiled, so each failure in a row doubles a pause.
+    pause: u32,
+    rest_of_pause: u32,
 }
 
 impl Jit {
     /// `None` if the host is not supported, or refuses executable memory.
     pub fn new(helpers: Helpers) -> Option<Jit> {
-        let isa = host()?;
-        let host = isa.default_call_conv();
-        let mut builder = JITBuilder::with_isa(isa, default_libcall_names());
-        builder.memory_provider(Box::new(Staggered {
-            pages: SystemMemoryProvider::new(),
-            lead: 0,
-            is_page_open: false,
-        }));
-        let module = JITModule::new(builder);
-        let mut memory = CodeMemory { module: ManuallyDrop::new(module), context: Context::new(), bytes: 0 };
-        let ids = [
-            memory.define(|function| trampoline(function, host))?,
-            memory.define(|function| thunk(function, host, helpers.unify as usize, 2))?,
-            memory.define(|function| thunk(function, host, helpers.perform as usize, 1))?,
+        let (mut backend, mut memory) =
+            (Backend { isa: host()?, context: Context::new() }, CodeMemory::new());
+        let (host, mut text) = (backend.isa.default_call_conv(), Vec::new());
+        let offsets = [
+            backend.append(&mut text, |function| trampoline(function, host))?,
+            backend.append(&mut text, |function| thunk(function, host, helpers.unify as usize, 2))?,
+            backend.append(&mut text, |function| thunk(function, host, helpers.perform as usize, 1))?,
         ];
-        memory.publish()?;
-        let [start, unify, perform] = ids.map(|id| memory.address(id));
+        let stubs = memory.publish(&text)?;
+        let [start, unify, perform] = offsets.map(|offset| stubs.start() + offset);
         // SAFETY: `trampoline` has defined a function of this type, in the host's convention.
         let trampoline = unsafe { std::mem::transmute::<usize, Trampoline>(start) };
-        Some(Jit { memory, thunks: Thunks { unify, perform }, trampoline })
+        let thunks = Thunks { unify, perform };
+        Some(Jit { backend, memory, thunks, trampoline, _stubs: stubs, pause: 0, rest_of_pause: 0 })
     }
 
     pub fn trampoline(&self) -> Trampoline {
         self.trampoline
     }
 
-    /// Gives the landings their native addresses, and tells whether it could.
+    /// The size of the pages in use.
+    pub fn bytes(&self) -> usize {
+        self.memory.bytes()
+    }
+
+    /// Gives the landings their native code, and tells whether it could. If not, they stay as they are.
     pub fn compile(&mut self, requests: &[Request]) -> bool {
-        let define = |request| self.memory.define(|function| lower(function, request, self.thunks));
-        let Some(ids) = requests.iter().map(define).collect::<Option<Vec<_>>>() else { return false };
-        if self.memory.publish().is_none() {
+        if requests.is_empty() || self.rest_of_pause > 0 {
+            self.rest_of_pause = self.rest_of_pause.saturating_sub(1);
             return false;
         }
-        for (request, id) in requests.iter().zip(ids) {
-            let native = request.region.landing().native().expect("a region starts at a landing");
-            native.0.set(self.memory.address(id));
+        let is_done = self.attempt(requests).is_some();
+        self.pause = if is_done { 0 } else { (2 * self.pause).clamp(1, MAX_PAUSE) };
+        self.rest_of_pause = self.pause;
+        is_done
+    }
+
+    fn attempt(&mut self, requests: &[Request]) -> Option<()> {
+        let mut text = Vec::new();
+        let append =
+            |request| self.backend.append(&mut text, |function| lower(function, request, self.thunks));
+        let offsets: Vec<usize> = requests.iter().map(append).collect::<Option<_>>()?;
+        let pages = Rc::new(self.memory.publish(&text)?);
+        for (Request { region, .. }, offset) in requests.iter().zip(offsets) {
+            region.code.set_native(region.landing(), pages.start() + offset, pages.clone());
         }
-        !requests.is_empty()
+        Some(())
+    }
+}
+
+struct Backend {
+    isa: OwnedTargetIsa,
+    /// Kept for its allocations.
+    context: Context,
+}
+
+impl Backend {
+    /// Compiles a function onto the end of `text`, and gives its offset there.
+    fn append(&mut self, text: &mut Vec<u8>, write: impl FnOnce(&mut Function)) -> Option<usize> {
+        self.context.clear();
+        write(&mut self.context.func);
+        let outcome = self.context.compile(&*self.isa, &mut ControlPlane::default());
+        debug_assert!(outcome.is_ok(), "{:?}", outcome.as_ref().err());
+        let buffer = &outcome.ok()?.buffer;
+        let alignment = buffer.alignment.max(self.isa.function_alignment().preferred) as usize;
+        // Nothing is linked. Only a call of Cranelift's own, for an operation that the host lacks, would need it.
+        if !buffer.relocs().is_empty() || alignment > LINE {
+            return None;
+        }
+        let offset = text.len().next_multiple_of(alignment);
+        text.resize(offset, 0);
+        text.extend_from_slice(buffer.data());
+        Some(offset)
     }
 }
 
@@ -88,7 +125,7 @@ pub fn listing(code: &Code, shape: &[Shape]) -> String {
 }
 
 fn host() -> Option<OwnedTargetIsa> {
-    if !cfg!(all(any(target_arch = "x86_64", target_arch = "aarch64"), target_pointer_width = "64")) {
+    if !cfg!(any(target_arch = "x86_64", target_arch = "aarch64")) {
         return None;
     }
     let mut flags = settings::builder();
@@ -127,79 +164,61 @@ fn thunk(function: &mut Function, host: CallConv, helper: usize, count: usize) {
     b.ins().return_(&[]);
 }
 
-struct CodeMemory {
-    module: ManuallyDrop<JITModule>,
-    /// Kept for its allocations.
-    context: Context,
-    bytes: usize,
-}
+#[cfg(all(test, any(target_arch = "x86_64", target_arch = "aarch64")))]
+mod tests {
+    use rrvm_runtime::machine::State;
+    use rrvm_runtime::{Cell, Functor, atom};
 
-impl CodeMemory {
-    fn define(&mut self, write: impl FnOnce(&mut Function)) -> Option<FuncId> {
-        if self.bytes >= MAX_BYTES {
-            return None;
+    use super::*;
+    use crate::bytecode::Instr;
+
+    fn jit() -> Jit {
+        extern "C" fn unify(_: *mut State, _: Cell, _: Cell) -> u64 {
+            unreachable!("no code is run")
         }
-        self.context.clear();
-        write(&mut self.context.func);
-        let id = self.module.declare_anonymous_function(&self.context.func.signature).ok()?;
-        if let Err(error) = self.module.define_function(id, &mut self.context) {
-            debug_assert!(
-                matches!(error, cranelift_module::ModuleError::Allocation { .. }),
-                "{error:?} in {}",
-                self.context.func
-            );
-            self.bytes = MAX_BYTES;
-            return None;
+        extern "C" fn perform(_: *mut State, _: *const Instr) -> u64 {
+            unreachable!("no code is run")
         }
-        self.bytes += self.context.compiled_code()?.code_buffer().len();
-        Some(id)
+        Jit::new(Helpers { unify, perform }).unwrap()
     }
 
-    /// Makes all that has been defined executable, which closes the last page.
-    fn publish(&mut self) -> Option<()> {
-        let outcome = self.module.finalize_definitions().ok();
-        self.bytes = outcome.map_or(MAX_BYTES, |()| self.bytes.next_multiple_of(PAGE));
-        outcome
+    fn block() -> Code {
+        Code::new(Functor::new(atom::TRUE, 0), Box::new([Instr::enter(0), Instr::Proceed { pop: false }]))
     }
 
-    fn address(&self, id: FuncId) -> usize {
-        self.module.get_finalized_function(id) as usize
-    }
-}
-
-impl Drop for CodeMemory {
-    fn drop(&mut self) {
-        // SAFETY: the module is not used again, and by the contract of `Trampoline` neither is its code.
-        unsafe { ManuallyDrop::take(&mut self.module).free_memory() }
-    }
-}
-
-/// Each batch of functions takes new pages. If all began at the start of one, they would compete for the same
-/// few sets of the processor's caches and branch predictors. So each begins some lines further into its page.
-struct Staggered {
-    pages: SystemMemoryProvider,
-    lead: usize,
-    is_page_open: bool,
-}
-
-impl JITMemoryProvider for Staggered {
-    fn allocate(&mut self, size: usize, align: u64, kind: JITMemoryKind) -> std::io::Result<*mut u8> {
-        const LINE: usize = 64;
-        // A lead never costs a further page.
-        let is_first = !std::mem::replace(&mut self.is_page_open, true);
-        let spare = size.next_multiple_of(PAGE) - size;
-        let lead = if is_first && align <= LINE as u64 { self.lead % (spare + 1) / LINE * LINE } else { 0 };
-        self.lead += size.next_multiple_of(LINE);
-        self.pages.allocate(lead + size, align, kind).map(|start| start.wrapping_add(lead))
+    /// Tells whether the blocks have been compiled, having checked that their landings agree.
+    fn compile(jit: &mut Jit, blocks: &[&Code]) -> bool {
+        let regions = blocks.iter().flat_map(|code| Region::all(code));
+        let requests = regions.map(|region| Request { region, shape: &[], speculation: Speculation::None });
+        let is_done = jit.compile(&requests.collect::<Vec<_>>());
+        assert!(blocks.iter().all(|code| (code.instrs()[0].native().unwrap().0.get() != 0) == is_done));
+        is_done
     }
 
-    unsafe fn free_memory(&mut self) {
-        // SAFETY: the caller vouches that none of the code runs again.
-        unsafe { self.pages.free_memory() }
+    #[test]
+    fn pages_go_with_the_last_landing_that_uses_them() {
+        let mut jit = jit();
+        let (stubs, page, [first, second]) = (jit.bytes(), region::page::size(), [block(), block()]);
+        assert!(compile(&mut jit, &[&first, &second]));
+        assert_eq!(jit.bytes(), stubs + page);
+        for _ in 0..3 {
+            assert!(compile(&mut jit, &[&first]));
+            assert_eq!(jit.bytes(), stubs + 2 * page);
+        }
+        drop(second);
+        assert_eq!(jit.bytes(), stubs + page);
+        first.discard_native(|_| true);
+        assert_eq!((jit.bytes(), first.instrs()[0].native().unwrap().0.get()), (stubs, 0));
     }
 
-    fn finalize(&mut self, protection: BranchProtection) -> ModuleResult<()> {
-        self.is_page_open = false;
-        self.pages.finalize(protection)
+    #[test]
+    fn a_refusal_by_the_system_leaves_bytecode_and_is_not_for_good() {
+        let (mut jit, code) = (jit(), block());
+        let (stubs, finalize) = (jit.bytes(), std::mem::replace(&mut jit.memory.finalize, |_| None));
+        assert!((0..100).all(|_| !compile(&mut jit, &[&code])));
+        // Seven of those were tried.
+        assert_eq!((jit.bytes(), jit.pause), (stubs, 1 << 6));
+        jit.memory.finalize = finalize;
+        assert!((0..=1 << 6).any(|_| compile(&mut jit, &[&code])));
     }
 }

@@ -16,7 +16,7 @@ use super::region::{Liveness, target};
 use super::{Request, Shape, reply};
 use crate::bytecode::{Instr, Offset, Reg};
 
-pub const NEXT: Offset = Offset(1);
+pub const NEXT: Offset = Offset::NEXT;
 
 /// The addresses through which the helpers are called. Such a call preserves every machine register, so a
 /// slow path costs the fast path around it no spill.

@@ -27,6 +27,8 @@ mod lower;
 #[cfg(feature = "jit")]
 mod numbers;
 #[cfg(feature = "jit")]
+mod pages;
+#[cfg(feature = "jit")]
 mod path;
 #[cfg_attr(not(feature = "jit"), expect(dead_code, reason = "only the lowering asks for liveness"))]
 mod region;
@@ -92,7 +94,8 @@ pub struct Request<'a> {
 /// Runs the native code at an address, and returns the instruction to go on at, or 0 after a fault.
 ///
 /// The address must be a landing's, from a [`Jit`] that is still alive. The state must be as the interpreter
-/// has it at that landing, after any poll, and be what the [`Helpers`] expect to be passed.
+/// has it at that landing, after any poll, and be what the [`Helpers`] expect to be passed. Until it returns,
+/// no block may be dropped, and no landing may lose its native code or be compiled again.
 pub type Trampoline = unsafe extern "C" fn(*mut State, usize) -> usize;
 
 /// The machine's functions that native code calls. They must not unwind or collect.

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use hashbrown::{HashMap, HashSet};
-use smallvec::{SmallVec, smallvec};
+use smallvec::SmallVec;
 
 use crate::bytecode::{Access, Code, Instr, Offset};
 
@@ -92,28 +92,5 @@ pub(super) fn target(at: usize, offset: Offset) -> usize {
 
 /// Where control can go from an instruction without passing through the stacks.
 fn successors(code: &Code, at: usize) -> SmallVec<[usize; 4]> {
-    use Instr::*;
-    const NEXT: Offset = Offset(1);
-    let offsets: SmallVec<[Offset; 4]> = match &code.instrs()[at] {
-        Call(_) => smallvec![],
-        Retry { then, .. } | Trust { then, .. } | Try { then, .. } | Jump(then) => smallvec![*then],
-        Switch { unbound, list, cases, .. } => {
-            cases.keys.iter().map(|case| case.1).chain([*unbound, *list, cases.default]).collect()
-        }
-        FilterKey { otherwise, unbound: third, .. } | Filter { otherwise, unknown: third, .. } => {
-            smallvec![NEXT, *otherwise, *third]
-        }
-        GetConst { otherwise, .. }
-        | Test { otherwise, .. }
-        | Arg { otherwise, .. }
-        | Identical { otherwise, .. }
-        | IdenticalConst { otherwise, .. }
-        | Builtin { otherwise, .. }
-        | Compare { otherwise, .. }
-        | CompareInt { otherwise, .. }
-        | CompareExpr { otherwise, .. } => smallvec![NEXT, *otherwise],
-        instr if instr.falls_through() => smallvec![NEXT],
-        _ => smallvec![],
-    };
-    offsets.into_iter().map(|offset| target(at, offset)).collect()
+    code.instrs()[at].successors().into_iter().map(|offset| target(at, offset)).collect()
 }
