@@ -3,6 +3,9 @@
 //! This crate is internal to `rrvm` and has no stable interface.
 #![doc(hidden)]
 
+#[cfg(not(target_pointer_width = "64"))]
+compile_error!("rrvm needs a 64-bit target: cells, frames and bytecode are laid out for 8-byte addresses");
+
 pub mod arith;
 pub mod error;
 pub mod machine;
