@@ -4,6 +4,7 @@ use rrvm_runtime::Functor;
 
 use super::code::Code;
 use super::instr::{Instr, Offset};
+use super::verify::verify;
 
 /// Until [`Assembler::finish`], the offsets in instructions are the numbers of labels.
 pub type Label = Offset;
@@ -96,6 +97,7 @@ impl Assembler {
         for (here, instr) in self.instrs.iter_mut().enumerate() {
             instr.each_target(|target| *target = Offset(positions[target.0 as usize] as i16 - here as i16));
         }
+        debug_assert_eq!(verify(functor.arity(), &self.instrs), Ok(()), "in {:#?}", self.instrs);
         Some(Code::new(functor, self.instrs.into()))
     }
 

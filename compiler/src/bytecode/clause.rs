@@ -3,13 +3,12 @@
 //! Each goal is compiled knowing the variables that occur `after` it, and whether it is the `last` thing
 //! that the clause does. A last goal ends in a return or a tail call on every path.
 
-use rrvm_runtime::Heap;
 use rrvm_runtime::machine::State;
 
 use super::assembler::{Assembler, Label};
 use super::homes::{Home, Homes};
 use super::instr::{Instr, Reg};
-use super::{Inline, Linker};
+use super::{Inline, Linker, MAX_CELLS};
 use crate::ir::{Call, Clause, Goal, Primitive, Term, Var, VarSet};
 
 pub struct Emitter<'a> {
@@ -29,7 +28,7 @@ pub struct Emitter<'a> {
     pub(super) before_call: bool,
     pub(super) registers: usize,
     pub(super) slots: usize,
-    /// A bound on the heap cells that the clause builds.
+    /// A bound on the heap cells that are built from the predicate's entry on.
     pub(super) cells: usize,
     vars: u32,
 }
@@ -44,7 +43,8 @@ struct Join {
 }
 
 impl<'a> Emitter<'a> {
-    pub fn new(asm: &'a mut Assembler, linker: &'a mut dyn Linker, clause: &'a Clause) -> Self {
+    /// Up to `cells` have been built when control comes here.
+    pub fn new(asm: &'a mut Assembler, linker: &'a mut dyn Linker, clause: &'a Clause, cells: usize) -> Self {
         let (mut hints, mut registers) = (vec![None; clause.vars], clause.head.len() + 1);
         clause.body.each_call(&mut |call| {
             if call.primitive.is_none() && inline(linker, call).is_none() {
@@ -68,7 +68,7 @@ impl<'a> Emitter<'a> {
             before_call: false,
             registers,
             slots: 0,
-            cells: 0,
+            cells,
             vars: clause.vars as u32,
         }
     }
@@ -83,18 +83,19 @@ impl<'a> Emitter<'a> {
         self.fits()
     }
 
-    /// Emits tests on a head of distinct variables, and leaves the arguments as they are.
-    pub fn guard(mut self, tests: &[Goal], otherwise: Label) -> Option<()> {
+    /// Emits tests on a head of distinct variables, and leaves the arguments as they are. Gives the cells that
+    /// have been built by then, which stay even if a test fails.
+    pub fn guard(mut self, tests: &[Goal], otherwise: Label) -> Option<usize> {
         let mut all = VarSet::default();
         (0..self.vars).for_each(|var| _ = all.insert(Var(var)));
         self.hints.clear();
         self.head(all.clone());
         tests.iter().for_each(|test| self.test(test, &all, otherwise));
-        self.fits()
+        self.fits().map(|()| self.cells)
     }
 
     fn fits(&self) -> Option<()> {
-        (self.registers < State::REGISTERS && self.cells < Heap::SLACK / 2).then_some(())
+        (self.registers < State::REGISTERS && self.cells < MAX_CELLS).then_some(())
     }
 
     fn head(&mut self, after: VarSet) {

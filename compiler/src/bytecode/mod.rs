@@ -16,11 +16,12 @@ mod instr;
 mod profile;
 mod select;
 mod terms;
+mod verify;
 
 use std::rc::Rc;
 
 use rrvm_runtime::arith::Function;
-use rrvm_runtime::{Atom, Functor};
+use rrvm_runtime::{Atom, Functor, Heap};
 
 use self::assembler::Assembler;
 use self::clause::Emitter;
@@ -37,6 +38,10 @@ pub use profile::{Heat, Profile, Seen, Tier};
 
 /// The most arguments of a predicate.
 pub const MAX_ARITY: usize = 1024;
+
+/// The most heap cells that code builds between two polls: what is left of the slack even after the system has
+/// refused to let the heap grow.
+const MAX_CELLS: usize = Heap::SLACK / 2;
 
 /// A built-in that runs between the instructions of a clause, with no frame and no poll. It has no
 /// effect beyond its arguments that a goal could observe, and leaves no choice point.
@@ -64,6 +69,6 @@ pub fn compile_predicate(functor: Functor, clauses: &[Clause], linker: &mut dyn 
 /// The code of one clause, whose caller has selected it and passes the cut level. `None` if it is too large.
 pub fn compile_clause(functor: Functor, clause: &Clause, linker: &mut dyn Linker) -> Option<Code> {
     let mut asm = Assembler::new(functor.arity() + 1);
-    Emitter::new(&mut asm, linker, clause).clause(clause.body.conjuncts())?;
+    Emitter::new(&mut asm, linker, clause, 0).clause(clause.body.conjuncts())?;
     asm.finish(functor)
 }

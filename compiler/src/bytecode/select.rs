@@ -51,6 +51,8 @@ struct Selector<'a> {
     arity: usize,
     /// The arguments, and the cut level if a clause needs it.
     registers: u16,
+    /// For each clause, the most heap cells that guards have built when its body is entered.
+    cells: Vec<usize>,
     labels: HashMap<Situation, Label>,
     waiting: Vec<(Label, Situation)>,
 }
@@ -71,6 +73,7 @@ pub fn emit(asm: &mut Assembler, arity: usize, clauses: &[Clause], linker: &mut 
         bodies,
         arity,
         registers,
+        cells: vec![0; clauses.len()],
         labels: HashMap::new(),
         waiting: Vec::new(),
     };
@@ -82,7 +85,8 @@ pub fn emit(asm: &mut Assembler, arity: usize, clauses: &[Clause], linker: &mut 
     }
     for (index, clause) in clauses.iter().enumerate() {
         selector.asm.bind(selector.bodies[index]);
-        Emitter::new(selector.asm, selector.linker, clause).clause(outlines[index].body)?;
+        Emitter::new(selector.asm, selector.linker, clause, selector.cells[index])
+            .clause(outlines[index].body)?;
     }
     Some(())
 }
@@ -167,6 +171,7 @@ impl Selector<'_> {
         // Where the clause at hand is entered: with no choice point, and by backtracking.
         let mut entries = [self.asm.label(), self.asm.label()];
         self.asm.emit(Instr::Jump(if situation.clauses.is_empty() { Assembler::FAIL } else { entries[0] }));
+        let mut cells = 0;
         for (position, &clause) in situation.clauses.iter().enumerate() {
             let (rest, body) = (&situation.clauses[position + 1..], self.bodies[clause]);
             let [direct, backtracked] = entries;
@@ -186,12 +191,14 @@ impl Selector<'_> {
             self.asm.bind(direct);
             match guard {
                 Some(tests) => {
-                    Emitter::new(self.asm, self.linker, &self.clauses[clause]).guard(tests, next)?
+                    cells = Emitter::new(self.asm, self.linker, &self.clauses[clause], cells)
+                        .guard(tests, next)?
                 }
                 None if rest.is_empty() => {}
                 None => self.link(&link, body, next, alternative),
             }
             self.asm.emit(Instr::Jump(body));
+            self.cells[clause] = self.cells[clause].max(cells);
         }
         Some(())
     }

@@ -2,7 +2,7 @@
 
 use rrvm::{Engine, Mode};
 
-use crate::common::load;
+use crate::common::{Tier, answers, load};
 
 /// `expected` has the instructions of `p`, whose positions count from 0.
 #[track_caller]
@@ -137,4 +137,15 @@ fn an_expression_builds_no_term() {
 #[test]
 fn swapped_arguments_go_through_one_spare_register() {
     assert_code("p(A, B) :- q(B, A).", 2, &["enter 2", "move x3 = x0, x0 = x1, x1 = x3", "execute q/2"]);
+}
+
+#[test]
+fn the_terms_that_failed_guards_leave_behind_do_not_overrun_the_heap() {
+    let term = |number: usize| format!("f({})", vec![number.to_string(); 1000].join(","));
+    let guarded: String = (0..250).map(|n| format!("p(X, N) :- X == {}, !, N = {n}.\n", term(n))).collect();
+    for tier in [Tier::BYTECODE, Tier::EAGER] {
+        let mut engine = load(tier.builder(), &format!("{guarded}p(_, none)."));
+        assert_eq!(answers(&mut engine, "p(a, N)"), ["N = none"]);
+        assert_eq!(answers(&mut engine, &format!("p({}, N)", term(249))), ["N = 249"]);
+    }
 }
