@@ -38,13 +38,11 @@ mod options;
 pub mod report;
 mod stats;
 mod streams;
+mod term;
 mod unfold;
 
 pub use diagnostic::{Diagnostic, Location, Severity};
-pub use engine::{
-    Answer, Answers, Arguments, Builder, CancelHandle, ConversionError, Engine, Error, FromTerm, Prepared,
-    Term, ToTerm, View,
-};
+pub use engine::{Answer, Answers, Builder, CancelHandle, Engine, Error, Prepared};
 #[doc(hidden)]
 pub use engine::{Layout, Shown, Typed};
 pub use foreign::{Exception, Inputs, Outputs, PredicateError};
@@ -52,6 +50,7 @@ pub use foreign::{Exception, Inputs, Outputs, PredicateError};
 pub use num_bigint;
 pub use options::Mode;
 pub use stats::Stats;
+pub use term::{Arguments, ConversionError, FromTerm, Term, ToTerm, View};
 
 #[cfg(doctest)]
 #[doc = include_str!(concat!("../", env!("CARGO_PKG_README")))]

@@ -76,7 +76,7 @@ impl Instr {
 #[repr(C)]
 pub struct Entry {
     /// The address of an `Enter`: a block's, or the stub's.
-    pub code: Mutable<CodePtr>,
+    pub(crate) code: Mutable<CodePtr>,
     pub functor: Functor,
     pub id: PredicateId,
     stub: [Instr; 2],
@@ -88,6 +88,17 @@ impl Entry {
         let entry = Rc::new(Entry { code: Mutable::default(), functor, id, stub });
         entry.unlink();
         entry
+    }
+
+    /// Where calls go.
+    #[inline(always)]
+    pub fn target(&self) -> CodePtr {
+        self.code.get()
+    }
+
+    /// Sends calls to `code`, which must stay alive until the entry is unlinked.
+    pub fn link(&self, code: &Code) {
+        self.code.set(code.start());
     }
 
     /// Sends calls to the database again.

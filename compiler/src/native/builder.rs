@@ -1,7 +1,5 @@
 //! Writing Cranelift IR in terms of machine words, and where the state keeps what.
 
-use std::mem::offset_of;
-
 use cranelift_codegen::cursor::{Cursor, FuncCursor};
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::I64;
@@ -9,7 +7,7 @@ use cranelift_codegen::ir::{
     AbiParam, Block, BlockArg, Function, InstBuilder, MemFlagsData, Signature, Value,
 };
 use cranelift_codegen::isa::CallConv;
-use rrvm_runtime::machine::{Buffer, State};
+pub use rrvm_runtime::machine::offset as field;
 use rrvm_runtime::{Cell, Tag};
 use smallvec::SmallVec;
 
@@ -20,33 +18,6 @@ pub const WORD: i64 = size_of::<Cell>() as i64;
 /// From a number of words to bytes, and from an integer to its cell.
 pub const SHIFT: i64 = Cell::TAG_BITS as i64;
 pub const MEMORY: MemFlagsData = MemFlagsData::trusted();
-
-/// Byte offsets into the state.
-pub mod field {
-    use super::{Buffer, Cell, State, offset_of};
-
-    pub const HEAP: i64 = (offset_of!(State, heap.cells) + Buffer::<Cell>::BASE_OFFSET) as i64;
-    pub const TOP: i64 = offset_of!(State, heap.top) as i64;
-    pub const LIMIT: i64 = offset_of!(State, heap.limit) as i64;
-    pub const BOUNDARY: i64 = offset_of!(State, heap.boundary) as i64;
-    pub const TRAIL: i64 = (offset_of!(State, heap.trail) + Buffer::<u32>::BASE_OFFSET) as i64;
-    pub const TRAIL_TOP: i64 = offset_of!(State, heap.trail_top) as i64;
-    pub const FRAMES: i64 = (offset_of!(State, frames) + Buffer::<u64>::BASE_OFFSET) as i64;
-    pub const FRAMES_CAPACITY: i64 = (offset_of!(State, frames) + Buffer::<u64>::CAPACITY_OFFSET) as i64;
-    pub const FRAME: i64 = offset_of!(State, frame) as i64;
-    pub const FRAME_FLOOR: i64 = offset_of!(State, frame_floor) as i64;
-    pub const CHOICES: i64 = (offset_of!(State, choices) + Buffer::<u64>::BASE_OFFSET) as i64;
-    pub const CHOICES_CAPACITY: i64 = (offset_of!(State, choices) + Buffer::<u64>::CAPACITY_OFFSET) as i64;
-    pub const CHOICE: i64 = offset_of!(State, choice) as i64;
-    pub const CONTINUATION: i64 = offset_of!(State, continuation) as i64;
-    pub const FUEL: i64 = offset_of!(State, fuel) as i64;
-    pub const WATCHED_CHOICE: i64 = offset_of!(State, watched_choice) as i64;
-    pub const REPLY: i64 = offset_of!(State, reply) as i64;
-
-    pub const fn x(index: usize) -> i64 {
-        (offset_of!(State, x) + index * size_of::<Cell>()) as i64
-    }
-}
 
 /// The offset of a frame's or a choice point's field from its end.
 pub const fn below(words: usize) -> i64 {

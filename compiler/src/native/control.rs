@@ -22,8 +22,10 @@ pub enum Transfer {
         passed: usize,
         polls: bool,
     },
-    /// Takes a `Resume` and the heap's top.
+    /// Takes a `Resume` and the heap's top. A return that `pops` a frame spends fuel, since backtracking can
+    /// run a long chain of those again and again with no call between.
     Return {
+        pops: bool,
         polls: bool,
     },
     Fail,
@@ -66,6 +68,8 @@ impl Lowering<'_> {
 
     /// A `Resume` in mid-function.
     pub fn resume(&mut self) {
+        let is_spent = self.spend_fuel();
+        self.leave_if(is_spent);
         let top = self.path.top(&mut self.b);
         let is_due = self.is_poll_due(top);
         self.leave_if(is_due);
@@ -78,12 +82,17 @@ impl Lowering<'_> {
         self.b.compare(IntCC::UnsignedGreaterThan, top, limit)
     }
 
-    /// Counts a call, and goes to `stop` if the machine needs attention first.
-    fn count_call(&mut self, top: Value, polls: bool, stop: Block, args: &[Value]) {
+    /// Takes one unit of fuel, and tells whether none was left.
+    fn spend_fuel(&mut self) -> Value {
         let fuel = self.b.get(field::FUEL);
         let fuel = self.b.add(fuel, -1);
         self.b.set(field::FUEL, fuel);
-        let is_spent = self.b.compare_to(IntCC::SignedLessThan, fuel, 0);
+        self.b.compare_to(IntCC::SignedLessThan, fuel, 0)
+    }
+
+    /// Counts a call, and goes to `stop` if the machine needs attention first.
+    fn count_call(&mut self, top: Value, polls: bool, stop: Block, args: &[Value]) {
+        let is_spent = self.spend_fuel();
         self.b.divert(is_spent, stop, args);
         if polls {
             let is_due = self.is_poll_due(top);
@@ -110,9 +119,13 @@ impl Lowering<'_> {
                 args.iter().enumerate().for_each(|(index, &arg)| self.b.set(field::x(index), arg));
                 self.b.jump(leave, &[landing, top]);
             }
-            Transfer::Return { polls } => {
+            Transfer::Return { pops, polls } => {
                 let [landing, top] = [(); 2].map(|()| self.b.param(block));
                 let leave = self.transfer(Transfer::Leave);
+                if pops {
+                    let is_spent = self.spend_fuel();
+                    self.b.divert(is_spent, leave, &[landing, top]);
+                }
                 if polls {
                     let is_due = self.is_poll_due(top);
                     self.b.divert(is_due, leave, &[landing, top]);
@@ -173,7 +186,7 @@ impl Lowering<'_> {
         args.extend((0..passed).map(|index| self.read(Reg::x(index)).value));
 
         let (call, own) = (self.transfer(Transfer::Call { passed, polls }), self.request.region.code.start());
-        let Some(start) = self.start.filter(|_| entry.code.get() == own) else {
+        let Some(start) = self.start.filter(|_| entry.target() == own) else {
             return self.b.jump(call, &args);
         };
         let (is_own, stop) = (self.b.compare_to(IntCC::Equal, landing, own.0 as i64), self.b.cold_block());
@@ -189,7 +202,7 @@ impl Lowering<'_> {
     pub fn proceed(&mut self, pop: bool) {
         let continuation = if pop { self.pop_frame() } else { self.b.get(field::CONTINUATION) };
         let top = self.path.top(&mut self.b);
-        let block = self.transfer(Transfer::Return { polls: self.path.has_grown });
+        let block = self.transfer(Transfer::Return { pops: pop, polls: self.path.has_grown });
         self.b.jump(block, &[continuation, top]);
     }
 
@@ -293,8 +306,7 @@ impl Lowering<'_> {
     fn restore(&mut self, then: Offset) -> (Value, Value) {
         let newest = self.b.get(field::CHOICE);
         let end = self.b.word_of(field::CHOICES, newest);
-        let top = self.b.load(end, below(choice::HEAP));
-        (self.path.top, self.path.has_grown) = (self.b.shl(top, SHIFT), true);
+        (self.path.top, self.path.has_grown) = (self.b.get(field::BOUNDARY), true);
         let mark = self.b.load(end, below(choice::TRAIL));
         self.undo(mark);
         for (saved, current) in [(choice::FRAME, field::FRAME), (choice::CONTINUATION, field::CONTINUATION)] {
@@ -345,7 +357,8 @@ impl Lowering<'_> {
         self.b.set(field::CHOICE, index);
         let end = self.b.word_of(field::CHOICES, index);
         let top = self.b.load(end, below(choice::HEAP));
-        let boundary = self.b.shl(top, SHIFT);
+        let (top, floor) = (self.b.shl(top, SHIFT), self.b.get(field::HEAP_FLOOR));
+        let boundary = self.b.ins().umax(top, floor);
         self.b.set(field::BOUNDARY, boundary);
         let floor = self.b.load(end, below(choice::FRAME_FLOOR));
         self.b.set(field::FRAME_FLOOR, floor);

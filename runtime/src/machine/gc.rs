@@ -159,12 +159,13 @@ impl State {
     pub fn collect(
         &mut self,
         registers: usize,
-        mut extra: [&mut [Cell]; 2],
+        extra: &mut [&mut [Cell]],
         live_slots: LiveSlots,
         is_thorough: bool,
     ) {
         self.heap.prune_blobs();
         let choices: Vec<usize> = self.choice_points().collect();
+        self.spread_heap_floor(&choices);
         let mut slots = Bitmap::new(self.frame.max(self.frame_floor));
         self.for_each_continuation(|frame, continuation| {
             live_slots(continuation, &mut |slot| {
@@ -173,7 +174,7 @@ impl State {
         });
 
         let mut marker = Marker { marks: Bitmap::new(self.heap.top), waiting: Vec::new() };
-        self.map_roots(registers, &mut extra, &choices, &slots, |heap, root| {
+        self.map_roots(registers, extra, &choices, &slots, |heap, root| {
             marker.mark(heap.cells(), root);
             root
         });
@@ -184,9 +185,9 @@ impl State {
             return;
         }
         self.sweep_trail(&choices, &forwarding);
-        self.map_roots(registers, &mut extra, &choices, &slots, |_, root| forwarding.cell(root));
+        self.map_roots(registers, extra, &choices, &slots, |_, root| forwarding.cell(root));
         self.heap.slide(&forwarding);
-        self.cut(self.choice);
+        self.heap.boundary = Cell::pointer(Tag::Int, self.choice_word(self.choice, choice::HEAP)).bits();
     }
 
     fn map_roots(
@@ -206,9 +207,9 @@ impl State {
             self.frames.write(word, root.bits());
         });
         for &choice in choices {
-            for i in 0..self.saved_registers(choice).len() {
-                let root = self.saved_registers(choice)[i];
-                self.saved_registers(choice)[i] = map(&self.heap, root);
+            for word in self.choice_word(choice, choice::PREVIOUS)..choice - choice::HEADER {
+                let root = Cell::from_bits(self.choice_word(choice, choice - word) as u64);
+                self.choices.write(word, map(&self.heap, root).bits());
             }
         }
         for i in 0..self.heap.assignments.len() {

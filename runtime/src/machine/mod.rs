@@ -6,4 +6,4 @@ mod state;
 
 pub use buffer::{Buffer, address_space};
 pub use gc::LiveSlots;
-pub use state::{CodePtr, State, choice, frame};
+pub use state::{CodePtr, State, choice, frame, offset};

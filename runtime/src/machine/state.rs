@@ -12,6 +12,11 @@
 //! - A parent frame lies below its child, and no new frame starts below `frame_floor`.
 //! - A choice point starts where the previous one ends, which gives its number of saved registers.
 //! - The bottom frame and choice point are never removed.
+//! - `heap.boundary` is the newest choice point's heap top, or `heap_floor` if that is higher.
+//!
+//! Whoever can write these stacks can send the machine anywhere, so every method that does is `unsafe`. The
+//! contract is the same for all: each continuation and alternative is a landing of live code, and the frame
+//! or choice point that it belongs to is laid out as that code expects.
 #![allow(unsafe_code)]
 
 use super::buffer::Buffer;
@@ -43,23 +48,55 @@ pub mod choice {
     pub const HEADER: usize = 7;
 }
 
+/// Where native code finds the parts of the state, in bytes.
+pub mod offset {
+    use std::mem::offset_of;
+
+    use super::{Buffer, Cell, State};
+
+    pub const HEAP: i64 = (offset_of!(State, heap.cells) + Buffer::<Cell>::BASE_OFFSET) as i64;
+    pub const TOP: i64 = offset_of!(State, heap.top) as i64;
+    pub const LIMIT: i64 = offset_of!(State, heap.limit) as i64;
+    pub const BOUNDARY: i64 = offset_of!(State, heap.boundary) as i64;
+    pub const HEAP_FLOOR: i64 = offset_of!(State, heap_floor) as i64;
+    pub const TRAIL: i64 = (offset_of!(State, heap.trail) + Buffer::<u32>::BASE_OFFSET) as i64;
+    pub const TRAIL_TOP: i64 = offset_of!(State, heap.trail_top) as i64;
+    pub const FRAMES: i64 = (offset_of!(State, frames) + Buffer::<u64>::BASE_OFFSET) as i64;
+    pub const FRAMES_CAPACITY: i64 = (offset_of!(State, frames) + Buffer::<u64>::CAPACITY_OFFSET) as i64;
+    pub const FRAME: i64 = offset_of!(State, frame) as i64;
+    pub const FRAME_FLOOR: i64 = offset_of!(State, frame_floor) as i64;
+    pub const CHOICES: i64 = (offset_of!(State, choices) + Buffer::<u64>::BASE_OFFSET) as i64;
+    pub const CHOICES_CAPACITY: i64 = (offset_of!(State, choices) + Buffer::<u64>::CAPACITY_OFFSET) as i64;
+    pub const CHOICE: i64 = offset_of!(State, choice) as i64;
+    pub const CONTINUATION: i64 = offset_of!(State, continuation) as i64;
+    pub const FUEL: i64 = offset_of!(State, fuel) as i64;
+    pub const WATCHED_CHOICE: i64 = offset_of!(State, watched_choice) as i64;
+    pub const REPLY: i64 = offset_of!(State, reply) as i64;
+
+    pub const fn x(index: usize) -> i64 {
+        (offset_of!(State, x) + index * size_of::<Cell>()) as i64
+    }
+}
+
 #[repr(C)]
 pub struct State {
     pub heap: Heap,
-    pub frames: Buffer<u64>,
-    pub frame: usize,
+    pub(super) frames: Buffer<u64>,
+    pub(super) frame: usize,
     /// The top of the frames that choice points still need.
-    pub frame_floor: usize,
-    pub choices: Buffer<u64>,
-    pub choice: usize,
+    pub(super) frame_floor: usize,
+    pub(super) choices: Buffer<u64>,
+    pub(super) choice: usize,
+    /// Backtracking frees no cell below this. It is in bytes, as `heap.boundary` is.
+    heap_floor: u64,
     /// Where the running predicate returns to. It describes the slots of `frame`.
-    pub continuation: CodePtr,
-    /// Native code counts this down on each call, and leaves to be polled when it runs out.
+    pub(super) continuation: CodePtr,
+    /// The work that may still be done before the next look at the interrupts.
     pub fuel: isize,
     /// A cut to below this choice point must be reported: it has a cleanup handler.
     pub watched_choice: usize,
     /// Where native code finds the result of the helper that it has just called.
-    pub reply: u64,
+    reply: u64,
     pub x: [Cell; State::REGISTERS],
 }
 
@@ -76,6 +113,7 @@ impl State {
             frame_floor: frame::HEADER,
             choices: Buffer::new(Self::FIRST_CAPACITY),
             choice: 0,
+            heap_floor: 0,
             continuation: bottom,
             fuel: 0,
             watched_choice: 0,
@@ -84,13 +122,49 @@ impl State {
         };
         state.frames.write(frame::HEADER - frame::PARENT, 0);
         state.frames.write(frame::HEADER - frame::CONTINUATION, bottom.0 as u64);
-        state.push_choice(0, bottom).expect("the first capacity holds a choice point");
+        // SAFETY: nothing backtracks into the bottom choice point.
+        unsafe { state.push_choice(0, bottom) }.expect("the first capacity holds a choice point");
         state
+    }
+
+    #[inline(always)]
+    pub fn frame(&self) -> usize {
+        self.frame
+    }
+
+    /// The newest choice point.
+    #[inline(always)]
+    pub fn choice(&self) -> usize {
+        self.choice
+    }
+
+    #[inline(always)]
+    pub fn continuation(&self) -> CodePtr {
+        self.continuation
+    }
+
+    /// # Safety
+    /// See the module.
+    #[inline(always)]
+    pub unsafe fn set_continuation(&mut self, continuation: CodePtr) {
+        self.continuation = continuation;
+    }
+
+    /// The address just past the current frame. It holds until a frame is pushed or the stacks are trimmed.
+    #[inline(always)]
+    pub fn frame_end(&self) -> *mut Cell {
+        self.frames.base().cast::<Cell>().wrapping_add(self.frame)
+    }
+
+    /// The frame that `frame` returns to. The bottom one has 0.
+    #[inline]
+    pub fn parent(&self, frame: usize) -> usize {
+        self.frame_word(frame, frame::PARENT) as usize
     }
 
     /// A field or an initialised slot of a live frame.
     #[inline(always)]
-    pub fn frame_word(&self, frame: usize, field: usize) -> u64 {
+    pub(super) fn frame_word(&self, frame: usize, field: usize) -> u64 {
         assert!(frame - field < self.frames.capacity());
         // SAFETY: in bounds. Headers are written when pushed, and slots before they count as live.
         unsafe { self.frames.base().add(frame - field).read() }
@@ -105,18 +179,29 @@ impl State {
     }
 
     /// The registers that a live choice point saved.
-    pub fn saved_registers(&mut self, choice: usize) -> &mut [Cell] {
-        let start = self.choice_word(choice, choice::PREVIOUS);
-        assert!(start + choice::HEADER <= choice);
+    #[inline]
+    pub fn saved_registers(&self, choice: usize) -> &[Cell] {
         // SAFETY: the words lie below `self.choice`, and a `Cell` is a transparent `u64`.
-        unsafe {
-            std::slice::from_raw_parts_mut(
-                self.choices.base().add(start).cast(),
-                choice - choice::HEADER - start,
-            )
-        }
+        unsafe { &*self.locate_registers(choice) }
     }
 
+    /// # Safety
+    /// See the module.
+    #[inline]
+    pub unsafe fn saved_registers_mut(&mut self, choice: usize) -> &mut [Cell] {
+        // SAFETY: as above, and `self` is borrowed exclusively.
+        unsafe { &mut *self.locate_registers(choice) }
+    }
+
+    #[inline(always)]
+    fn locate_registers(&self, choice: usize) -> *mut [Cell] {
+        let start = self.choice_word(choice, choice::PREVIOUS);
+        assert!(start <= choice && choice - start >= choice::HEADER);
+        let first = self.choices.base().wrapping_add(start).cast();
+        std::ptr::slice_from_raw_parts_mut(first, choice - choice::HEADER - start)
+    }
+
+    #[inline(always)]
     pub fn alternative(&self, choice: usize) -> CodePtr {
         CodePtr(self.choice_word(choice, choice::ALTERNATIVE))
     }
@@ -133,14 +218,19 @@ impl State {
         Cell::from_bits(self.frame_word(self.frame, frame::HEADER + 1 + index))
     }
 
+    /// # Safety
+    /// See the module.
     #[inline(always)]
-    pub fn set_slot(&mut self, index: usize, value: Cell) {
+    pub unsafe fn set_slot(&mut self, index: usize, value: Cell) {
         self.frames.write(self.frame - (frame::HEADER + 1 + index), value.bits());
     }
 
     /// Starts a frame that saves the continuation.
+    ///
+    /// # Safety
+    /// See the module.
     #[inline(always)]
-    pub fn push_frame(&mut self, slots: usize) -> Result<()> {
+    pub unsafe fn push_frame(&mut self, slots: usize) -> Result<()> {
         let frame = self.frame.max(self.frame_floor) + frame::HEADER + slots;
         if frame > self.frames.capacity() {
             self.grow_stacks(frame, 0)?;
@@ -155,15 +245,20 @@ impl State {
         Ok(())
     }
 
+    /// # Safety
+    /// See the module.
     #[inline(always)]
-    pub fn pop_frame(&mut self) {
+    pub unsafe fn pop_frame(&mut self) {
         self.continuation = CodePtr(self.frame_word(self.frame, frame::CONTINUATION) as usize);
         self.frame = self.frame_word(self.frame, frame::PARENT) as usize;
     }
 
     /// Saves the first `registers` registers and everything else that backtracking restores.
+    ///
+    /// # Safety
+    /// See the module.
     #[inline(always)]
-    pub fn push_choice(&mut self, registers: usize, alternative: CodePtr) -> Result<()> {
+    pub unsafe fn push_choice(&mut self, registers: usize, alternative: CodePtr) -> Result<()> {
         let choice = self.choice + registers + choice::HEADER;
         if choice > self.choices.capacity() {
             self.grow_stacks(0, choice)?;
@@ -190,15 +285,18 @@ impl State {
     }
 
     /// Returns to the state that the newest choice point saved, and keeps it.
+    ///
+    /// # Safety
+    /// See the module.
     #[inline(always)]
-    pub fn restore(&mut self) {
+    pub unsafe fn restore(&mut self) {
         // SAFETY: `self.choice` names a choice point that `push_choice` wrote, with at most
         // `REGISTERS` registers.
         unsafe {
             let end = self.choices.base().add(self.choice);
             let field = |field| end.sub(field).read() as usize;
             self.heap.undo(field(choice::TRAIL));
-            self.heap.top = field(choice::HEAP);
+            self.heap.top = Cell::from_bits(self.heap.boundary).index();
             self.frame = field(choice::FRAME);
             self.continuation = CodePtr(field(choice::CONTINUATION));
             let start = field(choice::PREVIOUS);
@@ -209,39 +307,78 @@ impl State {
         }
     }
 
+    /// # Safety
+    /// See the module.
     #[inline(always)]
-    pub fn set_alternative(&mut self, alternative: CodePtr) {
-        self.choices.write(self.choice - choice::ALTERNATIVE, alternative.0 as u64);
+    pub unsafe fn set_alternative(&mut self, choice: usize, alternative: CodePtr) {
+        self.choices.write(choice - choice::ALTERNATIVE, alternative.0 as u64);
     }
 
     /// Makes `choice`, a live choice point, the newest.
+    ///
+    /// # Safety
+    /// See the module.
     #[inline(always)]
-    pub fn cut(&mut self, choice: usize) {
-        self.heap.boundary = Cell::pointer(Tag::Int, self.choice_word(choice, choice::HEAP)).bits();
+    pub unsafe fn cut(&mut self, choice: usize) {
+        let top = Cell::pointer(Tag::Int, self.choice_word(choice, choice::HEAP));
+        self.heap.boundary = top.bits().max(self.heap_floor);
         self.frame_floor = self.choice_word(choice, choice::FRAME_FLOOR);
         self.choice = choice;
     }
 
+    /// # Safety
+    /// See the module.
     #[inline(always)]
-    pub fn pop_choice(&mut self) {
-        self.cut(self.choice_word(self.choice, choice::PREVIOUS));
+    pub unsafe fn pop_choice(&mut self) {
+        // SAFETY: the caller vouches that the newest is not the bottom one.
+        unsafe { self.cut(self.choice_word(self.choice, choice::PREVIOUS)) }
     }
 
-    /// Protects all that is on the heap now from backtracking, except to the bottom choice point,
-    /// which ends the query.
+    /// Protects all that is on the heap now from backtracking, until [`State::clear`].
     pub fn freeze_heap(&mut self) {
-        let mut choice = self.choice;
-        while choice != choice::HEADER {
-            self.choices.write(choice - choice::HEAP, self.heap.top as u64);
-            choice = self.choice_word(choice, choice::PREVIOUS);
+        self.heap_floor = Cell::pointer(Tag::Int, self.heap.top).bits();
+        self.heap.boundary = self.heap_floor;
+    }
+
+    /// Writes the heap's floor into the choice points, where the collector moves it with their other marks.
+    pub(super) fn spread_heap_floor(&mut self, choices: &[usize]) {
+        let floor = Cell::from_bits(std::mem::take(&mut self.heap_floor)).index();
+        for &choice in choices {
+            let top = self.choice_word(choice, choice::HEAP).max(floor);
+            self.choices.write(choice - choice::HEAP, top as u64);
         }
-        self.cut(self.choice);
+    }
+
+    /// Drops all frames and choice points but the bottom ones, and undoes all bindings. The cells stay.
+    ///
+    /// # Safety
+    /// Nothing may be running.
+    pub unsafe fn abandon(&mut self) {
+        let top = self.heap.top;
+        // SAFETY: the bottom choice point is always there.
+        unsafe {
+            self.cut(choice::HEADER);
+            self.restore();
+        }
+        self.heap.top = top;
+    }
+
+    /// The same, and empties the heap.
+    ///
+    /// # Safety
+    /// Nothing may be running.
+    pub unsafe fn clear(&mut self) {
+        self.heap_floor = 0;
+        self.choices.write(choice::HEADER - choice::HEAP, 0);
+        // SAFETY: by the caller's word.
+        unsafe { self.abandon() };
+        self.heap.top = 0;
     }
 
     /// Makes room for frames up to `frame` and choice points up to `choice`, and asks for a poll,
     /// which is where the memory limit is checked.
     #[cold]
-    pub fn grow_stacks(&mut self, frame: usize, choice: usize) -> Result<()> {
+    fn grow_stacks(&mut self, frame: usize, choice: usize) -> Result<()> {
         self.heap.limit = 0;
         let most = self.heap.ceiling / size_of::<u64>();
         let grow = |buffer: &mut Buffer<u64>, needed: usize| {

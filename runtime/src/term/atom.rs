@@ -175,6 +175,7 @@ well_known! {
     NOT = "not",
     NUMBER = "number",
     ONCE = "once",
+    SIMP_UNF = "simp_unf",
     STRING = "string",
     SYSTEM = "system",
     TIME_LIMIT_EXCEEDED = "time_limit_exceeded",

@@ -63,6 +63,12 @@ impl Heap {
         ListIter { heap: self, rest: self.deref(list), budget: self.top / 2 }
     }
 
+    /// The number of list cells, what follows them, and what kind of end that is.
+    pub fn skip_list(&self, list: Cell) -> (usize, Cell, ListEnd) {
+        let mut items = self.iter_list(list);
+        (items.by_ref().count(), items.rest(), items.end())
+    }
+
     /// The dereferenced elements of a proper list, or the standard's error for anything else.
     pub fn list_items(&self, list: Cell) -> Result<Vec<Cell>> {
         let mut iter = self.iter_list(list);

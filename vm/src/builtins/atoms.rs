@@ -7,10 +7,12 @@ use rrvm_runtime::syntax::Quotes as Form;
 use rrvm_runtime::term::ListEnd;
 use rrvm_runtime::{Cell, Error, Result, Tag, View, atom};
 
-use super::Registry;
-use super::positions::Measured;
-use super::text::code;
-use crate::machine::{Machine, Next};
+use super::positions::{Measured, Positions};
+use super::text::{
+    atomic_text, code, expect_atomic, expect_name, expect_proper_text, expect_target, expect_text, make_text,
+    match_text, unify_target, unify_text,
+};
+use crate::machine::{Machine, Next, Registry};
 
 pub fn declare(registry: &mut Registry) {
     registry.pure("atom_length", atom_length).core();
@@ -44,11 +46,11 @@ fn form_cell(form: Form) -> Cell {
 type Reading = fn(&Machine, Cell) -> Result<Rc<str>>;
 
 fn atomic(m: &Machine, term: Cell) -> Result<Rc<str>> {
-    m.expect_atomic(term, Type::Atomic)
+    expect_atomic(m, term, Type::Atomic)
 }
 
 fn any_text(m: &Machine, term: Cell) -> Result<Rc<str>> {
-    m.expect_text(term, Type::Text)
+    expect_text(m, term, Type::Text)
 }
 
 fn optional(m: &Machine, term: Cell, read: Reading) -> Result<Option<Rc<str>>> {
@@ -71,19 +73,19 @@ fn text_length(m: &mut Machine, [text, length]: [Cell; 2]) -> Result<bool> {
     if !length.is_var() {
         m.expect_int(length)?;
     }
-    let own = m.positions.measure(text).length;
+    let own = m.stores.get_mut::<Positions>().measure(text).length;
     m.unify(length, Cell::count(own))
 }
 
 fn string_code(m: &mut Machine, [index, text, result]: [Cell; 3]) -> Result<bool> {
     let (position, text) = (m.expect_count(index)?.wrapping_sub(1), any_text(m, text)?);
-    let text = m.positions.measure(text);
+    let text = m.stores.get_mut::<Positions>().measure(text);
     let found = text.text[text.offset(position)..].chars().next();
     Ok(found.is_some_and(|c| m.heap.unify(result, code(c))))
 }
 
 fn atom_concat(m: &mut Machine) -> Result<Next> {
-    concat(m, Form::Atom, |m, term| m.expect_name(term, Type::Atomic))
+    concat(m, Form::Atom, |m, term| expect_name(m, term, Type::Atomic))
 }
 
 /// The result is a string if an argument is, or else a list if one is, or else an atom.
@@ -108,7 +110,7 @@ fn concat(m: &mut Machine, form: Form, read: Reading) -> Result<Next> {
         }
         (Some(front), Some(back), None) => {
             m.heap.admit(front.len() + back.len())?;
-            return m.unify_text(whole, form, &[&**front, back].concat()).map(Next::from);
+            return unify_text(m, whole, form, &[&**front, back].concat()).map(Next::from);
         }
         (Some(front), None, Some(whole)) => (back, whole.strip_prefix(&**front)),
         (None, Some(back), Some(whole)) => (front, whole.strip_suffix(&**back)),
@@ -119,7 +121,7 @@ fn concat(m: &mut Machine, form: Form, read: Reading) -> Result<Next> {
         }
         _ => return Error::Instantiation.into(),
     };
-    text.map_or(Ok(false), |text| m.unify_text(unknown, form, text)).map(Next::from)
+    text.map_or(Ok(false), |text| unify_text(m, unknown, form, text)).map(Next::from)
 }
 
 fn each_split(m: &mut Machine) -> Result<Next> {
@@ -130,21 +132,21 @@ fn each_split(m: &mut Machine) -> Result<Next> {
         m.otherwise(each_split, [front, back, whole, form, Cell::count(left.len() + next.len_utf8())])?;
     }
     let form = FORMS[form.index()];
-    Ok((m.unify_text(front, form, left)? && m.unify_text(back, form, right)?).into())
+    Ok((unify_text(m, front, form, left)? && unify_text(m, back, form, right)?).into())
 }
 
 fn sub_text(m: &mut Machine, form: Form) -> Result<Next> {
     let [whole, before, length, after, part] = m.args();
     let read: Reading = match form {
-        Form::Atom => |m, term| m.expect_name(term, Type::Atom),
-        _ => |m, term| m.expect_atomic(term, Type::String),
+        Form::Atom => |m, term| expect_name(m, term, Type::Atom),
+        _ => |m, term| expect_atomic(m, term, Type::String),
     };
     let (text, wanted) = (read(m, whole)?, optional(m, part, read)?);
-    let text = m.positions.measure(text);
+    let text = m.stores.get_mut::<Positions>().measure(text);
     let (start, mut size, rest) =
         (m.optional_count(before)?, m.optional_count(length)?, m.optional_count(after)?);
     if let Some(wanted) = &wanted {
-        let own = m.positions.measure(wanted.clone()).length;
+        let own = m.stores.get_mut::<Positions>().measure(wanted.clone()).length;
         if !m.heap.unify(length, Cell::count(own)) {
             return Ok(Next::Fail);
         }
@@ -175,9 +177,9 @@ fn sub_text(m: &mut Machine, form: Form) -> Result<Next> {
 fn each_part(m: &mut Machine) -> Result<Next> {
     let [whole, before, length, after, part, form, start, size] = m.args();
     let text = atomic(m, whole)?;
-    let (text, start, size) = (m.positions.measure(text), start.index(), size.index());
+    let (text, start, size) = (m.stores.get_mut::<Positions>().measure(text), start.index(), size.index());
     let has_room = start + size < text.length;
-    let next = match (m.atomic_text(part), [before, length, after].map(Cell::is_var)) {
+    let next = match (atomic_text(m, part), [before, length, after].map(Cell::is_var)) {
         (Some(wanted), _) => text.find(&wanted, start + 1).map(|start| (start, size)),
         (_, [_, false, _]) => has_room.then_some((start + 1, size)),
         (_, [_, _, false]) => size.checked_sub(1).map(|size| (start + 1, size)),
@@ -200,24 +202,24 @@ fn answer(m: &mut Machine, text: &Measured, form: Form, start: usize, size: usiz
     if !counts.into_iter().all(|(term, count)| m.heap.unify(term, Cell::count(count))) {
         return Ok(Next::Fail);
     }
-    match m.atomic_text(part).filter(|_| !part.is_var()) {
+    match atomic_text(m, part).filter(|_| !part.is_var()) {
         Some(wanted) => Ok((*wanted == *text.slice(start, size)).into()),
-        None => m.unify_text(part, form, text.slice(start, size)).map(Next::from),
+        None => unify_text(m, part, form, text.slice(start, size)).map(Next::from),
     }
 }
 
 fn join(m: &mut Machine, list: Cell, separator: &str, whole: Cell) -> Result<bool> {
     let mut text = String::new();
     for (i, item) in m.heap.list_items(list)?.into_iter().enumerate() {
-        let item = m.expect_atomic(item, Type::Text)?;
+        let item = expect_atomic(m, item, Type::Text)?;
         m.heap.admit(text.len() + separator.len() + item.len())?;
         text.extend([if i > 0 { separator } else { "" }, &item]);
     }
-    m.unify_text(whole, Form::Atom, &text)
+    unify_text(m, whole, Form::Atom, &text)
 }
 
 fn join_or_split(m: &mut Machine, [list, separator, whole]: [Cell; 3]) -> Result<bool> {
-    let between = m.expect_atomic(separator, Type::Text)?;
+    let between = expect_atomic(m, separator, Type::Text)?;
     let mut items = m.heap.iter_list(list);
     if !items.any(Cell::is_var) && items.end() != ListEnd::Partial {
         return join(m, list, &between, whole);
@@ -239,7 +241,7 @@ fn unify_parts<'t>(
     for part in parts {
         m.heap.admit(2 * size_of_val(&*items))?;
         m.heap.reserve(1)?;
-        items.push(m.make_text(form, part)?);
+        items.push(make_text(m, form, part)?);
     }
     let items = m.heap.list(&items)?;
     m.unify(list, items)
@@ -247,8 +249,8 @@ fn unify_parts<'t>(
 
 /// Padding is skipped before the search for a separator, so separators that are also padding merge.
 fn split_string(m: &mut Machine, [text, separators, padding, list]: [Cell; 4]) -> Result<bool> {
-    let text = m.expect_proper_text(text)?;
-    let (separators, padding) = (m.expect_proper_text(separators)?, m.expect_proper_text(padding)?);
+    let text = expect_proper_text(m, text)?;
+    let (separators, padding) = (expect_proper_text(m, separators)?, expect_proper_text(m, padding)?);
     let is_padding = |c| padding.contains(c);
     let mut rest = Some(text.trim_end_matches(is_padding));
     let fields = std::iter::from_fn(|| {
@@ -275,15 +277,15 @@ pub fn lower_case(c: char) -> char {
 
 fn map_chars(m: &mut Machine, text: Cell, map: fn(char) -> char, form: Form, result: Cell) -> Result<bool> {
     let mapped: String = atomic(m, text)?.chars().map(map).collect();
-    m.match_text(result, form, &mapped)
+    match_text(m, result, form, &mapped)
 }
 
 fn normalize_space(m: &mut Machine, [target, text]: [Cell; 2]) -> Result<bool> {
-    let target = m.expect_target(target)?;
-    let text = m.expect_text(text, Type::Atomic)?;
+    let target = expect_target(m, target)?;
+    let text = expect_text(m, text, Type::Atomic)?;
     let mut words = String::new();
     for word in text.split_whitespace() {
         words.extend([if words.is_empty() { "" } else { " " }, word]);
     }
-    m.unify_target(target, &words)
+    unify_target(m, target, &words)
 }

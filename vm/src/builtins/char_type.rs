@@ -4,10 +4,9 @@ use rrvm_runtime::error::Type;
 use rrvm_runtime::{Cell, Error, Functor, Result, atom};
 
 use self::Class::{Related, Set, Weighted};
-use super::Registry;
 use super::atoms::{lower_case, upper_case};
-use super::text::code;
-use crate::machine::{Machine, Next};
+use super::text::{char_atom, code, expect_any_char};
+use crate::machine::{Machine, Next, Registry};
 
 pub fn declare(registry: &mut Registry) {
     registry.relation("char_type", 2, |m| classify(m, Cell::TRUE));
@@ -109,7 +108,7 @@ fn class_of(m: &Machine, kind: Cell) -> Result<usize> {
 
 /// `as_atoms` is `true` if the characters in answers are atoms rather than codes.
 fn character(m: &mut Machine, c: char, as_atoms: Cell) -> Cell {
-    if as_atoms == Cell::TRUE { m.char_atom(c).cell() } else { code(c) }
+    if as_atoms == Cell::TRUE { char_atom(m, c).cell() } else { code(c) }
 }
 
 /// Unifies `kind` with what a class says of `c`, which it contains.
@@ -133,12 +132,12 @@ fn classify(m: &mut Machine, as_atoms: Cell) -> Result<Next> {
     if kind == end_of_file && subject.is_var() {
         return Ok(m.heap.unify(subject, if as_atoms == Cell::TRUE { kind } else { Cell::small(-1) }).into());
     }
-    let known = if subject.is_var() { None } else { Some(m.expect_any_char(subject)?) };
+    let known = if subject.is_var() { None } else { Some(expect_any_char(m, subject)?) };
     let argument = m.heap.args(kind).first().map(|&argument| m.heap.deref(argument));
     let only =
         match (index.map(|index| CLASSES[index]), known, argument.filter(|argument| !argument.is_var())) {
             (Some((_, Related(forth, back))), _, Some(other)) => {
-                let other = m.expect_any_char(other)?;
+                let other = expect_any_char(m, other)?;
                 known.filter(|&c| forth(c) == Some(other)).or(back(other))
             }
             (Some((_, Weighted(radix))), None, Some(weight)) => {
@@ -162,7 +161,7 @@ fn classify(m: &mut Machine, as_atoms: Cell) -> Result<Next> {
 
 fn each_class(m: &mut Machine) -> Result<Next> {
     let [subject, kind, as_atoms, from] = m.args();
-    let c = m.expect_any_char(subject)?;
+    let c = expect_any_char(m, subject)?;
     let mut fitting = (from.index()..CLASSES.len()).filter(|&index| CLASSES[index].1.contains(c));
     let Some(index) = fitting.next() else { return Ok(Next::Fail) };
     if let Some(next) = fitting.next() {

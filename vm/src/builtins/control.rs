@@ -5,8 +5,8 @@ use std::time::{Duration, Instant};
 use rrvm_runtime::error::Stop;
 use rrvm_runtime::{Atom, Cell, Error, Result, atom};
 
-use super::Registry;
-use crate::machine::{Machine, Next, strip_module};
+use crate::database::strip_module;
+use crate::machine::{Machine, Next, Registry};
 
 pub fn declare(registry: &mut Registry) {
     registry.test("true", |_, []| Ok(true)).core();
@@ -20,7 +20,7 @@ pub fn declare(registry: &mut Registry) {
     registry.control(":", 2, |m| construct(m, atom::COLON)).core();
     registry.control("call", 1, |m| m.call_goal(m.x[0], atom::USER)).core();
     for arity in 2..=11 {
-        registry.control("call", arity, |m| m.call_closure(m.arity - 1)).core();
+        registry.control("call", arity, |m| m.call_closure(m.arity() - 1)).core();
     }
     registry.control("catch", 3, catch).core();
     registry
@@ -34,7 +34,7 @@ pub fn declare(registry: &mut Registry) {
         .core();
     registry.control("$call_cleanup", 2, call_cleanup);
     registry.effect("$set_alarm", set_alarm);
-    registry.control("garbage_collect", 0, |m| m.collect_garbage(0, true).map(|()| Next::Proceed));
+    registry.control("garbage_collect", 0, |m| m.collect_garbage().map(|()| Next::Proceed));
 }
 
 fn construct(m: &mut Machine, name: Atom) -> Result<Next> {

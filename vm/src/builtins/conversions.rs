@@ -7,9 +7,12 @@ use rrvm_runtime::error::{Limit, Type};
 use rrvm_runtime::syntax::{Fault, Quotes as Form, ReadOptions, SyntaxError, WriteOptions, parse_number};
 use rrvm_runtime::{Cell, Error, Result, Tag, View, atom};
 
-use super::Registry;
-use super::text::code;
-use crate::machine::Machine;
+use super::output::append_term;
+use super::text::{
+    atomic_text, char_atom, code, expect_atomic, expect_char, expect_code, expect_name, expect_proper_text,
+    expect_text, list_text, match_text, unify_text,
+};
+use crate::machine::{Machine, Registry};
 
 pub fn declare(registry: &mut Registry) {
     registry.pure("atom_codes", |m, [name, list]| atom_list(m, name, list, Form::Codes)).core();
@@ -26,7 +29,7 @@ pub fn declare(registry: &mut Registry) {
     registry
         .pure("string_to_atom", |m, [string, name]| convert(m, (string, Form::String), (name, Form::Atom)));
     registry.pure("text_to_string", |m, [text, string]| {
-        m.unify_text(string, Form::String, &m.expect_proper_text(text)?)
+        unify_text(m, string, Form::String, &expect_proper_text(m, text)?)
     });
     // These depend on the operators and the flags.
     registry.effect("term_to_atom", |m, [term, text]| term_text(m, term, text, Form::Atom));
@@ -38,7 +41,7 @@ pub fn declare(registry: &mut Registry) {
 fn spelled(m: &Machine, list: Cell, form: Form) -> Result<Rc<str>> {
     match m.heap.view(list) {
         View::Str(text) => Ok(text.clone()),
-        _ => m.list_text(list, m.is_iso().then_some(form)).map(Rc::from),
+        _ => list_text(m, list, m.is_iso().then_some(form)).map(Rc::from),
     }
 }
 
@@ -51,28 +54,28 @@ fn match_list(m: &mut Machine, list: Cell, form: Form, text: &str) -> Result<boo
             Err(_) => {}
         }
     }
-    m.unify_text(list, form, text)
+    unify_text(m, list, form, text)
 }
 
 fn atom_list(m: &mut Machine, name: Cell, list: Cell, form: Form) -> Result<bool> {
     if name.is_var() {
-        m.unify_text(name, Form::Atom, &spelled(m, list, form)?)
+        unify_text(m, name, Form::Atom, &spelled(m, list, form)?)
     } else {
-        match_list(m, list, form, &m.expect_name(name, Type::Atom)?)
+        match_list(m, list, form, &expect_name(m, name, Type::Atom)?)
     }
 }
 
 fn string_list(m: &mut Machine, string: Cell, list: Cell, form: Form) -> Result<bool> {
     if string.is_var() {
-        m.unify_text(string, Form::String, &spelled(m, list, form)?)
+        unify_text(m, string, Form::String, &spelled(m, list, form)?)
     } else {
-        match_list(m, list, form, &m.expect_text(string, Type::Text)?)
+        match_list(m, list, form, &expect_text(m, string, Type::Text)?)
     }
 }
 
 fn number_text(m: &Machine, number: Cell) -> Result<Rc<str>> {
     match m.heap.as_number(number) {
-        Some(_) => m.expect_atomic(number, Type::Number),
+        Some(_) => expect_atomic(m, number, Type::Number),
         None => m.wrong_type(Type::Number, number),
     }
 }
@@ -105,32 +108,32 @@ fn bare_number(m: &Machine, text: &str) -> Option<Number> {
 }
 
 fn char_code(m: &mut Machine, [character, number]: [Cell; 2]) -> Result<bool> {
-    let known = if character.is_var() { None } else { Some(m.expect_char(character)?) };
+    let known = if character.is_var() { None } else { Some(expect_char(m, character)?) };
     if let (Some(c), true) = (known, number.is_var()) {
         return m.unify(number, code(c));
     }
     if m.expect_int(number)? > i64::from(u32::from(char::MAX)) {
         return Error::Representation(Limit::CharacterCode).into();
     }
-    let name = m.char_atom(m.expect_code(number)?);
+    let name = char_atom(m, expect_code(m, number)?);
     m.unify(character, name.cell())
 }
 
 fn name(m: &mut Machine, [atomic, list]: [Cell; 2]) -> Result<bool> {
     if !atomic.is_var() && (atomic.is_compound() || !m.heap.is_ground(list)) {
-        return m.unify_text(list, Form::Codes, &m.expect_atomic(atomic, Type::Atomic)?);
+        return unify_text(m, list, Form::Codes, &expect_atomic(m, atomic, Type::Atomic)?);
     }
     let text = spelled(m, list, Form::Codes)?;
     match bare_number(m, &text) {
-        _ if m.atomic_text(atomic).is_some_and(|own| own == text) => Ok(true),
+        _ if atomic_text(m, atomic).is_some_and(|own| own == text) => Ok(true),
         Some(number) => unify_number(m, atomic, number),
-        None => m.unify_text(atomic, Form::Atom, &text),
+        None => unify_text(m, atomic, Form::Atom, &text),
     }
 }
 
 fn atom_number(m: &mut Machine, [name, number]: [Cell; 2]) -> Result<bool> {
     let parsed = match m.heap.view(name) {
-        View::Var(_) => return m.unify_text(name, Form::Atom, &number_text(m, number)?),
+        View::Var(_) => return unify_text(m, name, Form::Atom, &number_text(m, number)?),
         View::Atom(name) => bare_number(m, m.atoms.name(name)),
         View::Str(text) => bare_number(m, text),
         _ => return Error::Type(Type::Atom, name).into(),
@@ -140,24 +143,25 @@ fn atom_number(m: &mut Machine, [name, number]: [Cell; 2]) -> Result<bool> {
 
 fn number_string(m: &mut Machine, [number, string]: [Cell; 2]) -> Result<bool> {
     if string.is_var() {
-        return m.unify_text(string, Form::String, &number_text(m, number)?);
+        return unify_text(m, string, Form::String, &number_text(m, number)?);
     }
-    bare_number(m, &m.expect_proper_text(string)?).map_or(Ok(false), |parsed| unify_number(m, number, parsed))
+    bare_number(m, &expect_proper_text(m, string)?)
+        .map_or(Ok(false), |parsed| unify_number(m, number, parsed))
 }
 
 /// Each side is a term and the form that it gets if it is unbound.
 fn convert(m: &mut Machine, left: (Cell, Form), right: (Cell, Form)) -> Result<bool> {
     let ((from, own), (to, form)) = if left.0.is_var() { (right, left) } else { (left, right) };
     let text = match own {
-        Form::Atom if from.tag() != Tag::List => m.expect_atomic(from, Type::Atom)?,
-        _ => m.expect_text(from, Type::Text)?,
+        Form::Atom if from.tag() != Tag::List => expect_atomic(m, from, Type::Atom)?,
+        _ => expect_text(m, from, Type::Text)?,
     };
-    m.match_text(to, form, &text)
+    match_text(m, to, form, &text)
 }
 
 /// The first term of a text, and the list of `Name = Variable` for it.
 fn parse(m: &mut Machine, text: Cell) -> Result<(Cell, Cell)> {
-    let text = if text == Cell::NIL { "[]".into() } else { m.expect_text(text, Type::Text)? };
+    let text = if text == Cell::NIL { "[]".into() } else { expect_text(m, text, Type::Text)? };
     let Machine { reader, state, atoms, ops, flags, .. } = m;
     let options = ReadOptions { end_optional: true, ..flags.read };
     let Some(parsed) =
@@ -179,12 +183,13 @@ fn term_text(m: &mut Machine, term: Cell, text: Cell, form: Form) -> Result<bool
         return m.unify(term, parsed);
     }
     let mut written = String::new();
-    m.append_term(
+    append_term(
+        m,
         &mut written,
         term,
         &WriteOptions { quoted: true, ..WriteOptions::new(m.options.dialect) },
     )?;
-    m.unify_text(text, form, &written)
+    unify_text(m, text, form, &written)
 }
 
 fn atom_to_term(m: &mut Machine, [text, term, bindings]: [Cell; 3]) -> Result<bool> {

@@ -4,9 +4,10 @@ use rrvm_compiler::ir;
 use rrvm_runtime::error::{Action, Object, Type};
 use rrvm_runtime::{Atom, Cell, Error, Result, atom};
 
-use super::Registry;
-use crate::database::{End, Kind, Predicate, Purpose};
-use crate::machine::{Machine, Next, strip_module};
+use super::reflection::is_built_in;
+use crate::database::{End, Kind, Predicate, strip_module};
+use crate::load::{Loader, define_in_source};
+use crate::machine::{Machine, Next, Purpose, Registry};
 
 pub fn declare(registry: &mut Registry) {
     registry.effect("assert", |m, [clause]| m.assert(clause, End::Back).map(|()| true));
@@ -34,7 +35,7 @@ fn clause(m: &mut Machine) -> Result<Next> {
         return Error::Type(Type::Callable, body).into();
     }
     let Some(id) = m.db.lookup(module, functor) else { return Ok(Next::Fail) };
-    let is_private = m.is_iso() || m.is_built_in(id)?;
+    let is_private = m.is_iso() || is_built_in(m, id)?;
     if is_private && m.db[id].kind != Kind::Dynamic {
         return Error::Permission(Action::Access, Object::PrivateProcedure, m.heap.indicator(functor)).into();
     }
@@ -76,10 +77,10 @@ fn declared_names(m: &mut Machine, names: Cell, module: Atom) -> Result<Vec<(Cel
 }
 
 fn declare_each(m: &mut Machine, names: Cell, kind: Kind, set: fn(&mut Predicate)) -> Result<bool> {
-    let (names, module) = strip_module(&m.heap, names, m.loader.module());
+    let (names, module) = strip_module(&m.heap, names, m.stores.get::<Loader>().module());
     for (name, module) in declared_names(m, names, module)? {
         let (module, functor) = m.expect_indicator(name, module)?;
-        let id = m.define_in_source(module, functor, kind)?;
+        let id = define_in_source(m, module, functor, kind)?;
         if kind == Kind::Dynamic && m.db[id].kind != kind {
             if m.is_iso() && m.db[id].table.len() > 0 {
                 return m.refuse_to_modify(functor);
@@ -87,7 +88,7 @@ fn declare_each(m: &mut Machine, names: Cell, kind: Kind, set: fn(&mut Predicate
             m.db.invalidate(id);
             m.db[id].kind = kind;
         }
-        m.db[id].file = m.db[id].file.or(m.loader.file());
+        m.db[id].file = m.db[id].file.or(m.stores.get::<Loader>().file());
         set(&mut m.db[id]);
     }
     Ok(true)

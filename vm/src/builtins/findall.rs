@@ -3,69 +3,84 @@
 //! A bag is open only while its goal runs to exhaustion, so bags nest like a stack.
 
 use rrvm_runtime::term::Recorder;
-use rrvm_runtime::{Cell, Result};
+use rrvm_runtime::{Cell, Heap, Result};
 
-use super::Registry;
-use crate::machine::Machine;
+use crate::machine::{ChoicePoint, Registry, Store};
 
 #[derive(Default)]
-pub struct Bags {
-    /// Those from `depth` on are closed, and kept for their buffers.
-    bags: Vec<Recorder>,
+struct Bags {
+    /// Each with the newest choice point at its opening. Those from `depth` on are closed, and kept for
+    /// their buffers.
+    bags: Vec<(Recorder, ChoicePoint)>,
     depth: usize,
     bytes: usize,
+}
+
+impl Store for Bags {
+    fn bytes(&self) -> usize {
+        self.bytes + self.depth * size_of::<Recorder>()
+    }
+
+    fn unwind(&mut self, scope: ChoicePoint) {
+        while self.bags[..self.depth].last().is_some_and(|&(_, opened)| opened >= scope) {
+            self.discard();
+        }
+    }
 }
 
 impl Bags {
     const KEPT: usize = 16;
 
-    pub fn depth(&self) -> usize {
-        self.depth
-    }
-
-    pub fn bytes(&self) -> usize {
-        self.bytes + self.depth * size_of::<Recorder>()
-    }
-
-    pub fn truncate(&mut self, depth: usize) {
-        for bag in self.bags.iter_mut().take(self.depth).skip(depth) {
-            self.bytes -= bag.bytes();
-            bag.clear();
+    fn open(&mut self, newest: ChoicePoint) {
+        if self.bags.len() == self.depth {
+            self.bags.push((Recorder::default(), newest));
         }
-        self.depth = self.depth.min(depth);
+        let (bag, opened) = &mut self.bags[self.depth];
+        bag.clear();
+        *opened = newest;
+        self.bytes += bag.bytes();
+        self.depth += 1;
+    }
+
+    /// Gives the bytes that the innermost bag has grown by.
+    fn add(&mut self, heap: &mut Heap, answer: Cell) -> Result<usize> {
+        let (bag, _) = &mut self.bags[self.depth - 1];
+        let before = bag.bytes();
+        let added = bag.append(heap, answer);
+        let growth = bag.bytes() - before;
+        self.bytes += growth;
+        added.map(|()| growth)
+    }
+
+    fn close(&mut self, heap: &mut Heap, tail: Cell) -> Result<Cell> {
+        let list = self.bags[self.depth - 1].0.load_list(heap, tail)?;
+        self.discard();
+        Ok(list)
+    }
+
+    fn discard(&mut self) {
+        self.depth -= 1;
+        let (bag, _) = &mut self.bags[self.depth];
+        self.bytes -= bag.bytes();
+        bag.clear();
         self.bags.truncate(self.depth + Self::KEPT);
     }
 }
 
 pub fn declare(registry: &mut Registry) {
-    registry.pure("$bag_open", open);
-    registry.pure("$bag_add", add);
-    registry.pure("$bag_close", close);
-}
-
-fn open(m: &mut Machine, [result]: [Cell; 1]) -> Result<bool> {
-    m.check_list_output(result)?;
-    let Bags { bags, depth, bytes } = &mut m.bags;
-    if bags.len() == *depth {
-        bags.push(Recorder::default());
-    }
-    bags[*depth].clear();
-    *bytes += bags[*depth].bytes();
-    *depth += 1;
-    Ok(true)
-}
-
-fn add(m: &mut Machine, [answer]: [Cell; 1]) -> Result<bool> {
-    let Some(bag) = m.bags.bags[..m.bags.depth].last_mut() else { return Ok(false) };
-    let before = bag.bytes();
-    let added = bag.append(&mut m.state.heap, answer);
-    m.bags.bytes = m.bags.bytes + bag.bytes() - before;
-    added.and_then(|()| m.admit(0)).map(|()| true)
-}
-
-fn close(m: &mut Machine, [result, tail]: [Cell; 2]) -> Result<bool> {
-    let Some(bag) = m.bags.bags[..m.bags.depth].last() else { return Ok(false) };
-    let list = bag.load_list(&mut m.state.heap, tail)?;
-    m.bags.truncate(m.bags.depth - 1);
-    m.unify(result, list)
+    registry.store(Bags::default());
+    registry.pure("$bag_open", |m, [result]| {
+        m.check_list_output(result)?;
+        let newest = m.newest();
+        m.stores.get_mut::<Bags>().open(newest);
+        Ok(true)
+    });
+    registry.pure("$bag_add", |m, [answer]| {
+        let growth = m.stores.get_mut::<Bags>().add(&mut m.state.heap, answer)?;
+        m.admit(growth).map(|()| true)
+    });
+    registry.pure("$bag_close", |m, [result, tail]| {
+        let list = m.stores.get_mut::<Bags>().close(&mut m.state.heap, tail)?;
+        m.unify(result, list)
+    });
 }

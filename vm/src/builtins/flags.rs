@@ -5,10 +5,9 @@ use rrvm_runtime::error::{Action, Domain, Object};
 use rrvm_runtime::syntax::Quotes;
 use rrvm_runtime::{Atom, Cell, Error, Functor, Result, atom};
 
-use super::Registry;
 use super::statistics::clamped;
 use super::text::{as_code, code};
-use crate::machine::{Machine, Next, Unknown};
+use crate::machine::{Machine, Next, Registry, Unknown};
 
 pub fn declare(registry: &mut Registry) {
     registry.control("current_prolog_flag", 2, current_prolog_flag).core();

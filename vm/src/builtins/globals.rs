@@ -5,28 +5,87 @@
 
 use hashbrown::HashMap;
 use rrvm_runtime::error::Object;
+use rrvm_runtime::machine::State;
+use rrvm_runtime::term::Recorder;
 use rrvm_runtime::{Atom, Cell, Error, Heap, Record, Result, atom};
 
-use super::Registry;
-use crate::machine::{Machine, Next};
+use crate::machine::{Machine, Next, Registry, Store};
 
 #[derive(Default)]
-pub struct Globals {
+struct Globals {
     stored: HashMap<Atom, Record>,
     stored_bytes: usize,
     /// The position in `holders`.
     in_use: HashMap<Atom, usize>,
-    /// Roots for the collector. Each is `[Value|IsSet]`, where `IsSet` is `true` or `[]`.
-    pub holders: Vec<Cell>,
+    /// Each is `[Value|IsSet]`, where `IsSet` is `true` or `[]`.
+    holders: Vec<Cell>,
+}
+
+impl Store for Globals {
+    fn bytes(&self) -> usize {
+        const PER_VARIABLE: usize = 64;
+        self.stored_bytes + (self.stored.len() + self.in_use.len()) * PER_VARIABLE
+    }
+
+    fn roots(&mut self) -> &mut [Cell] {
+        &mut self.holders
+    }
+
+    fn on_query_end(m: &mut Machine) {
+        m.stores.get_mut::<Globals>().store(&mut m.state.heap, &mut m.recorder);
+    }
 }
 
 impl Globals {
-    pub fn bytes(&self) -> usize {
-        self.stored_bytes
+    /// The heap index of the variable's value, which its mark follows.
+    fn holder(&mut self, name: Atom, state: &mut State) -> Result<usize> {
+        if let Some(&position) = self.in_use.get(&name) {
+            return Ok(self.holders[position].index());
+        }
+        let (value, mark) = match self.stored.get(&name) {
+            Some(record) => (state.heap.load(record)?, Cell::TRUE),
+            None => (Cell::NIL, Cell::NIL),
+        };
+        let holder = state.heap.cons(value, mark);
+        state.freeze_heap();
+        self.in_use.insert(name, self.holders.len());
+        self.holders.push(holder);
+        Ok(holder.index())
+    }
+
+    fn value(&mut self, name: Atom, state: &mut State) -> Result<Option<Cell>> {
+        if !self.in_use.contains_key(&name) && !self.stored.contains_key(&name) {
+            return Ok(None);
+        }
+        self.holder(name, state).map(|at| value_at(&state.heap, at))
+    }
+
+    fn names(&self) -> Vec<Atom> {
+        let mut names: Vec<Atom> = self.stored.keys().chain(self.in_use.keys()).copied().collect();
+        names.sort_unstable();
+        names.dedup();
+        names
+    }
+
+    /// Takes the values off the heap.
+    fn store(&mut self, heap: &mut Heap, recorder: &mut Recorder) {
+        for (name, position) in self.in_use.drain() {
+            let value = value_at(heap, self.holders[position].index());
+            // A value that there is no room to copy is lost.
+            let record = value.and_then(|value| recorder.record(heap, value).ok());
+            self.stored_bytes += record.as_ref().map_or(0, Record::bytes);
+            let old = match record {
+                Some(record) => self.stored.insert(name, record),
+                None => self.stored.remove(&name),
+            };
+            self.stored_bytes -= old.as_ref().map_or(0, Record::bytes);
+        }
+        self.holders.clear();
     }
 }
 
 pub fn declare(registry: &mut Registry) {
+    registry.store(Globals::default());
     registry.effect("nb_setval", nb_setval);
     registry.effect("b_setval", b_setval);
     registry.effect("nb_getval", getval);
@@ -35,46 +94,13 @@ pub fn declare(registry: &mut Registry) {
     registry.control("nb_current", 2, nb_current);
 }
 
-impl Machine {
-    /// The heap index of the variable's value, which its mark follows.
-    fn global(&mut self, name: Atom) -> Result<usize> {
-        if let Some(&position) = self.globals.in_use.get(&name) {
-            return Ok(self.globals.holders[position].index());
-        }
-        let (value, is_set) = match self.globals.stored.get(&name) {
-            Some(record) => (self.state.heap.load(record)?, Cell::TRUE),
-            None => (Cell::NIL, Cell::NIL),
-        };
-        let holder = self.heap.cons(value, is_set);
-        self.freeze_heap();
-        self.globals.in_use.insert(name, self.globals.holders.len());
-        self.globals.holders.push(holder);
-        Ok(holder.index())
-    }
+fn holder(m: &mut Machine, name: Cell) -> Result<usize> {
+    let name = m.expect_atom(name)?;
+    m.stores.get_mut::<Globals>().holder(name, &mut m.state)
+}
 
-    fn global_value(&mut self, name: Atom) -> Result<Option<Cell>> {
-        if !self.globals.in_use.contains_key(&name) && !self.globals.stored.contains_key(&name) {
-            return Ok(None);
-        }
-        self.global(name).map(|at| value_at(&self.heap, at))
-    }
-
-    /// Takes the values off the heap, once the query's bindings have been undone.
-    pub fn store_globals(&mut self) {
-        let Globals { stored, stored_bytes, in_use, holders } = &mut self.globals;
-        for (name, position) in in_use.drain() {
-            let value = value_at(&self.state.heap, holders[position].index());
-            // A value that there is no room to copy is lost.
-            let record = value.and_then(|value| self.recorder.record(&mut self.state.heap, value).ok());
-            *stored_bytes += record.as_ref().map_or(0, Record::bytes);
-            let old = match record {
-                Some(record) => stored.insert(name, record),
-                None => stored.remove(&name),
-            };
-            *stored_bytes -= old.as_ref().map_or(0, Record::bytes);
-        }
-        holders.clear();
-    }
+fn value_of(m: &mut Machine, name: Atom) -> Result<Option<Cell>> {
+    m.stores.get_mut::<Globals>().value(name, &mut m.state)
 }
 
 fn value_at(heap: &Heap, at: usize) -> Option<Cell> {
@@ -82,7 +108,7 @@ fn value_at(heap: &Heap, at: usize) -> Option<Cell> {
 }
 
 fn nb_setval(m: &mut Machine, [name, mut value]: [Cell; 2]) -> Result<bool> {
-    let at = m.global(m.expect_atom(name)?)?;
+    let at = holder(m, name)?;
     if !value.is_immediate() {
         value = m.copy(value)?;
         m.freeze_heap();
@@ -93,32 +119,30 @@ fn nb_setval(m: &mut Machine, [name, mut value]: [Cell; 2]) -> Result<bool> {
 }
 
 fn b_setval(m: &mut Machine, [name, value]: [Cell; 2]) -> Result<bool> {
-    let at = m.global(m.expect_atom(name)?)?;
+    let at = holder(m, name)?;
     // As in SWI-Prolog, backtracking past the first assignment leaves `[]`.
     m.heap.overwrite(at + 1, Cell::TRUE);
     m.heap.assign(at, value).map(|()| true)
 }
 
 fn getval(m: &mut Machine, [name, value]: [Cell; 2]) -> Result<bool> {
-    let own = m.global_value(m.expect_atom(name)?)?.ok_or(Error::Existence(Object::Variable, name))?;
+    let own = value_of(m, m.expect_atom(name)?)?.ok_or(Error::Existence(Object::Variable, name))?;
     m.unify(value, own)
 }
 
 fn nb_delete(m: &mut Machine, [name]: [Cell; 1]) -> Result<bool> {
-    let at = m.global(m.expect_atom(name)?)?;
+    let at = holder(m, name)?;
     (at..at + 2).for_each(|at| m.heap.overwrite(at, Cell::NIL));
     Ok(true)
 }
 
 fn nb_current(m: &mut Machine) -> Result<Next> {
     let args @ [name, _] = m.args();
-    let mut names: Vec<Atom> = m.globals.stored.keys().chain(m.globals.in_use.keys()).copied().collect();
+    let mut names = m.stores.get::<Globals>().names();
     names.retain(|own| name.is_var() || own.cell() == name);
-    names.sort_unstable();
-    names.dedup();
     let mut pairs = Vec::new();
     for name in names {
-        pairs.extend(m.global_value(name)?.map(|value| m.heap.compound(atom::MINUS, &[name.cell(), value])));
+        pairs.extend(value_of(m, name)?.map(|value| m.heap.compound(atom::MINUS, &[name.cell(), value])));
     }
     let pattern = m.heap.compound(atom::MINUS, &args);
     m.each_of(pattern, pairs)

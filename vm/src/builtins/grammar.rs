@@ -3,9 +3,9 @@
 use rrvm_runtime::error::Type;
 use rrvm_runtime::{Cell, Error, Functor, Result, atom};
 
-use super::Registry;
+use crate::database::strip_module;
 use crate::load::{translate_body, translate_rule};
-use crate::machine::{Machine, Next, strip_module};
+use crate::machine::{Machine, Next, Registry};
 
 pub fn declare(registry: &mut Registry) {
     registry.control("phrase", 2, |m| {

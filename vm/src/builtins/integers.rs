@@ -7,8 +7,8 @@ use rrvm_runtime::arith::{Binary, Number};
 use rrvm_runtime::error::{Domain, Type};
 use rrvm_runtime::{Cell, Error, Result};
 
-use super::Registry;
-use crate::machine::{Machine, Next};
+use super::lists::build_list;
+use crate::machine::{Machine, Next, Registry};
 
 const ONE: Cell = Cell::small(1);
 
@@ -61,7 +61,7 @@ fn count_up_big(m: &mut Machine) -> Result<Next> {
     m.otherwise(count_up_big, [low, high, value, Cell::count(offset.index() + 1)])?;
     let current = m.binary(Binary::Add, low, offset)?;
     if m.heap.identical(current, high) {
-        m.pop_choice();
+        m.commit(m.newest());
     }
     m.heap.bind(value, current);
     Ok(Next::Proceed)
@@ -103,7 +103,7 @@ fn numlist(m: &mut Machine, [low, high, list]: [Cell; 3]) -> Result<bool> {
     }
     let count = (&last - &first + 1u8).to_usize().ok_or(Error::OUT_OF_MEMORY)?;
     let numbers = match (low.as_small(), high.as_small()) {
-        (Some(low), Some(_)) => m.build_list(count, Cell::NIL, |_, i| Cell::small(low + i as i64))?,
+        (Some(low), Some(_)) => build_list(m, count, Cell::NIL, |_, i| Cell::small(low + i as i64))?,
         _ => {
             let each = 128 + (first.bits().max(last.bits()) / 8) as usize;
             m.heap.admit(count.saturating_mul(each))?;

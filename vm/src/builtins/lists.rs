@@ -4,66 +4,41 @@ use rrvm_runtime::error::Type;
 use rrvm_runtime::term::ListEnd;
 use rrvm_runtime::{Cell, Error, Result, Tag, atom};
 
-use super::Registry;
-use crate::machine::{Machine, Next};
+use crate::machine::{Machine, Next, Registry};
 
 pub fn declare(registry: &mut Registry) {
     registry.relation("length", 2, length).core();
-    registry.test("is_list", |m, [list]| Ok(m.skip_list(list).2 == ListEnd::Proper));
+    registry.test("is_list", |m, [list]| Ok(m.heap.skip_list(list).2 == ListEnd::Proper));
     registry.pure("memberchk", memberchk);
     registry.pure("$skip_list", |m, [count, list, rest]| {
-        let (length, tail, _) = m.skip_list(list);
+        let (length, tail, _) = m.heap.skip_list(list);
         Ok(m.heap.unify(count, Cell::count(length)) && m.heap.unify(rest, tail))
     });
     registry.pure("$drop", drop);
 }
 
-impl Machine {
-    /// The number of list cells, what follows them, and what kind of end that is.
-    pub fn skip_list(&self, list: Cell) -> (usize, Cell, ListEnd) {
-        let mut items = self.heap.iter_list(list);
-        (items.by_ref().count(), items.rest(), items.end())
+/// A list of `count` items, laid out in order. `item` must build nothing on the heap.
+#[inline]
+pub fn build_list(
+    m: &mut Machine,
+    count: usize,
+    tail: Cell,
+    mut item: impl FnMut(&mut Machine, usize) -> Cell,
+) -> Result<Cell> {
+    m.heap.reserve(count.saturating_mul(2))?;
+    let start = m.heap.top;
+    let from = |i| if i == count { tail } else { Cell::pointer(Tag::List, start + 2 * i) };
+    for i in 0..count {
+        let head = item(m, i);
+        m.heap.cons(head, from(i + 1));
     }
-
-    /// A list of `count` items, laid out in order. `item` must build nothing on the heap.
-    #[inline]
-    pub fn build_list(
-        &mut self,
-        count: usize,
-        tail: Cell,
-        mut item: impl FnMut(&mut Machine, usize) -> Cell,
-    ) -> Result<Cell> {
-        self.heap.reserve(count.saturating_mul(2))?;
-        let start = self.heap.top;
-        let from = |i| if i == count { tail } else { Cell::pointer(Tag::List, start + 2 * i) };
-        for i in 0..count {
-            let head = item(self, i);
-            self.heap.cons(head, from(i + 1));
-        }
-        Ok(from(0))
-    }
-
-    /// Unifies `pattern` with each candidate in turn. The last that fits leaves no choice point.
-    pub fn each_of(&mut self, pattern: Cell, mut candidates: Vec<Cell>) -> Result<Next> {
-        candidates.retain(|&candidate| self.heap.unifiable(pattern, candidate));
-        (self.x[0], self.x[1]) = (pattern, self.heap.list(&candidates)?);
-        next_candidate(self)
-    }
-}
-
-fn next_candidate(m: &mut Machine) -> Result<Next> {
-    let [pattern, candidates] = m.args();
-    let Some([first, rest]) = m.heap.unpack(candidates, atom::DOT) else { return Ok(Next::Fail) };
-    if rest != Cell::NIL {
-        m.otherwise(next_candidate, [pattern, rest])?;
-    }
-    Ok(m.heap.unify(pattern, first).into())
+    Ok(from(0))
 }
 
 fn length(m: &mut Machine) -> Result<Next> {
     let [list, length] = m.args();
     let wanted = m.optional_count(length)?;
-    let (known, tail, end) = m.skip_list(list);
+    let (known, tail, end) = m.heap.skip_list(list);
     match (end, wanted) {
         (ListEnd::Proper, _) => Ok(m.heap.unify(length, Cell::count(known)).into()),
         (ListEnd::Improper, _) => Error::Type(Type::List, list).into(),
@@ -79,7 +54,7 @@ fn length(m: &mut Machine) -> Result<Next> {
 
 /// Binds the open end of a list to `count` new variables.
 fn close_list(m: &mut Machine, tail: Cell, count: usize) -> Result<()> {
-    let rest = m.build_list(count, Cell::NIL, |m, _| Cell::pointer(Tag::Ref, m.heap.top))?;
+    let rest = build_list(m, count, Cell::NIL, |m, _| Cell::pointer(Tag::Ref, m.heap.top))?;
     m.heap.bind(tail, rest);
     Ok(())
 }

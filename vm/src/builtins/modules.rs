@@ -4,9 +4,10 @@ use rrvm_compiler::ir::{MetaArgument, MetaSpec};
 use rrvm_runtime::error::Limit;
 use rrvm_runtime::{Atom, Cell, Error, Functor, Result, View, atom};
 
-use super::Registry;
-use crate::database::qualify;
-use crate::machine::{Machine, Next, strip_module};
+use super::source::qualified_items;
+use crate::database::{qualify, strip_module};
+use crate::load::export;
+use crate::machine::{Machine, Next, Registry};
 
 pub fn declare(registry: &mut Registry) {
     registry.pure("$qualify", |m, [module, term, qualified]| {
@@ -20,7 +21,7 @@ pub fn declare(registry: &mut Registry) {
     });
     registry.effect("meta_predicate", meta_predicate);
     registry.effect("export", |m, [items]| {
-        m.qualified_items(items)?.into_iter().try_for_each(|(item, module)| m.export(module, item))?;
+        qualified_items(m, items)?.into_iter().try_for_each(|(item, module)| export(m, module, item))?;
         Ok(true)
     });
     registry.control("current_module", 1, current_module);
@@ -32,7 +33,7 @@ pub fn declare(registry: &mut Registry) {
 }
 
 fn meta_predicate(m: &mut Machine, [heads]: [Cell; 1]) -> Result<bool> {
-    for (head, module) in m.qualified_items(heads)? {
+    for (head, module) in qualified_items(m, heads)? {
         let functor = m.callable(head)?;
         let mut arguments = Vec::new();
         for argument in m.heap.args(head).to_vec() {

@@ -4,20 +4,18 @@ use rrvm_runtime::error::{Action, Domain, Object};
 use rrvm_runtime::syntax::{Fixity, Op, Specifier};
 use rrvm_runtime::{Atom, Cell, Error, Result, atom};
 
-use super::Registry;
-use crate::machine::{Machine, Next, strip_module};
+use crate::database::strip_module;
+use crate::machine::{Machine, Next, Registry};
 
 pub fn declare(registry: &mut Registry) {
     registry.effect("op", op).core();
     registry.control("current_op", 3, current_op).core();
 }
 
-impl Machine {
-    pub fn expect_priority(&self, term: Cell) -> Result<u16> {
-        match self.expect_int(term)? {
-            priority @ 0..=1200 => Ok(priority as u16),
-            _ => Error::Domain(Domain::OperatorPriority, term).into(),
-        }
+pub fn expect_priority(m: &Machine, term: Cell) -> Result<u16> {
+    match m.expect_int(term)? {
+        priority @ 0..=1200 => Ok(priority as u16),
+        _ => Error::Domain(Domain::OperatorPriority, term).into(),
     }
 }
 
@@ -28,7 +26,7 @@ fn expect_specifier(m: &Machine, term: Cell) -> Result<Specifier> {
 
 /// Checks every name before it defines any.
 fn op(m: &mut Machine, [priority, specifier, names]: [Cell; 3]) -> Result<bool> {
-    let op = Op { priority: m.expect_priority(priority)?, specifier: expect_specifier(m, specifier)? };
+    let op = Op { priority: expect_priority(m, priority)?, specifier: expect_specifier(m, specifier)? };
     // There is one table for all modules.
     let unqualified = |term| if m.is_iso() { term } else { strip_module(&m.heap, term, atom::USER).0 };
     let names = match unqualified(names) {
@@ -70,7 +68,7 @@ fn current_op(m: &mut Machine) -> Result<Next> {
     let strictly =
         |domain, term| move |error| if is_iso { Box::new(Error::Domain(domain, term)) } else { error };
     if !priority.is_var() {
-        m.expect_priority(priority).map_err(strictly(Domain::OperatorPriority, priority))?;
+        expect_priority(m, priority).map_err(strictly(Domain::OperatorPriority, priority))?;
     }
     if !specifier.is_var() {
         expect_specifier(m, specifier).map_err(strictly(Domain::OperatorSpecifier, specifier))?;

@@ -5,8 +5,8 @@ use std::cmp::Ordering;
 use rrvm_runtime::error::{Domain, Type};
 use rrvm_runtime::{Cell, Error, Result, Tag, atom};
 
-use super::Registry;
-use crate::machine::Machine;
+use super::lists::build_list;
+use crate::machine::{Machine, Registry};
 
 pub fn declare(registry: &mut Registry) {
     registry.pure("compare", compare).core();
@@ -123,7 +123,7 @@ fn argument(m: &mut Machine, term: Cell, position: Cell) -> Result<Cell> {
 /// Each item follows its key.
 fn unify_sorted(m: &mut Machine, mut items: Vec<(Cell, Cell)>, how: Sorting, sorted: Cell) -> Result<bool> {
     sort_by_key(m, &mut items, |(key, _)| key, how)?;
-    let result = m.build_list(items.len(), Cell::NIL, |_, i| items[i].1)?;
+    let result = build_list(m, items.len(), Cell::NIL, |_, i| items[i].1)?;
     m.unify(sorted, result)
 }
 

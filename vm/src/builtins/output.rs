@@ -1,13 +1,13 @@
 //! Writing terms.
 
-use hashbrown::HashMap;
 use rrvm_runtime::error::{Domain, Type};
 use rrvm_runtime::syntax::{WriteOptions, write_term};
 use rrvm_runtime::{Cell, Error, Result, View, atom};
 
-use super::Registry;
-use super::io::Named;
-use crate::machine::{Machine, Next};
+use super::io::{Named, put_text, stream_term, text_output};
+use super::operators::expect_priority;
+use super::text::expect_proper_text;
+use crate::machine::{Machine, Next, Registry};
 
 pub fn declare(registry: &mut Registry) {
     use Style::{Canonical, Options, Plain, Quoted};
@@ -35,86 +35,48 @@ pub enum Style {
     Options(Cell),
 }
 
-impl Machine {
-    /// Writes to the current output, in the form that a built-in returns.
-    pub fn output(&mut self, text: &str) -> Result<bool> {
-        let id = self.text_output(None)?;
-        self.put_text(id, text)
-    }
+/// Writes to the current output, in the form that a built-in returns.
+pub fn output(m: &mut Machine, text: &str) -> Result<bool> {
+    let id = text_output(m, None)?;
+    put_text(m, id, text)
+}
 
-    /// Whether the program has a say in what `print/1` writes.
-    pub fn has_portray(&mut self) -> bool {
-        let functor = self.functor("portray", 1);
-        self.db.defined(atom::USER, functor).is_some()
-    }
+/// Whether the program has a say in what `print/1` writes.
+pub fn has_portray(m: &mut Machine) -> bool {
+    let functor = m.functor("portray", 1);
+    m.db.defined(atom::USER, functor).is_some()
+}
 
-    pub fn append_term(&self, out: &mut String, term: Cell, options: &WriteOptions) -> Result<()> {
-        write_term(
-            out,
-            term,
-            &self.heap,
-            &self.atoms,
-            &self.ops,
-            &WriteOptions { budget: self.budget(), ..*options },
-        )
-    }
+pub fn append_term(m: &Machine, out: &mut String, term: Cell, options: &WriteOptions) -> Result<()> {
+    write_term(out, term, &m.heap, &m.atoms, &m.ops, &WriteOptions { budget: m.budget(), ..*options })
+}
 
-    pub fn append_styled(&self, out: &mut String, term: Cell, style: Style) -> Result<()> {
-        let base = WriteOptions::new(self.options.dialect);
-        match style {
-            Style::Plain => self.append_term(out, term, &WriteOptions { numbervars: true, ..base }),
-            Style::Quoted => {
-                self.append_term(out, term, &WriteOptions { numbervars: true, quoted: true, ..base })
-            }
-            Style::Canonical => {
-                let letters = if self.is_iso() { Vec::new() } else { self.letters_for_variables(term) };
-                let names: Vec<_> = letters.iter().map(|(variable, name)| (*variable, &**name)).collect();
-                let options = WriteOptions { quoted: true, ignore_ops: true, variable_names: &names, ..base };
-                self.append_term(out, term, &options)
-            }
-            Style::Options(list) => {
-                let mut settings =
-                    Settings { options: base, names: Vec::new(), full_stop: false, newline: false };
-                for option in self.heap.list_items(list)? {
-                    settings.take(self, option)?;
-                }
-                self.append_term(
-                    out,
-                    term,
-                    &WriteOptions { variable_names: &settings.names, ..settings.options },
-                )?;
-                if settings.full_stop {
-                    push_full_stop(out);
-                }
-                if settings.full_stop || settings.newline {
-                    out.push(if settings.newline { '\n' } else { ' ' });
-                }
-                Ok(())
-            }
+pub fn append_styled(m: &Machine, out: &mut String, term: Cell, style: Style) -> Result<()> {
+    let base = WriteOptions::new(m.options.dialect);
+    match style {
+        Style::Plain => append_term(m, out, term, &WriteOptions { numbervars: true, ..base }),
+        Style::Quoted => append_term(m, out, term, &WriteOptions { numbervars: true, quoted: true, ..base }),
+        Style::Canonical => {
+            let letters = if m.is_iso() { Vec::new() } else { m.letters_for_variables(term) };
+            let names: Vec<_> = letters.iter().map(|(variable, name)| (*variable, &**name)).collect();
+            let options = WriteOptions { quoted: true, ignore_ops: true, variable_names: &names, ..base };
+            append_term(m, out, term, &options)
         }
-    }
-
-    /// `A`, `B` and so on, in order of first occurrence, and `_` for a variable that occurs once.
-    pub fn letters_for_variables(&self, term: Cell) -> Vec<(Cell, String)> {
-        let (mut repeats, mut steps) = (HashMap::new(), 0);
-        self.heap.any_subterm(term, |cell| {
-            if cell.is_var() {
-                repeats.entry(cell).and_modify(|repeats| *repeats = true).or_insert(false);
+        Style::Options(list) => {
+            let mut settings =
+                Settings { options: base, names: Vec::new(), full_stop: false, newline: false };
+            for option in m.heap.list_items(list)? {
+                settings.take(m, option)?;
             }
-            steps += 1;
-            false
-        });
-        // A longer walk may have skipped shared subterms, and so occurrences.
-        let is_exact = steps <= self.heap.top;
-        let mut letters = (0usize..).map(|number| {
-            let letter = char::from(b'A' + (number % 26) as u8);
-            if number < 26 { letter.into() } else { format!("{letter}{}", number / 26) }
-        });
-        let name = |variable| {
-            let letter = if is_exact && !repeats[&variable] { None } else { letters.next() };
-            (variable, letter.unwrap_or_else(|| "_".into()))
-        };
-        self.heap.variables(term).into_iter().map(name).collect()
+            append_term(m, out, term, &WriteOptions { variable_names: &settings.names, ..settings.options })?;
+            if settings.full_stop {
+                push_full_stop(out);
+            }
+            if settings.full_stop || settings.newline {
+                out.push(if settings.newline { '\n' } else { ' ' });
+            }
+            Ok(())
+        }
     }
 }
 
@@ -168,7 +130,7 @@ impl<'m> Settings<'m> {
             "fullstop" => self.full_stop = m.expect_bool(value)?,
             "nl" => self.newline = m.expect_bool(value)?,
             "max_depth" => self.options.max_depth = m.expect_int(value)?.try_into().unwrap_or(0),
-            "priority" => self.options.priority = m.expect_priority(value)?,
+            "priority" => self.options.priority = expect_priority(m, value)?,
             "spacing" => {
                 self.options.spacing = match m.atoms.name(m.expect_atom(value)?) {
                     "standard" => false,
@@ -194,19 +156,19 @@ fn variable_name(m: &Machine, binding: Cell) -> Result<(Cell, &str)> {
 }
 
 fn write(m: &mut Machine, to: Named, term: Cell, style: Style, end: &str) -> Result<bool> {
-    let (id, mut text) = (m.text_output(to)?, String::new());
-    m.append_styled(&mut text, term, style)?;
+    let (id, mut text) = (text_output(m, to)?, String::new());
+    append_styled(m, &mut text, term, style)?;
     text.push_str(end);
-    m.put_text(id, &text)
+    put_text(m, id, &text)
 }
 
 fn print(m: &mut Machine, to: Named, term: Cell) -> Result<Next> {
     let to = to.map(|to| m.heap.deref(to));
-    if !m.has_portray() {
+    if !has_portray(m) {
         return write(m, to, term, Style::Quoted, "").map(Next::from);
     }
-    let id = m.text_output(to)?;
-    let (name, stream) = (m.atom("$print"), m.stream_term(id));
+    let id = text_output(m, to)?;
+    let (name, stream) = (m.atom("$print"), stream_term(m, id));
     Ok(m.call_with(atom::SYSTEM, name, &[stream, term]))
 }
 
@@ -217,15 +179,16 @@ fn write_named(m: &mut Machine, [to, term, bindings]: [Cell; 3]) -> Result<bool>
         let Some([text, variable]) = m.heap.unpack(binding, atom::UNIFY) else {
             return m.wrong_type(Type::VariableAssignment, binding);
         };
-        texts.push((variable, m.expect_proper_text(text)?));
+        texts.push((variable, expect_proper_text(m, text)?));
     }
     let names: Vec<_> = texts.iter().map(|(variable, text)| (*variable, &**text)).collect();
     let base = WriteOptions::new(m.options.dialect);
-    let (id, mut text) = (m.text_output(Some(to))?, String::new());
-    m.append_term(
+    let (id, mut text) = (text_output(m, Some(to))?, String::new());
+    append_term(
+        m,
         &mut text,
         term,
         &WriteOptions { quoted: true, numbervars: true, variable_names: &names, ..base },
     )?;
-    m.put_text(id, &text)
+    put_text(m, id, &text)
 }

@@ -4,11 +4,12 @@ use rrvm_runtime::error::Limit;
 use rrvm_runtime::syntax::WriteOptions;
 use rrvm_runtime::{Atom, Cell, Dialect, Error, Result, View, atom};
 
-use super::Registry;
-use super::io::Named;
-use super::output::push_full_stop;
+use super::format::render;
+use super::io::{Named, put_text, text_output};
+use super::output::{append_term, push_full_stop};
 use crate::diagnostic::Severity;
-use crate::machine::Machine;
+use crate::load::{describe_ball, report_here};
+use crate::machine::{Machine, Registry};
 
 const INDENT: usize = 4;
 
@@ -28,19 +29,19 @@ fn print_message(m: &mut Machine, [kind, message]: [Cell; 2]) -> Result<bool> {
     };
     let (format, mut text) = (m.atom("format"), String::new());
     if let Some([template, args]) = m.heap.unpack(message, format) {
-        m.render(&mut text, 0, template, args)?;
+        render(m, &mut text, 0, template, args)?;
     } else if m.heap.unpack::<2>(message, atom::ERROR).is_some() {
-        text = m.describe_ball(message);
+        text = describe_ball(m, message);
     } else {
         text = format!("unknown message: {}", m.show(message));
     }
-    m.report_here(severity, text);
+    report_here(m, severity, text);
     Ok(true)
 }
 
 fn portray_clause(m: &mut Machine, to: Named, clause: Cell) -> Result<bool> {
-    let (id, text) = (m.text_output(to)?, clause_text(m, clause)?);
-    m.put_text(id, &text)
+    let (id, text) = (text_output(m, to)?, clause_text(m, clause)?);
+    put_text(m, id, &text)
 }
 
 pub(super) fn clause_text(m: &mut Machine, clause: Cell) -> Result<String> {
@@ -128,7 +129,7 @@ impl Layout<'_> {
                 let base = WriteOptions::new(Dialect::Swi);
                 let options =
                     WriteOptions { quoted: true, numbervars: true, spacing: true, priority, ..base };
-                self.m.append_term(&mut self.out, term, &options)?;
+                append_term(self.m, &mut self.out, term, &options)?;
             }
             Goals(goals, at) => match heap.unpack(goals, atom::COMMA) {
                 Some([first, rest]) => self.plan([Goal(first, at), Text(","), Line(at), Goals(rest, at)]),
@@ -167,11 +168,14 @@ impl Layout<'_> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::load::Loader;
     use crate::options::Options;
     use crate::streams::Streams;
 
     fn read(text: &str) -> (Box<Machine>, Cell) {
-        let mut m = Machine::new(Options::default(), Streams::default());
+        let mut registry = Registry::default();
+        crate::load::declare(&mut registry);
+        let mut m = Machine::new(Options::default(), Streams::default(), registry);
         let Machine { reader, state, atoms, ops, flags, .. } = &mut *m;
         let term = reader.read(text, &mut 0, &mut state.heap, atoms, ops, flags.read).unwrap().unwrap().term;
         (m, term)
@@ -209,7 +213,8 @@ mod tests {
             let kind = m.atom(kind).cell();
             assert!(print_message(&mut m, [kind, message]).unwrap());
         }
-        let reported: Vec<_> = m.loader.diagnostics.iter().map(ToString::to_string).collect();
+        let reported: Vec<_> =
+            m.stores.get_mut::<Loader>().take_diagnostics().iter().map(ToString::to_string).collect();
         assert_eq!(reported, ["warning: 3 left", "error: 3 left"]);
     }
 }

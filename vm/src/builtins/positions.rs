@@ -5,6 +5,8 @@
 
 use std::rc::Rc;
 
+use crate::machine::Store;
+
 /// The characters between two marks of an index, and the bytes up to which a text needs none.
 const STRIDE: usize = 64;
 const KEPT: usize = 4;
@@ -53,6 +55,13 @@ impl Measured {
 /// Most recently used first. An entry keeps its text alive, so the text's address identifies it.
 #[derive(Default)]
 pub struct Positions(Vec<Measured>);
+
+impl Store for Positions {
+    /// Only the indexes: the texts count where they are in use.
+    fn bytes(&self) -> usize {
+        self.0.iter().filter_map(|known| known.marks.as_deref()).map(size_of_val).sum()
+    }
+}
 
 impl Positions {
     pub fn measure(&mut self, text: Rc<str>) -> Measured {

@@ -3,7 +3,7 @@
 use rrvm_compiler::ir::TypeTest;
 use rrvm_runtime::arith::Comparison;
 
-use super::Registry;
+use crate::machine::Registry;
 
 pub fn declare(registry: &mut Registry) {
     registry.pure("=", |m, [a, b]| m.unify(a, b)).core();

@@ -6,10 +6,10 @@ use rrvm_compiler::bytecode::{MAX_ARITY, PredicateId};
 use rrvm_runtime::error::{Object, Type};
 use rrvm_runtime::{Atom, Cell, Error, Functor, Result, View, atom};
 
-use super::Registry;
+use super::output::output;
 use super::portray::clause_text;
-use crate::database::Kind;
-use crate::machine::{Machine, Next, strip_module};
+use crate::database::{Kind, strip_module};
+use crate::machine::{Machine, Next, Registry};
 
 pub fn declare(registry: &mut Registry) {
     registry.effect("abolish", abolish).core();
@@ -120,12 +120,22 @@ fn current_predicate(m: &mut Machine) -> Result<Next> {
     m.each_of(pattern, candidates)
 }
 
+/// Whether a predicate shows no clauses, so that a meta-interpreter must call it. Of the system's, only
+/// those of `lists.pl` show theirs. They have no cuts, so any meta-interpreter can follow them.
+pub fn is_built_in(m: &mut Machine, id: PredicateId) -> Result<bool> {
+    m.ensure_loaded(id)?;
+    let predicate = &m.db[id];
+    Ok(predicate.module == atom::SYSTEM
+        && predicate.kind != Kind::Dynamic
+        && predicate.file.is_none_or(|file| m.atoms.name(file) != "library(lists)"))
+}
+
 /// The list for `predicate_property/2`. It fails if there is no such predicate.
 fn properties(m: &mut Machine, [head, list]: [Cell; 2]) -> Result<bool> {
     let (head, module) = strip_module(&m.heap, head, atom::USER);
     let functor = m.callable(head)?;
     let Some(id) = m.db.lookup(module, functor) else { return Ok(false) };
-    let is_system = m.is_built_in(id)?;
+    let is_system = is_built_in(m, id)?;
     let predicate = &m.db[id];
     let is_foreign = matches!(predicate.kind, Kind::Builtin(_) | Kind::Foreign);
     let flags = [
@@ -179,16 +189,14 @@ fn listing(m: &mut Machine, [specs]: [Cell; 1]) -> Result<bool> {
 
 fn list_each(m: &mut Machine, predicates: Vec<PredicateId>) -> Result<bool> {
     for id in predicates {
-        if let Kind::Unloaded(file) = m.db[id].kind {
-            m.load_library(file)?;
-        }
-        m.output(&heading(m, id))?;
+        m.ensure_loaded(id)?;
+        output(m, &heading(m, id))?;
         for clause in m.db[id].table.iter().cloned().collect::<Vec<_>>() {
             let text =
                 m.with_scratch(|m| m.heap.load(&clause.record).and_then(|term| clause_text(m, term)))?;
-            m.output(&text)?;
+            output(m, &text)?;
         }
-        m.output("\n")?;
+        output(m, "\n")?;
     }
     Ok(true)
 }

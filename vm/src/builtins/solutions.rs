@@ -4,9 +4,9 @@ use hashbrown::HashSet;
 use rrvm_runtime::error::Type;
 use rrvm_runtime::{Cell, Error, Functor, Result, View, atom};
 
-use super::Registry;
+use super::lists::build_list;
 use super::order::{Sorting, sort_by_key};
-use crate::machine::{Machine, Next};
+use crate::machine::{Machine, Next, Registry};
 
 pub fn declare(registry: &mut Registry) {
     registry.control("^", 2, quantified_goal);
@@ -76,7 +76,7 @@ fn group_variants(m: &mut Machine, [pairs, groups]: [Cell; 2]) -> Result<bool> {
     let runs: Vec<_> = answers.chunk_by(|a, b| m.heap.identical(a.0, b.0)).collect();
     let mut grouped = Vec::new();
     for run in runs {
-        let items = m.build_list(run.len(), Cell::NIL, |_, i| run[i].1)?;
+        let items = build_list(m, run.len(), Cell::NIL, |_, i| run[i].1)?;
         grouped.push(m.heap.compound(atom::MINUS, &[run[0].0, items]));
     }
     let grouped = m.heap.list(&grouped)?;

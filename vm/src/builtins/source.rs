@@ -4,10 +4,13 @@ use std::path::Path;
 
 use rrvm_runtime::{Atom, Cell, Result, View, atom};
 
-use super::Registry;
+use crate::database::strip_module;
 use crate::diagnostic::Severity;
-use crate::load::Request;
-use crate::machine::{Machine, Next, Step, strip_module};
+use crate::load::{
+    Loader, Request, begin_tests, consult_text, describe_ball, end_tests, load_file, make, release_main,
+    report_here, run_after_loading,
+};
+use crate::machine::{Machine, Next, Registry, Step};
 
 pub fn declare(registry: &mut Registry) {
     registry.control("consult", 1, |m| load_each(m, consult, Cell::TRUE));
@@ -23,62 +26,60 @@ pub fn declare(registry: &mut Registry) {
     }
     registry.control("reexport", 1, |m| load_each(m, reexport, Cell::TRUE));
     registry.control("reexport", 2, |m| load_each(m, reexport, m.x[1]));
-    registry.control("make", 0, Machine::make);
+    registry.control("make", 0, make);
     registry.control("$consult_text", 2, |m| {
         let [name, text] = m.args();
-        m.consult_text(m.expect_atom(name)?, text)
+        consult_text(m, m.expect_atom(name)?, text)
     });
     registry.control("initialization", 1, |m| initialize(m, false)).core();
     registry.control("initialization", 2, initialization);
     registry.effect("$hold_main", |m, []| {
-        m.loader.holds_main = true;
+        m.stores.get_mut::<Loader>().hold_main();
         Ok(true)
     });
-    registry.control("$release_main", 1, |m| m.release_main(m.expect_bool(m.x[0])?));
-    registry.effect("begin_tests", |m, [unit]| m.begin_tests(unit, Cell::NIL).map(|()| true));
-    registry.effect("begin_tests", |m, [unit, options]| m.begin_tests(unit, options).map(|()| true));
-    registry.effect("end_tests", |m, [unit]| m.end_tests(unit).map(|()| true));
+    registry.control("$release_main", 1, |m| release_main(m, m.expect_bool(m.x[0])?));
+    registry.effect("begin_tests", |m, [unit]| begin_tests(m, unit, Cell::NIL).map(|()| true));
+    registry.effect("begin_tests", |m, [unit, options]| begin_tests(m, unit, options).map(|()| true));
+    registry.effect("end_tests", |m, [unit]| end_tests(m, unit).map(|()| true));
     registry.effect("style_check", style_check);
     registry.control("source_file", 1, source_file);
     registry.control("prolog_load_context", 2, prolog_load_context);
     registry.effect("$add_expanded", |m, [term]| {
         let term = m.heap.record(term)?;
         m.admit(term.bytes())?;
-        m.loader.add_expanded(term);
+        m.stores.get_mut::<Loader>().add_expanded(term);
         Ok(true)
     });
     registry.effect("$report_uncaught", |m, [ball]| {
-        let message = m.describe_ball(ball);
-        m.report_here(Severity::Error, message);
+        let message = describe_ball(m, ball);
+        report_here(m, Severity::Error, message);
         Ok(true)
     });
     registry.effect("$report_failure", |m, [goal]| {
         let message = format!("the goal failed: {}", m.show(goal));
-        m.report_here(Severity::Error, message);
+        report_here(m, Severity::Error, message);
         Ok(true)
     });
 }
 
-impl Machine {
-    /// The items of a term such as `a, m:[b, c]`, each with its module.
-    pub(super) fn qualified_items(&self, term: Cell) -> Result<Vec<(Cell, Atom)>> {
-        let (mut items, mut waiting, mut nodes) = (Vec::new(), vec![(term, atom::USER)], 0);
-        while let Some((term, module)) = waiting.pop() {
-            let (term, module) = strip_module(&self.heap, term, module);
-            match &self.sequence(term)?[..] {
-                &[only] if only == term => items.push((term, module)),
-                parts => waiting.extend(parts.iter().rev().map(|&part| (part, module))),
-            }
-            nodes += 1;
-            self.heap.admit_walk(nodes)?;
+/// The items of a term such as `a, m:[b, c]`, each with its module.
+pub(super) fn qualified_items(m: &Machine, term: Cell) -> Result<Vec<(Cell, Atom)>> {
+    let (mut items, mut waiting, mut nodes) = (Vec::new(), vec![(term, atom::USER)], 0);
+    while let Some((term, module)) = waiting.pop() {
+        let (term, module) = strip_module(&m.heap, term, module);
+        match &m.sequence(term)?[..] {
+            &[only] if only == term => items.push((term, module)),
+            parts => waiting.extend(parts.iter().rev().map(|&part| (part, module))),
         }
-        Ok(items)
+        nodes += 1;
+        m.heap.admit_walk(nodes)?;
     }
+    Ok(items)
 }
 
 /// Runs `load` on the file, or on each of the list of files, in the first register.
 fn load_each(m: &mut Machine, load: Step, imports: Cell) -> Result<Next> {
-    for (file, module) in m.qualified_items(m.x[0])?.into_iter().rev() {
+    for (file, module) in qualified_items(m, m.x[0])?.into_iter().rev() {
         m.then(load, [file, module.cell(), imports])?;
     }
     Ok(Next::Proceed)
@@ -86,7 +87,7 @@ fn load_each(m: &mut Machine, load: Step, imports: Cell) -> Result<Next> {
 
 fn load_one(m: &mut Machine, is_once: bool, is_reexport: bool) -> Result<Next> {
     let [file, module, imports] = m.args();
-    m.load_file(file, Request { module: module.to_atom(), imports, is_reexport }, is_once)
+    load_file(m, file, Request { module: module.to_atom(), imports, is_reexport }, is_once)
 }
 
 fn consult(m: &mut Machine) -> Result<Next> {
@@ -103,7 +104,7 @@ fn reexport(m: &mut Machine) -> Result<Next> {
 
 fn initialize(m: &mut Machine, is_main: bool) -> Result<Next> {
     let [goal] = m.args();
-    if m.run_after_loading(goal, is_main)? { Ok(Next::Proceed) } else { m.call_goal(goal, atom::USER) }
+    if run_after_loading(m, goal, is_main)? { Ok(Next::Proceed) } else { m.call_goal(goal, atom::USER) }
 }
 
 fn initialization(m: &mut Machine) -> Result<Next> {
@@ -128,8 +129,8 @@ fn style_check(m: &mut Machine, [changes]: [Cell; 1]) -> Result<bool> {
             return m.raise("domain_error", &[domain, change]);
         };
         match m.atoms.name(m.expect_atom(name)?) {
-            "singleton" => m.loader.style.singleton = sign == atom::PLUS,
-            "discontiguous" => m.loader.style.discontiguous = sign == atom::PLUS,
+            "singleton" => m.stores.get_mut::<Loader>().style_mut().singleton = sign == atom::PLUS,
+            "discontiguous" => m.stores.get_mut::<Loader>().style_mut().discontiguous = sign == atom::PLUS,
             // SWI-Prolog has warnings that are never given here.
             _ => {}
         }
@@ -138,14 +139,15 @@ fn style_check(m: &mut Machine, [changes]: [Cell; 1]) -> Result<bool> {
 }
 
 fn source_file(m: &mut Machine) -> Result<Next> {
-    let files = m.loader.paths().map(|path| m.atoms.intern(&path.to_string_lossy()).cell()).collect();
+    let files =
+        m.stores.get::<Loader>().paths().map(|path| m.atoms.intern(&path.to_string_lossy()).cell()).collect();
     m.each_of(m.x[0], files)
 }
 
 fn prolog_load_context(m: &mut Machine) -> Result<Next> {
-    let Some(name) = m.loader.file() else { return Ok(Next::Fail) };
-    let mut entries = vec![("module", m.loader.module()), ("dialect", m.atom("swi"))];
-    match m.loader.open_paths() {
+    let Some(name) = m.stores.get::<Loader>().file() else { return Ok(Next::Fail) };
+    let mut entries = vec![("module", m.stores.get::<Loader>().module()), ("dialect", m.atom("swi"))];
+    match m.stores.get::<Loader>().open_paths() {
         Some([source, file]) => {
             let directory = file.parent().unwrap_or(Path::new(""));
             let paths = [("source", &*source), ("file", &*file), ("directory", directory)];

@@ -6,18 +6,24 @@ use std::time::{Duration, Instant, SystemTime, UNIX_EPOCH};
 use rrvm_runtime::error::{Domain, Type};
 use rrvm_runtime::{Cell, Error, Result, View};
 
-use super::Registry;
-use crate::machine::Machine;
+use crate::machine::{Machine, Registry, Store};
 
 /// The last reading of each clock that also reports the time since then.
 #[derive(Default)]
-pub struct Laps {
+struct Laps {
     runtime: usize,
     walltime: usize,
     real_time: usize,
 }
 
+impl Store for Laps {
+    fn bytes(&self) -> usize {
+        0
+    }
+}
+
 pub fn declare(registry: &mut Registry) {
+    registry.store(Laps::default());
     registry.effect("get_time", |m, [time]| {
         let now = m.heap.float(seconds_since_epoch());
         m.unify(time, now)
@@ -46,7 +52,7 @@ fn sleep(m: &mut Machine, [time]: [Cell; 1]) -> Result<bool> {
     let start = Instant::now();
     while let Some(left) = length.checked_sub(start.elapsed()) {
         std::thread::sleep(left.min(NAP));
-        m.check_interrupts()?;
+        m.interrupts.check()?;
     }
     Ok(true)
 }
@@ -64,11 +70,11 @@ fn statistics(m: &mut Machine, [key, value]: [Cell; 2]) -> Result<bool> {
     let (cputime, age) = (m.evaluator.cputime(), m.time_since(Cell::count(0)).as_secs_f64());
     let (used, limit) = (m.memory_in_use(), m.options.memory_limit);
     let key_name = m.expect_atom(key)?;
-    let heap = &mut m.state.heap;
+    let (heap, laps) = (&mut m.state.heap, m.stores.get_mut::<Laps>());
     let found = match m.atoms.name(key_name) {
-        "runtime" => heap.list(&lap(&mut m.laps.runtime, cputime * 1e3))?,
-        "walltime" => heap.list(&lap(&mut m.laps.walltime, age * 1e3))?,
-        "real_time" => heap.list(&lap(&mut m.laps.real_time, seconds_since_epoch()))?,
+        "runtime" => heap.list(&lap(&mut laps.runtime, cputime * 1e3))?,
+        "walltime" => heap.list(&lap(&mut laps.walltime, age * 1e3))?,
+        "real_time" => heap.list(&lap(&mut laps.real_time, seconds_since_epoch()))?,
         "cputime" | "process_cputime" => heap.float(cputime),
         "epoch" | "process_epoch" => heap.float(seconds_since_epoch() - age),
         "memory" | "core" => heap.list(&[used, limit.saturating_sub(used)].map(clamped))?,

@@ -4,8 +4,8 @@ use rrvm_runtime::error::{Domain, Limit, Type};
 use rrvm_runtime::term::ListEnd;
 use rrvm_runtime::{Atom, Cell, Error, Functor, Heap, Result, View, atom};
 
-use super::Registry;
-use crate::machine::{Machine, Next};
+use super::lists::build_list;
+use crate::machine::{Machine, Next, Registry};
 
 pub fn declare(registry: &mut Registry) {
     registry.pure("functor", functor).core();
@@ -79,7 +79,7 @@ fn each_arg(m: &mut Machine) -> Result<Next> {
 
 fn univ(m: &mut Machine, [term, list]: [Cell; 2]) -> Result<bool> {
     if !term.is_var() {
-        if m.skip_list(list).2 == ListEnd::Improper {
+        if m.heap.skip_list(list).2 == ListEnd::Improper {
             return Error::Type(Type::List, list).into();
         }
         let name = m.heap.functor(term).map_or(term, |functor| functor.name().cell());
@@ -99,7 +99,7 @@ fn univ(m: &mut Machine, [term, list]: [Cell; 2]) -> Result<bool> {
 fn argument_list(m: &mut Machine, term: Cell) -> Result<Cell> {
     let first = Heap::arg_index(term, 0);
     // Dereferenced, so that a later `setarg/3` on the term leaves the list alone.
-    m.build_list(m.heap.args(term).len(), Cell::NIL, |m, i| m.heap.deref(m.heap.cells()[first + i]))
+    build_list(m, m.heap.args(term).len(), Cell::NIL, |m, i| m.heap.deref(m.heap.cells()[first + i]))
 }
 
 fn compound(m: &mut Machine, name: Cell, args: &[Cell]) -> Result<Cell> {

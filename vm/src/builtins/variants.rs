@@ -5,8 +5,7 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 use hashbrown::{HashMap, HashSet};
 use rrvm_runtime::{Cell, Heap, Result, View};
 
-use super::Registry;
-use crate::machine::Machine;
+use crate::machine::{Machine, Registry};
 
 pub fn declare(registry: &mut Registry) {
     registry.pure("unify_with_occurs_check", |m, [a, b]| Ok(unify_soundly(&mut m.heap, a, b))).core();

@@ -27,11 +27,11 @@ pub struct Clause {
     /// The generation that removed it.
     pub(super) erased: Mutable<u64>,
     /// For a rule that is reached through its table, once it has been.
-    pub(super) form: Mutable<Option<Rc<Form>>>,
+    form: Mutable<Option<Rc<Form>>>,
 }
 
 /// How a single rule runs.
-pub(super) enum Form {
+pub enum Form {
     Compiled(Rc<Code>),
     /// From its term: it is too large to compile.
     Interpreted,
@@ -66,6 +66,16 @@ impl Clause {
     #[inline]
     pub(super) fn is_visible(&self, generation: u64) -> bool {
         self.rank.unsigned_abs() <= generation && generation < self.erased.get()
+    }
+
+    pub fn form(&self) -> Option<Rc<Form>> {
+        let form = self.form.take();
+        self.form.set(form.clone());
+        form
+    }
+
+    pub fn set_form(&self, form: Option<Rc<Form>>) {
+        self.form.set(form);
     }
 
     pub(super) fn bytes(&self) -> usize {

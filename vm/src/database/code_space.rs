@@ -6,8 +6,6 @@ use std::rc::Rc;
 use rrvm_compiler::bytecode::Code;
 use rrvm_runtime::machine::CodePtr;
 
-use crate::machine::Machine;
-
 #[derive(Default)]
 pub struct CodeSpace {
     blocks: BTreeMap<CodePtr, Rc<Code>>,
@@ -25,37 +23,27 @@ impl CodeSpace {
     pub fn owner(&self, at: CodePtr) -> Option<&Rc<Code>> {
         self.blocks.range(..=at).next_back().map(|(_, code)| code).filter(|code| code.contains(at))
     }
-}
 
-impl Machine {
-    /// Takes in new code, which must be done before it runs. Only steps and the host may call this.
-    pub fn install(&mut self, code: Code) -> Rc<Code> {
-        self.sweep_code();
-        let (space, code) = (&mut self.db.code, Rc::new(code));
-        space.bytes += code.bytes();
-        space.blocks.insert(code.start(), code.clone());
+    pub fn insert(&mut self, code: Code) -> Rc<Code> {
+        let code = Rc::new(code);
+        self.bytes += code.bytes();
+        self.blocks.insert(code.start(), code.clone());
         code
     }
 
-    /// Now and then, frees the blocks that have no other owner and that no frame or choice point names.
-    /// No bytecode may be in mid-run, since the place of that is on no stack.
-    pub fn sweep_code(&mut self) {
-        if self.db.code.bytes <= self.db.code.sweep_at {
-            return;
-        }
-        let mut named: Vec<CodePtr> = self.choice_points().map(|choice| self.alternative(choice)).collect();
-        self.for_each_continuation(|_, continuation| {
-            if named.last() != Some(&continuation) {
-                named.push(continuation);
-            }
-        });
+    pub fn is_due_for_sweep(&self) -> bool {
+        self.bytes > self.sweep_at
+    }
+
+    /// Frees the blocks that have no other owner, and hold none of the `named` instructions. `work` is what
+    /// it took to find those, in bytes.
+    pub fn sweep(&mut self, mut named: Vec<CodePtr>, work: usize) {
         named.sort_unstable();
         let is_named = |code: &Code| {
             named.get(named.partition_point(|&at| at < code.start())).is_some_and(|&at| code.contains(at))
         };
-        let (work, space) = (self.stack_bytes(), &mut self.db.code);
-        space.blocks.retain(|_, code| Rc::strong_count(code) > 1 || is_named(code));
-        space.bytes = space.blocks.values().map(|code| code.bytes()).sum();
-        space.sweep_at = 2 * space.bytes + work / 4 + (1 << 18);
+        self.blocks.retain(|_, code| Rc::strong_count(code) > 1 || is_named(code));
+        self.bytes = self.blocks.values().map(|code| code.bytes()).sum();
+        self.sweep_at = 2 * self.bytes + work / 4 + (1 << 18);
     }
 }

@@ -12,11 +12,9 @@
 //! other predicates start with `$`.
 
 use hashbrown::HashMap;
-use rrvm_compiler::bytecode::PredicateId;
-use rrvm_runtime::{Atoms, Functor, Result, atom};
+use rrvm_runtime::{Atoms, Functor, atom};
 
-use super::Kind;
-use crate::machine::Machine;
+use super::{Database, Kind};
 
 macro_rules! files {
     ($($name:literal)*) => {
@@ -104,42 +102,28 @@ impl Library {
     }
 }
 
-impl super::Database {
+impl Database {
     pub fn library_exports(&self) -> impl Iterator<Item = Functor> {
         self.library.functors()
     }
-}
 
-impl Machine {
-    /// Leaves the registers as they are, so that the call which needed the file can go on.
-    pub fn load_library(&mut self, file: LibraryFile) -> Result<()> {
-        let (name, text) = FILES[file.0];
-        let exports = self.db.library.exports.iter().filter(|(_, export)| export.file == file);
+    /// Lets the system take the predicates of a file, until [`Database::close_library`]. Gives the file's
+    /// name and text.
+    pub fn open_library(&mut self, file: LibraryFile) -> (&'static str, &'static str) {
+        let exports = self.library.exports.iter().filter(|(_, export)| export.file == file);
         for functor in exports.map(|(&functor, _)| functor).collect::<Vec<_>>() {
-            let id = self.db.declare(atom::SYSTEM, functor);
-            self.db[id].kind = Kind::Static;
+            let id = self.declare(atom::SYSTEM, functor);
+            self[id].kind = Kind::Static;
         }
-        // No name changes its meaning, so what was concluded about the program still holds.
-        self.unnoticed(|m| m.load_clauses(name, text))
+        self.is_system_open = true;
+        FILES[file.0]
     }
 
-    /// Makes changes that no conclusion about the program depends on.
-    pub fn unnoticed<T>(&mut self, change: impl FnOnce(&mut Machine) -> T) -> T {
-        let version = self.db.version;
-        let result = change(self);
-        self.db.version = version;
-        result
+    pub fn close_library(&mut self) {
+        self.is_system_open = false;
     }
 
-    /// Whether a predicate shows no clauses, so that a meta-interpreter must call it. Of the system's, only
-    /// those of `lists.pl` show theirs. They have no cuts, so any meta-interpreter can follow them.
-    pub fn is_built_in(&mut self, id: PredicateId) -> Result<bool> {
-        if let Kind::Unloaded(file) = self.db[id].kind {
-            self.load_library(file)?;
-        }
-        let predicate = &self.db[id];
-        Ok(predicate.module == atom::SYSTEM
-            && predicate.kind != Kind::Dynamic
-            && predicate.file.is_none_or(|file| self.atoms.name(file) != "library(lists)"))
+    pub fn is_library_open(&self) -> bool {
+        self.is_system_open
     }
 }

@@ -8,7 +8,6 @@ use rrvm_compiler::ir::{MetaArgument, MetaSpec};
 use rrvm_runtime::{Atom, Atoms, Cell, Functor, Heap, atom};
 
 use super::Database;
-use crate::machine::{Machine, Next, strip_module};
 
 /// The system's meta-predicates. Each arity has a word with a character for each argument, as in a
 /// `meta_predicate` declaration, but with `/` for `//`.
@@ -81,7 +80,7 @@ impl Database {
 
     /// The arguments that a call from `module` must qualify.
     #[inline]
-    pub(super) fn to_qualify(&self, module: Atom, callee: PredicateId) -> MetaSpec {
+    pub fn to_qualify(&self, module: Atom, callee: PredicateId) -> MetaSpec {
         let goes_without_saying =
             matches!(module, atom::USER | atom::SYSTEM) && self[callee].module == atom::SYSTEM;
         if goes_without_saying { MetaSpec::PLAIN } else { self[callee].meta }
@@ -97,17 +96,16 @@ pub fn qualify(heap: &mut Heap, term: Cell, module: Atom) -> Cell {
     }
 }
 
-impl Machine {
-    /// Calls a predicate, whose arguments are in the registers, from `module`.
-    #[inline]
-    pub fn enter_from(&mut self, module: Atom, callee: PredicateId) -> Next {
-        let spec = self.db.to_qualify(module, callee);
-        if spec != MetaSpec::PLAIN {
-            let state = &mut self.state;
-            for (position, _) in spec.iter() {
-                state.x[position] = qualify(&mut state.heap, state.x[position], module);
+/// Takes the qualifiers off `Module:Term`, and dereferences the term.
+pub fn strip_module(heap: &Heap, mut term: Cell, mut module: Atom) -> (Cell, Atom) {
+    // A cyclic qualification is left as it is, and names no predicate.
+    for _ in 0..heap.top {
+        match heap.unpack(term, atom::COLON) {
+            Some([qualifier, inner]) if let Some(name) = qualifier.as_atom() => {
+                (term, module) = (inner, name)
             }
+            _ => break,
         }
-        self.enter(callee)
     }
+    (heap.deref(term), module)
 }

@@ -3,20 +3,20 @@
 //! A name is looked up in the caller's module and its imports, then in `user` and its imports, then in
 //! `system`, which holds the built-ins and the library. Callers are compiled on their first call,
 //! against what names mean then.
+//!
+//! This is data only. The machine decides when to compile a predicate, and walks its clauses.
 
 mod clause;
 mod clause_list;
 mod code_space;
 mod columns;
 mod library;
-mod link;
 mod meta;
 mod modules;
-mod purity;
-mod suggest;
 mod table;
+#[cfg(test)]
+mod tests;
 mod update;
-mod walk;
 
 use std::ops::{Index, IndexMut};
 use std::rc::Rc;
@@ -28,17 +28,16 @@ use rrvm_runtime::machine::CodePtr;
 use rrvm_runtime::{Atom, Atoms, Functor, atom};
 
 use self::code_space::CodeSpace;
-use self::library::{Library, LibraryFile};
+use self::library::Library;
 use self::modules::Modules;
 use self::table::Table;
-use crate::builtins::Builtins;
-use crate::unfold::Directive;
 
-pub use clause::{Clause, Origin};
-pub use meta::qualify;
+pub use clause::{Clause, Form, Origin};
+pub use library::LibraryFile;
+pub use meta::{qualify, strip_module};
 pub use modules::Interface;
-pub use update::End;
-pub use walk::Purpose;
+pub use table::Access;
+pub use update::{End, NewClause};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
@@ -68,6 +67,16 @@ pub enum Role {
     Former,
 }
 
+/// What the program has said about unfolding a predicate.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Directive {
+    /// With the scheme of this name.
+    With(Atom),
+    /// With derived rules, and it is an error if there are none.
+    Always,
+    Never,
+}
+
 pub struct Predicate {
     pub entry: Rc<Entry>,
     pub module: Atom,
@@ -83,19 +92,24 @@ pub struct Predicate {
     pub directive: Option<Directive>,
     /// By role.
     companions: [Option<PredicateId>; 4],
-    link: Link,
+    compiled: Compiled,
+    /// Whether its calls go to its clauses without being offered to anyone first.
+    is_linked: bool,
 }
 
-/// How calls reach the clauses.
+/// How the clauses of a predicate run.
 #[derive(Default)]
-enum Link {
+pub enum Compiled {
     /// Not decided since the predicate last changed.
     #[default]
-    None,
-    Compiled(Rc<Code>),
+    NotYet,
+    Whole(Rc<Code>),
     /// Through the table, one clause at a time.
-    Table,
+    ByClause,
 }
+
+/// A static predicate with more clauses is data, and its table's indexes serve it better than code.
+const MAX_COMPILED_CLAUSES: usize = 256;
 
 impl Predicate {
     fn new(id: PredicateId, module: Atom, functor: Functor, kind: Kind) -> Predicate {
@@ -111,7 +125,8 @@ impl Predicate {
             meta: MetaSpec::PLAIN,
             directive: None,
             companions: [None; 4],
-            link: Link::None,
+            compiled: Compiled::NotYet,
+            is_linked: false,
         }
     }
 
@@ -122,6 +137,18 @@ impl Predicate {
     pub fn is_defined(&self) -> bool {
         self.kind != Kind::Undefined
     }
+
+    pub fn is_small_and_static(&self) -> bool {
+        self.kind == Kind::Static && self.table.len() <= MAX_COMPILED_CLAUSES
+    }
+
+    pub fn compiled(&self) -> &Compiled {
+        &self.compiled
+    }
+
+    pub fn is_linked(&self) -> bool {
+        self.is_linked
+    }
 }
 
 pub struct Database {
@@ -130,15 +157,18 @@ pub struct Database {
     library: Library,
     pub modules: Modules,
     pub code: CodeSpace,
-    /// The predicates that have been linked since all code was last dropped.
-    linked: Vec<PredicateId>,
+    /// The predicates that have been compiled since all code was last dropped.
+    compiled: Vec<PredicateId>,
     /// Counts the changes to clauses. A call sees the clauses of the generation in which it began.
     generation: u64,
     /// Counts the changes to static predicates, which is what analyses depend on.
     version: u64,
     /// Counts the times that a name has changed its meaning.
     meanings: usize,
-    purity: purity::Cache,
+    /// Whether the library is being loaded, which alone may define predicates of `system`.
+    is_system_open: bool,
+    /// The sources that are small enough to keep, for quoting their clauses.
+    texts: HashMap<Atom, Rc<str>>,
     table_bytes: usize,
 }
 
@@ -159,23 +189,25 @@ impl IndexMut<PredicateId> for Database {
 }
 
 impl Database {
-    pub fn new(builtins: &Builtins, atoms: &mut Atoms) -> Database {
+    /// Each of the `builtins` comes with whether it is core.
+    pub fn new(builtins: impl Iterator<Item = (BuiltinId, Functor, bool)>, atoms: &mut Atoms) -> Database {
         let mut db = Database {
             predicates: Vec::with_capacity(1024),
             by_name: HashMap::with_capacity(1024),
             library: Library::new(atoms),
             modules: Modules::new(atoms),
             code: CodeSpace::default(),
-            linked: Vec::new(),
+            compiled: Vec::new(),
             generation: 0,
             version: 0,
             meanings: 0,
-            purity: purity::Cache::default(),
+            is_system_open: false,
+            texts: HashMap::new(),
             table_bytes: 0,
         };
-        for (id, builtin) in builtins.iter() {
-            let predicate = db.declare(atom::SYSTEM, builtin.functor);
-            (db[predicate].kind, db[predicate].is_core) = (Kind::Builtin(id), builtin.is_core);
+        for (id, functor, is_core) in builtins {
+            let predicate = db.declare(atom::SYSTEM, functor);
+            (db[predicate].kind, db[predicate].is_core) = (Kind::Builtin(id), is_core);
         }
         db.declare_meta_predicates(atoms);
         db
@@ -189,6 +221,24 @@ impl Database {
 
     pub fn version(&self) -> u64 {
         self.version
+    }
+
+    pub fn generation(&self) -> u64 {
+        self.generation
+    }
+
+    pub fn text_of(&self, file: Atom) -> Option<Rc<str>> {
+        self.texts.get(&file).cloned()
+    }
+
+    /// Keeps the text of a source if it is small, in place of any earlier one.
+    pub fn keep_text(&mut self, file: Atom, text: &Rc<str>) {
+        const MOST: usize = 1 << 20;
+        self.table_bytes -= self.texts.remove(&file).map_or(0, |old| old.len());
+        if text.len() <= MOST {
+            self.table_bytes += text.len();
+            self.texts.insert(file, text.clone());
+        }
     }
 
     pub fn meanings(&self) -> usize {
@@ -234,14 +284,24 @@ impl Database {
     }
 
     pub fn is_twin_code(&self, of: PredicateId, code: CodePtr) -> bool {
-        self[of].companions[Role::Twin as usize].is_some_and(|twin| self[twin].entry.code.get() == code)
+        self[of].companions[Role::Twin as usize].is_some_and(|twin| self[twin].entry.target() == code)
     }
 
-    /// Sends the predicate's calls straight to `code`.
-    pub fn link(&mut self, id: PredicateId, code: Rc<Code>) {
-        self[id].entry.code.set(code.start());
-        self[id].link = Link::Compiled(code);
-        self.linked.push(id);
+    /// Notes how the predicate's clauses run: as this code, or else one by one.
+    pub fn set_code(&mut self, id: PredicateId, code: Option<Rc<Code>>) {
+        self[id].entry.unlink();
+        self[id].is_linked = false;
+        self[id].compiled = code.map_or(Compiled::ByClause, Compiled::Whole);
+        self.compiled.push(id);
+    }
+
+    /// Sends the calls of a predicate that has been compiled straight to its clauses.
+    pub fn link(&mut self, id: PredicateId) {
+        let predicate = &mut self[id];
+        predicate.is_linked = !matches!(predicate.compiled, Compiled::NotYet);
+        if let Compiled::Whole(code) = &predicate.compiled {
+            predicate.entry.link(code);
+        }
     }
 
     /// The program's definition that a call in `module` means, in preference to any of the system's.

@@ -78,11 +78,11 @@ pub struct Table {
     /// The number of ghosts at which to look for those that no call sees any more.
     ghost_limit: usize,
     /// Whether a call may have left a choice point since they were last looked for.
-    pub(super) may_be_open: bool,
+    may_be_open: bool,
 }
 
 /// Which lists hold a call's candidates: those of one index, or with `None` all clauses.
-pub(super) type Access = Option<usize>;
+pub type Access = Option<usize>;
 
 impl Table {
     pub fn len(&self) -> usize {
@@ -108,12 +108,18 @@ impl Table {
         }
     }
 
-    pub(super) fn has_many_ghosts(&self) -> bool {
+    /// Notes that a call has left a choice point, and may yet want clauses that are erased from now on.
+    #[inline]
+    pub fn note_open_call(&mut self) {
+        self.may_be_open = true;
+    }
+
+    pub fn has_many_ghosts(&self) -> bool {
         self.ghosts.len() > self.ghost_limit
     }
 
     /// Keeps the ghosts that one of the `open` generations sees. `work` is what it took to find those.
-    pub(super) fn sweep_ghosts(&mut self, mut open: Vec<u64>, work: usize) {
+    pub fn sweep_ghosts(&mut self, mut open: Vec<u64>, work: usize) {
         open.sort_unstable();
         self.ghosts.retain(|rank, ghost| {
             let first_after_birth = open.partition_point(|&generation| generation < rank.unsigned_abs());
@@ -124,7 +130,7 @@ impl Table {
     }
 
     /// Picks the bound arguments that leave the fewest clauses, and builds their index if need be.
-    pub(super) fn access(&mut self, args: &[Cell], heap: &Heap) -> Access {
+    pub fn access(&mut self, args: &[Cell], heap: &Heap) -> Access {
         let mut best = (None, self.len());
         let bound = || (0..args.len()).filter(|&position| !args[position].is_var());
         for position in bound() {
@@ -192,7 +198,7 @@ impl Table {
 
     /// The first clause from rank `first` on that a call of `generation` may match, and the rank of the next.
     #[inline]
-    pub(super) fn find(
+    pub fn find(
         &self,
         access: Access,
         args: &[Cell],

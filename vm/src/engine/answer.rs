@@ -3,7 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
-use super::{ConversionError, FromTerm, Term, View};
+use crate::term::{ConversionError, FromTerm, Term, View};
 
 /// The values that one answer gives to the variables of its query.
 ///
@@ -32,10 +32,6 @@ impl Answer {
         Answer { names, values, is_last }
     }
 
-    pub(super) fn shows(name: &str) -> bool {
-        !name.starts_with('_')
-    }
-
     /// The value of a variable. If it is still unbound, that is a [`View::Variable`].
     pub fn get(&self, name: &str) -> Option<&Term> {
         self.bindings().find(|&(own, _)| own == name).map(|(_, value)| value)
@@ -51,7 +47,11 @@ impl Answer {
 
     /// The variables with their values, in order of first occurrence in the query.
     pub fn bindings(&self) -> impl Iterator<Item = (&str, &Term)> {
-        self.names.iter().map(String::as_str).filter(|name| Answer::shows(name)).zip(&self.values)
+        self.names
+            .iter()
+            .map(String::as_str)
+            .filter(|name| crate::term::is_shown_name(name))
+            .zip(&self.values)
     }
 
     /// Whether the query has left no alternative. If it has, that may still lead to no answer.

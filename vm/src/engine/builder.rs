@@ -8,10 +8,11 @@ use rrvm_runtime::Dialect;
 
 use super::Engine;
 use crate::diagnostic::Diagnostic;
-use crate::load::Reporter;
-use crate::machine::Machine;
+use crate::load::{Loader, Reporter};
+use crate::machine::{Machine, Registry};
 use crate::options::{Mode, Options};
 use crate::streams::{Output, Sink, Source, Streams};
+use crate::{builtins, foreign, load, unfold};
 
 /// Collects the settings of an [`Engine`].
 ///
@@ -176,8 +177,12 @@ impl Builder {
         let output = Output::to_host(self.output.unwrap_or_else(|| Box::new(io::stdout())), is_line_buffered);
         let errors = self.error_output.unwrap_or_else(|| Box::new(io::stderr()));
         let streams = Streams::standard(self.input, output, errors);
-        let mut machine = Machine::new(self.options, streams);
-        machine.loader.reporter = self.reporter;
+        let mut registry = Registry::default();
+        for declare in [builtins::declare, unfold::declare, load::declare, foreign::declare] {
+            declare(&mut registry);
+        }
+        let mut machine = Machine::new(self.options, streams, registry);
+        machine.stores.get_mut::<Loader>().set_reporter(self.reporter);
         machine.flags.argv = self.arguments;
         Engine { machine, timeout: self.timeout }
     }

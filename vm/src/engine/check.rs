@@ -8,11 +8,13 @@ use std::path::Path;
 use std::sync::atomic::Ordering;
 use std::time::{Duration, Instant};
 
-use super::{Answers, Engine, Error, Term, View};
+use super::{Answers, Engine, Error};
+use crate::load::{Loader, begin_check, end_check};
 use crate::report::{FileCheck, Finding, Place, SchemeCheck};
 use crate::streams::Streams;
-use crate::unfold::check::Source;
+use crate::term::{Term, View};
 use crate::unfold::check::inputs::{MAX_ARITY, Mode};
+use crate::unfold::check::{Source, resume_schemes, scheme_sources, suspend_schemes};
 
 const LEVELS: u32 = 6;
 const TRIAL_TIME: Duration = Duration::from_secs(2);
@@ -29,13 +31,13 @@ impl Engine {
     /// # Errors
     /// Those of [`Engine::consult_file`].
     pub fn check_file(&mut self, path: impl AsRef<Path>) -> Result<FileCheck, Error> {
-        self.machine.begin_check();
+        begin_check(&mut self.machine);
         let loaded = self.consult_file(path);
         let m = &mut *self.machine;
-        let found = m.end_check().map_err(|error| Error::raised(m, *error));
+        let found = end_check(m).map_err(|error| Error::raised(m, *error));
         m.reset();
         let (diagnostics, _) = (loaded?, found?);
-        Ok(FileCheck { diagnostics, undefined_calls: std::mem::take(&mut m.loader.diagnostics) })
+        Ok(FileCheck { diagnostics, undefined_calls: m.stores.get_mut::<Loader>().take_diagnostics() })
     }
 
     /// Tests each rule of each hand-written scheme, level by level, on calls in rising order of size.
@@ -49,10 +51,10 @@ impl Engine {
         self.machine.reset();
         self.machine.interrupts.cancelled.store(false, Ordering::Relaxed);
         let m = &mut *self.machine;
-        let sources = m.scheme_sources().map_err(|error| Error::raised(m, *error))?;
-        let suspended = m.suspend_schemes();
+        let sources = scheme_sources(m).map_err(|error| Error::raised(m, *error))?;
+        let suspended = suspend_schemes(m);
         let streams = std::mem::replace(&mut m.streams, Streams::new(Box::new(io::sink())));
-        let reporter = m.loader.reporter.take();
+        let reporter = m.stores.get_mut::<Loader>().set_reporter(None);
         let (memory_limit, timeout) = (m.options.memory_limit, self.timeout);
         m.options.memory_limit = memory_limit.min(m.memory_in_use().saturating_add(TRIAL_MEMORY));
         self.timeout = Some(timeout.map_or(TRIAL_TIME, |own| own.min(TRIAL_TIME)));
@@ -66,8 +68,9 @@ impl Engine {
         let is_cancelled = self.is_cancelled();
 
         (self.machine.options.memory_limit, self.timeout) = (memory_limit, timeout);
-        (self.machine.streams, self.machine.loader.reporter) = (streams, reporter);
-        self.machine.resume_schemes(suspended);
+        self.machine.streams = streams;
+        self.machine.stores.get_mut::<Loader>().set_reporter(reporter);
+        resume_schemes(&mut self.machine, suspended);
         self.run("'$check_clear'")?;
         if is_cancelled { Err(Error::Cancelled) } else { Ok(checks) }
     }

@@ -1,7 +1,7 @@
 //! How a host adds predicates written in Rust.
 
 use super::{Engine, Error};
-use crate::foreign::{Body, Inputs, Outputs, PredicateError, Reply};
+use crate::foreign::{Body, Inputs, Outputs, PredicateError, Reply, define_foreign};
 
 impl Engine {
     /// Defines a predicate in `user` that succeeds at most once.
@@ -68,7 +68,7 @@ impl Engine {
         // A leaked query may still be running the predicate that this replaces.
         m.reset();
         let functor = m.functor(name, inputs + outputs);
-        let defined = m.define_foreign(functor, inputs, body).map_err(|error| Error::on_heap(m, *error));
+        let defined = define_foreign(m, functor, inputs, body).map_err(|error| Error::on_heap(m, *error));
         m.reset();
         defined
     }

@@ -3,9 +3,10 @@
 use rrvm_runtime::error::Stop;
 use rrvm_runtime::{self as runtime, Cell, Record};
 
-use super::term::{self, ConversionError, Term};
 use crate::diagnostic::Diagnostic;
+use crate::load::describe_ball;
 use crate::machine::{Machine, Outcome};
+use crate::term::{self, ConversionError, Term};
 
 /// Why a query or a load ended early. The wording of the messages may change between releases.
 ///
@@ -80,6 +81,6 @@ impl Error {
 
     fn exception(m: &Machine, ball: Cell) -> runtime::Result<Error> {
         let term = term::export(m, &[ball], &[])?.remove(0);
-        Ok(Error::Exception { term, message: m.describe_ball(ball) })
+        Ok(Error::Exception { term, message: describe_ball(m, ball) })
     }
 }

@@ -8,6 +8,7 @@ use super::{Engine, Error};
 use crate::machine::Machine;
 use crate::report::{Class, Event, Explanation, Place, Rule, Trace, Verdict};
 use crate::unfold;
+use crate::unfold::{Unfolding, class_of_rule, cycle_of, explain};
 
 impl Engine {
     /// For each recursive predicate of the program, in the order of the text, its rules or why it has none.
@@ -19,9 +20,9 @@ impl Engine {
         let m = &mut *self.machine;
         let own = m.db.iter().filter(|(_, own)| own.module != atom::SYSTEM && own.table.len() > 0);
         let mut own: Vec<PredicateId> = own.map(|(id, _)| id).collect();
-        own.retain(|&id| !m.cycle_of(id).is_empty());
+        own.retain(|&id| !cycle_of(m, id).is_empty());
         let explanations: Result<Vec<_>, _> =
-            own.into_iter().map(|id| m.explain(id).map(explanation)).collect();
+            own.into_iter().map(|id| explain(m, id).map(explanation)).collect();
         let mut explanations = explanations.map_err(|error| Error::raised(m, *error))?;
         explanations.sort_by(|a, b| a.place.cmp(&b.place));
         Ok(explanations)
@@ -29,13 +30,13 @@ impl Engine {
 
     /// Starts afresh to note the rules that queries build and apply.
     pub fn start_trace(&mut self) {
-        self.machine.unfolding.trace = Some(unfold::Trace::default());
+        self.machine.stores.get_mut::<Unfolding>().start_trace();
     }
 
     /// Ends the trace. It is empty if none was started.
     pub fn end_trace(&mut self) -> Trace {
         use unfold::Event::Built;
-        let unfold::Trace { events, dropped } = self.machine.unfolding.trace.take().unwrap_or_default();
+        let unfold::Trace { events, dropped } = self.machine.stores.get_mut::<Unfolding>().end_trace();
         let runs = events.chunk_by(|a, b| matches!((a, b), (Built { head: a }, Built { head: b }) if a == b));
         Trace { events: runs.map(|run| event(&self.machine, run)).collect(), dropped }
     }
@@ -77,7 +78,7 @@ fn event(m: &Machine, run: &[unfold::Event]) -> Event {
         unfold::Event::Derived { predicate, rule, ref steps } => Event::Derived {
             predicate: name_of(predicate),
             rule: rule + 1,
-            description: m.class_of_rule(predicate, rule).map(|class| class.to_string()),
+            description: class_of_rule(m, predicate, rule).map(|class| class.to_string()),
             steps: steps.clone(),
         },
         unfold::Event::Squared { ref steps } => Event::Power { steps: steps.clone() },

@@ -8,6 +8,7 @@ use rrvm_runtime::{self as runtime, Cell, atom};
 use super::{Engine, Error};
 use crate::database::Kind;
 use crate::machine::Machine;
+use crate::unfold::{Unfolding, code_with_gate};
 
 /// These serve rrvm's own binary and tests. They and their text may change in any release.
 #[doc(hidden)]
@@ -66,10 +67,9 @@ impl Listing<'_> {
                 self.sections.push(format!("{name}: built in\n"));
                 return Ok(());
             }
-            Kind::Unloaded(file) => self.m.load_library(file)?,
-            _ => {}
+            _ => self.m.ensure_loaded(id)?,
         }
-        if let Some(code) = self.m.code_of(id)?.cloned() {
+        if let Some(code) = code_with_gate(self.m, id)? {
             self.code(&name, &code, &[]);
             return Ok(());
         }
@@ -85,9 +85,9 @@ impl Listing<'_> {
     }
 
     fn rules(&mut self) -> runtime::Result<()> {
-        for position in 0..self.m.unfolding.cache.entries.len() {
+        for position in 0..self.m.stores.get::<Unfolding>().cached_rules().len() {
             let skeleton = self.m.with_scratch(|m| skeleton(m, position))?;
-            let entry = &self.m.unfolding.cache.entries[position];
+            let entry = &self.m.stores.get::<Unfolding>().cached_rules()[position];
             let (parts, shape, uses) = (entry.parts.clone(), entry.shape.clone(), entry.uses);
             let title = format!("rule {}", position + 1);
             let kinds = format!("{shape:?}").to_lowercase();
@@ -123,7 +123,7 @@ fn is_native(code: &Code) -> bool {
 
 /// The rule of a cache entry, with `P1`, `P2`, ... for its parameters and letters for its variables.
 fn skeleton(m: &mut Machine, position: usize) -> runtime::Result<String> {
-    let general = m.state.heap.load(&m.unfolding.cache.entries[position].general)?;
+    let general = m.state.heap.load(&m.stores.get::<Unfolding>().cached_rules()[position].general)?;
     let (rule, parameters) = (m.heap.args(general)[0], m.heap.list_items(m.heap.args(general)[2])?);
     let variables = m.heap.variables(rule).into_iter().filter(|variable| !parameters.contains(variable));
     let letters = ('A'..='Z').map(String::from).chain((1..).map(|number| format!("V{number}")));

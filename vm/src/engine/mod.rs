@@ -15,7 +15,6 @@ mod listing;
 mod prepared;
 mod query;
 mod shown;
-pub mod term;
 mod top_level;
 
 use std::fmt;
@@ -25,8 +24,10 @@ use std::time::Duration;
 use rrvm_runtime::{Cell, atom};
 
 use crate::diagnostic::Diagnostic;
+use crate::load::Loader;
 use crate::machine::Machine;
 use crate::stats::Stats;
+use crate::unfold::Unfolding;
 
 pub use answer::Answer;
 pub use builder::Builder;
@@ -35,7 +36,6 @@ pub use error::Error;
 pub use prepared::Prepared;
 pub use query::Answers;
 pub use shown::{Layout, Shown};
-pub use term::{Arguments, ConversionError, FromTerm, Term, ToTerm, View};
 pub use top_level::Typed;
 
 /// A Prolog program, and the machine that runs it.
@@ -108,12 +108,12 @@ impl Engine {
     pub fn consult_file(&mut self, path: impl AsRef<Path>) -> Result<Vec<Diagnostic>, Error> {
         let loaded = self.consult(|m| {
             let file = m.atom(&path.as_ref().to_string_lossy()).cell();
-            m.loader.granted = Some(file);
+            m.stores.get_mut::<Loader>().grant(Some(file));
             // The program may have a `consult/1` of its own.
             let parts = [atom::SYSTEM.cell(), m.term("consult", &[file])];
             m.heap.compound(atom::COLON, &parts)
         });
-        self.machine.loader.granted = None;
+        self.machine.stores.get_mut::<Loader>().grant(None);
         loaded
     }
 
@@ -161,7 +161,10 @@ impl Engine {
     /// # Ok::<(), rrvm::Error>(())
     /// ```
     pub fn stats(&self) -> Stats {
-        self.machine.stats()
+        Stats {
+            steps_covered: self.machine.stores.get::<Unfolding>().steps_covered(),
+            ..self.machine.stats.clone()
+        }
     }
 }
 

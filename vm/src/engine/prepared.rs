@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use super::term::{self, Scope};
-use super::{Answers, Engine, Error, Term, ToTerm, query};
+use super::{Answers, Engine, Error, query};
 use crate::diagnostic::{Diagnostic, Location, Severity};
 use crate::machine::Machine;
+use crate::term::{self, Scope, Term, ToTerm, copy_in};
 
 /// A query with `N` parameters. [`Engine::prepare`] makes one, and [`Engine::execute`] runs it.
 ///
@@ -54,9 +54,9 @@ impl Engine {
             let mut build = || {
                 let (mut own, mut theirs) = (Scope::new(), Scope::new());
                 for (name, value) in query.parameters.iter().zip(&values) {
-                    own.insert(name, m.copy_in(value, &mut theirs)?);
+                    own.insert(name, copy_in(m, value, &mut theirs)?);
                 }
-                let goal = m.copy_in(&query.goal, &mut own)?;
+                let goal = copy_in(m, &query.goal, &mut own)?;
                 m.roots.extend(query.names.iter().map(|name| own[name.as_str()]));
                 rrvm_runtime::Result::Ok(goal)
             };

@@ -9,9 +9,11 @@ use std::time::{Duration, Instant};
 use rrvm_runtime::Cell;
 use rrvm_runtime::syntax::ReadOptions;
 
-use super::{Answer, Engine, Error, Layout, Shown, shown, term};
+use super::{Answer, Engine, Error, Layout, Shown, shown};
 use crate::diagnostic::{Diagnostic, Location, Severity};
+use crate::load::Loader;
 use crate::machine::{Machine, Outcome};
+use crate::term;
 
 /// A goal on the heap, and its named variables.
 type Goal = (Cell, Vec<(String, Cell)>);
@@ -66,7 +68,7 @@ impl<'e> Answers<'e> {
         // The last query may have been leaked instead of dropped.
         m.reset();
         m.interrupts.cancelled.store(false, Ordering::Relaxed);
-        m.loader.diagnostics.clear();
+        m.stores.get_mut::<Loader>().take_diagnostics();
         let (state, names) = match goal(m) {
             Ok((goal, names)) => (State::Ready(goal), names),
             Err(error) => (State::Refused(error), Arc::default()),
@@ -102,13 +104,13 @@ impl<'e> Answers<'e> {
     }
 
     pub(super) fn take_diagnostics(&mut self) -> Vec<Diagnostic> {
-        std::mem::take(&mut self.engine.machine.loader.diagnostics)
+        self.engine.machine.stores.get_mut::<Loader>().take_diagnostics()
     }
 
     fn answer(&mut self) -> Result<Answer, Error> {
         let m = &mut *self.engine.machine;
         let variables: Vec<_> = m.roots.iter().copied().zip(self.names.iter().map(String::as_str)).collect();
-        let shown = variables.iter().filter(|(_, name)| Answer::shows(name));
+        let shown = variables.iter().filter(|(_, name)| crate::term::is_shown_name(name));
         match term::export(m, &shown.map(|&(cell, _)| cell).collect::<Vec<_>>(), &variables) {
             Ok(values) => Ok(Answer::new(self.names.clone(), values, matches!(self.state, State::Finished))),
             Err(error) => {

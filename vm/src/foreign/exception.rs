@@ -3,7 +3,7 @@
 use std::fmt;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use crate::engine::{ConversionError, Term, ToTerm};
+use crate::term::{ConversionError, Term, ToTerm};
 
 /// Any error, so that `?` works in a predicate written in Rust.
 ///

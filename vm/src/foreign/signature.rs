@@ -1,7 +1,7 @@
 //! The Rust types of a predicate's arguments.
 
 use super::Row;
-use crate::engine::{ConversionError, FromTerm, Term, ToTerm};
+use crate::term::{ConversionError, FromTerm, Term, ToTerm};
 
 /// What a predicate written in Rust takes: a tuple of up to 8 [`FromTerm`] values, or `()`.
 ///

@@ -11,9 +11,12 @@ use rrvm_compiler::ir::{self, MetaArgument};
 use rrvm_runtime::syntax::Parsed;
 use rrvm_runtime::{Atom, Cell, Functor, Record, Result, View, atom};
 
-use super::{Mark, translate_body};
+use super::consult::loading;
+use super::suggest::describe_unknown;
+use super::{Loader, Mark, report, translate_body};
+use crate::database::strip_module;
 use crate::diagnostic::{Diagnostic, Location, Severity};
-use crate::machine::{Machine, strip_module};
+use crate::machine::Machine;
 
 /// A term of a source, and what became of it.
 pub(super) struct Rule {
@@ -39,138 +42,130 @@ impl Rule {
 
 type Name = (Atom, Functor);
 
-impl Machine {
-    /// From now on loading keeps the rules, and runs no initialization goals.
-    pub fn begin_check(&mut self) {
-        self.loader.checked = Some(Vec::new());
-    }
+/// From now on loading keeps the rules, and runs no initialization goals.
+pub fn begin_check(m: &mut Machine) {
+    m.stores.get_mut::<Loader>().checked = Some(Vec::new());
+}
 
-    pub(super) fn note_rule(&mut self, parsed: &Parsed) {
-        let subterms = parsed.positions.iter().filter(|&&(_, offset)| offset > parsed.start);
-        let mut places: Vec<_> = subterms
-            .filter_map(|&(at, offset)| Some((offset, self.heap.functor(self.heap.cells()[at])?)))
-            .collect();
-        places.sort_by_key(|&(offset, _)| offset);
-        let module = self.loader.module();
-        let directive = self.heap.unpack(parsed.term, atom::NECK).filter(|&[goal]| {
-            // Any other directive reports its own errors, when it runs.
-            self.heap.functor(goal).is_some_and(|it| self.atoms.name(it.name()) == "initialization")
-        });
-        let bodies =
-            directive.and_then(|[goal]| Some((module, self.heap.record(goal).ok()?))).into_iter().collect();
-        let input = &self.loading().input;
-        let rule =
-            Rule { file: input.name, text: input.text.chars.clone(), mark: input.mark, places, bodies };
-        if let Some(rules) = &mut self.loader.checked {
-            rules.pop_if(|fact| fact.bodies.is_empty());
-            rules.push(rule);
+pub(super) fn note_rule(m: &mut Machine, parsed: &Parsed) {
+    let subterms = parsed.positions.iter().filter(|&&(_, offset)| offset > parsed.start);
+    let mut places: Vec<_> =
+        subterms.filter_map(|&(at, offset)| Some((offset, m.heap.functor(m.heap.cells()[at])?))).collect();
+    places.sort_by_key(|&(offset, _)| offset);
+    let module = m.stores.get::<Loader>().module();
+    let directive = m.heap.unpack(parsed.term, atom::NECK).filter(|&[goal]| {
+        // Any other directive reports its own errors, when it runs.
+        m.heap.functor(goal).is_some_and(|it| m.atoms.name(it.name()) == "initialization")
+    });
+    let bodies = directive.and_then(|[goal]| Some((module, m.heap.record(goal).ok()?))).into_iter().collect();
+    let input = &loading(m).input;
+    let rule = Rule { file: input.name, text: input.text.chars.clone(), mark: input.mark, places, bodies };
+    if let Some(rules) = &mut m.stores.get_mut::<Loader>().checked {
+        rules.pop_if(|fact| fact.bodies.is_empty());
+        rules.push(rule);
+    }
+}
+
+/// Takes a clause that was made from the term last read.
+pub(super) fn note_clause(m: &mut Machine, clause: Cell, module: Atom) -> Result<()> {
+    let [_, body] = ir::Clause::split(&m.heap, clause);
+    if body != Cell::TRUE && !m.stores.get::<Loader>().is_in_library() {
+        let body = m.heap.record(body)?;
+        if let Some(rule) = m.stores.get_mut::<Loader>().checked.as_mut().and_then(|rules| rules.last_mut()) {
+            rule.bodies.push((module, body));
         }
     }
+    Ok(())
+}
 
-    /// Takes a clause that was made from the term last read.
-    pub(super) fn note_clause(&mut self, clause: Cell, module: Atom) -> Result<()> {
-        let [_, body] = ir::Clause::split(&self.heap, clause);
-        if body != Cell::TRUE && !self.loader.is_in_library() {
-            let body = self.heap.record(body)?;
-            if let Some(rule) = self.loader.checked.as_mut().and_then(|rules| rules.last_mut()) {
-                rule.bodies.push((module, body));
-            }
+/// Reports the calls to undefined predicates since [`begin_check`], and counts them.
+pub fn end_check(m: &mut Machine) -> Result<usize> {
+    let rules = m.stores.get_mut::<Loader>().checked.take().unwrap_or_default();
+    let (mut unknown, mut asserted) = (Vec::new(), HashSet::new());
+    for rule in &rules {
+        let mut names = HashSet::new();
+        for (module, body) in &rule.bodies {
+            let body = m.heap.load(body)?;
+            find_unknown(m, body, *module, &mut names, &mut asserted);
         }
-        Ok(())
+        let mut found: Vec<_> = names.into_iter().map(|name| (rule, rule.offset_of(name.1), name)).collect();
+        found
+            .sort_by_key(|&(_, offset, (module, functor))| (offset, module, functor.name(), functor.arity()));
+        unknown.extend(found);
     }
-
-    /// Reports the calls to undefined predicates since [`Machine::begin_check`], and counts them.
-    pub fn end_check(&mut self) -> Result<usize> {
-        let rules = self.loader.checked.take().unwrap_or_default();
-        let (mut unknown, mut asserted) = (Vec::new(), HashSet::new());
-        for rule in &rules {
-            let mut names = HashSet::new();
-            for (module, body) in &rule.bodies {
-                let body = self.heap.load(body)?;
-                self.find_unknown(body, *module, &mut names, &mut asserted);
-            }
-            let mut found: Vec<_> =
-                names.into_iter().map(|name| (rule, rule.offset_of(name.1), name)).collect();
-            found.sort_by_key(|&(_, offset, (module, functor))| {
-                (offset, module, functor.name(), functor.arity())
-            });
-            unknown.extend(found);
-        }
-        let is_asserted =
-            |(module, functor)| [module, atom::USER].iter().any(|&it| asserted.contains(&(it, functor)));
-        unknown.retain(|&(.., name)| !is_asserted(name));
-        for &(Rule { file, text, mark, .. }, offset, (module, functor)) in &unknown {
-            let line = mark.line as usize + text[mark.offset..offset].matches('\n').count();
-            let location = Some(Location::on_line(self.atoms.name(*file), text, offset, line));
-            let indicator = self.indicator(module, functor);
-            let message = self.describe_unknown(indicator);
-            self.report(Diagnostic { severity: Severity::Warning, message, location });
-        }
-        Ok(unknown.len())
+    let is_asserted =
+        |(module, functor)| [module, atom::USER].iter().any(|&it| asserted.contains(&(it, functor)));
+    unknown.retain(|&(.., name)| !is_asserted(name));
+    for &(Rule { file, text, mark, .. }, offset, (module, functor)) in &unknown {
+        let line = mark.line as usize + text[mark.offset..offset].matches('\n').count();
+        let location = Some(Location::on_line(m.atoms.name(*file), text, offset, line));
+        let indicator = m.indicator(module, functor);
+        let message = describe_unknown(m, indicator);
+        report(m, Diagnostic { severity: Severity::Warning, message, location });
     }
+    Ok(unknown.len())
+}
 
-    /// Collects the undefined predicates that `body` calls, and the predicates that it would create.
-    fn find_unknown(
-        &mut self,
-        body: Cell,
-        module: Atom,
-        unknown: &mut HashSet<Name>,
-        asserted: &mut HashSet<Name>,
-    ) {
-        let (mut waiting, mut seen) = (vec![(body, module, 0)], HashSet::new());
-        while let Some((goal, module, extra)) = waiting.pop() {
-            let (goal, module) = strip_module(&self.heap, goal, module);
-            let Some(own) = self.heap.functor(goal).filter(|own| own.arity() + extra <= MAX_ARITY) else {
+/// Collects the undefined predicates that `body` calls, and the predicates that it would create.
+fn find_unknown(
+    m: &mut Machine,
+    body: Cell,
+    module: Atom,
+    unknown: &mut HashSet<Name>,
+    asserted: &mut HashSet<Name>,
+) {
+    let (mut waiting, mut seen) = (vec![(body, module, 0)], HashSet::new());
+    while let Some((goal, module, extra)) = waiting.pop() {
+        let (goal, module) = strip_module(&m.heap, goal, module);
+        let Some(own) = m.heap.functor(goal).filter(|own| own.arity() + extra <= MAX_ARITY) else {
+            continue;
+        };
+        if !seen.insert((goal, module, extra)) {
+            continue;
+        }
+        match (m.heap.view(goal), extra) {
+            (View::Compound(atom::COLON, [_, _]), _) => continue,
+            (
+                View::Compound(
+                    atom::COMMA | atom::SEMICOLON | atom::ARROW | atom::SOFT_ARROW,
+                    parts @ [_, _],
+                ),
+                0,
+            ) => {
+                waiting.extend(parts.iter().map(|&part| (part, module, 0)));
                 continue;
-            };
-            if !seen.insert((goal, module, extra)) {
-                continue;
             }
-            match (self.heap.view(goal), extra) {
-                (View::Compound(atom::COLON, [_, _]), _) => continue,
-                (
-                    View::Compound(
-                        atom::COMMA | atom::SEMICOLON | atom::ARROW | atom::SOFT_ARROW,
-                        parts @ [_, _],
-                    ),
-                    0,
-                ) => {
-                    waiting.extend(parts.iter().map(|&part| (part, module, 0)));
-                    continue;
+            _ => {}
+        }
+        let functor = Functor::new(own.name(), own.arity() + extra);
+        let Some(id) = m.db.lookup(module, functor) else {
+            unknown.insert((module, functor));
+            continue;
+        };
+        for (position, kind) in m.db[id].meta.iter() {
+            let Some(&argument) = m.heap.args(goal).get(position) else { continue };
+            match kind {
+                MetaArgument::Closure(extra) => waiting.push((argument, module, extra.into())),
+                MetaArgument::Quantified => waiting.push((argument, module, 0)),
+                MetaArgument::Grammar if !m.heap.deref(argument).is_var() => {
+                    let body = translate_body(&mut m.heap, argument, Cell::NIL, Cell::NIL);
+                    waiting.extend(body.ok().map(|body| (body, module, 0)));
                 }
+                MetaArgument::Named => asserted.extend(created_by(m, own, argument, module)),
                 _ => {}
             }
-            let functor = Functor::new(own.name(), own.arity() + extra);
-            let Some(id) = self.db.lookup(module, functor) else {
-                unknown.insert((module, functor));
-                continue;
-            };
-            for (position, kind) in self.db[id].meta.iter() {
-                let Some(&argument) = self.heap.args(goal).get(position) else { continue };
-                match kind {
-                    MetaArgument::Closure(extra) => waiting.push((argument, module, extra.into())),
-                    MetaArgument::Quantified => waiting.push((argument, module, 0)),
-                    MetaArgument::Grammar if !self.heap.deref(argument).is_var() => {
-                        let body = translate_body(&mut self.heap, argument, Cell::NIL, Cell::NIL);
-                        waiting.extend(body.ok().map(|body| (body, module, 0)));
-                    }
-                    MetaArgument::Named => asserted.extend(self.created_by(own, argument, module)),
-                    _ => {}
-                }
-            }
         }
     }
+}
 
-    fn created_by(&self, caller: Functor, argument: Cell, module: Atom) -> Option<Name> {
-        match self.atoms.name(caller.name()) {
-            "assert" | "asserta" | "assertz" | "retractall" => {
-                let (clause, module) = strip_module(&self.heap, argument, module);
-                let (head, module) =
-                    strip_module(&self.heap, ir::Clause::split(&self.heap, clause)[0], module);
-                Some((module, self.heap.functor(head)?))
-            }
-            "dynamic" => self.expect_indicator(argument, module).ok(),
-            _ => None,
+fn created_by(m: &Machine, caller: Functor, argument: Cell, module: Atom) -> Option<Name> {
+    match m.atoms.name(caller.name()) {
+        "assert" | "asserta" | "assertz" | "retractall" => {
+            let (clause, module) = strip_module(&m.heap, argument, module);
+            let (head, module) = strip_module(&m.heap, ir::Clause::split(&m.heap, clause)[0], module);
+            Some((module, m.heap.functor(head)?))
         }
+        "dynamic" => m.expect_indicator(argument, module).ok(),
+        _ => None,
     }
 }

@@ -2,8 +2,8 @@
 
 use rrvm_runtime::{Cell, Result, atom};
 
-use super::Source;
-use super::consult::{Pause, go_on};
+use super::consult::{Pause, go_on, loading};
+use super::{Source, location, report, report_here};
 use crate::diagnostic::{Diagnostic, Location, Severity};
 use crate::machine::{Machine, Next};
 
@@ -36,64 +36,61 @@ impl Source {
     }
 }
 
-impl Machine {
-    pub(super) fn as_keyword(&self, goal: Cell) -> Option<Keyword> {
-        Some(match (self.atoms.name(self.heap.functor(goal)?.name()), self.heap.args(goal)) {
-            ("if", &[test]) => Keyword::If(test),
-            ("elif", &[test]) => Keyword::Elif(test),
-            ("else", []) => Keyword::Elif(Cell::TRUE),
-            ("endif", []) => Keyword::Endif,
-            _ => return None,
-        })
-    }
+pub(super) fn as_keyword(m: &Machine, goal: Cell) -> Option<Keyword> {
+    Some(match (m.atoms.name(m.heap.functor(goal)?.name()), m.heap.args(goal)) {
+        ("if", &[test]) => Keyword::If(test),
+        ("elif", &[test]) => Keyword::Elif(test),
+        ("else", []) => Keyword::Elif(Cell::TRUE),
+        ("endif", []) => Keyword::Endif,
+        _ => return None,
+    })
+}
 
-    pub(super) fn take_keyword(&mut self, keyword: Keyword) -> Result<Option<Pause>> {
-        let location = self.location();
-        let source = self.loading();
-        let is_skipping = source.is_skipping();
-        let test = match (keyword, source.conditions.last_mut()) {
-            (Keyword::If(test), _) => {
-                let branch = if is_skipping { Branch::Passed } else { Branch::Refused };
-                source.conditions.push(Condition { branch, location });
-                (!is_skipping).then_some(test)
-            }
-            (Keyword::Elif(test), Some(Condition { branch: Branch::Refused, .. })) => Some(test),
-            (Keyword::Elif(_), Some(condition)) => {
-                condition.branch = Branch::Passed;
-                None
-            }
-            (Keyword::Endif, Some(_)) => {
-                source.conditions.pop();
-                None
-            }
-            (_, None) => {
-                self.report_here(Severity::Error, "no :- if comes before this".into());
-                None
-            }
-        };
-        Ok(test.map(|test| {
-            // An error is reported, and counts as failure.
-            let ball = self.heap.var();
-            let report = [self.term("$report_uncaught", &[ball]), atom::FAIL.cell()];
-            let recovery = self.heap.compound(atom::COMMA, &report);
-            Pause { goal: self.term("catch", &[test, ball, recovery]), after: after_test }
-        }))
-    }
-
-    pub(super) fn close_conditions(&mut self) {
-        for Condition { location, .. } in std::mem::take(&mut self.loading().conditions) {
-            self.report(Diagnostic {
-                severity: Severity::Error,
-                message: "this :- if has no :- endif".into(),
-                location,
-            });
+pub(super) fn take_keyword(m: &mut Machine, keyword: Keyword) -> Result<Option<Pause>> {
+    let location = location(m);
+    let source = loading(m);
+    let is_skipping = source.is_skipping();
+    let test = match (keyword, source.conditions.last_mut()) {
+        (Keyword::If(test), _) => {
+            let branch = if is_skipping { Branch::Passed } else { Branch::Refused };
+            source.conditions.push(Condition { branch, location });
+            (!is_skipping).then_some(test)
         }
+        (Keyword::Elif(test), Some(Condition { branch: Branch::Refused, .. })) => Some(test),
+        (Keyword::Elif(_), Some(condition)) => {
+            condition.branch = Branch::Passed;
+            None
+        }
+        (Keyword::Endif, Some(_)) => {
+            source.conditions.pop();
+            None
+        }
+        (_, None) => {
+            report_here(m, Severity::Error, "no :- if comes before this".into());
+            None
+        }
+    };
+    Ok(test.map(|test| {
+        // An error is reported, and counts as failure.
+        let ball = m.heap.var();
+        let report = [m.term("$report_uncaught", &[ball]), atom::FAIL.cell()];
+        let recovery = m.heap.compound(atom::COMMA, &report);
+        Pause { goal: m.term("catch", &[test, ball, recovery]), after: after_test }
+    }))
+}
+
+pub(super) fn close_conditions(m: &mut Machine) {
+    for Condition { location, .. } in std::mem::take(&mut loading(m).conditions) {
+        report(
+            m,
+            Diagnostic { severity: Severity::Error, message: "this :- if has no :- endif".into(), location },
+        );
     }
 }
 
 fn after_test(m: &mut Machine) -> Result<Next> {
     let [succeeded] = m.args();
-    if let Some(condition) = m.loading().conditions.last_mut().filter(|_| succeeded == Cell::TRUE) {
+    if let Some(condition) = loading(m).conditions.last_mut().filter(|_| succeeded == Cell::TRUE) {
         condition.branch = Branch::Taken;
     }
     go_on(m)

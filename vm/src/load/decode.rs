@@ -9,6 +9,9 @@ use std::rc::Rc;
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use rrvm_runtime::{Cell, Result};
 
+use super::consult::loading;
+use super::files::path_text;
+use super::report_here;
 use crate::diagnostic::Severity;
 use crate::machine::Machine;
 
@@ -227,25 +230,23 @@ impl Scanner<'_> {
     }
 }
 
-impl Machine {
-    /// The directive `encoding/1`, which holds for the rest of the file.
-    pub(super) fn declare_encoding(&mut self, name: Cell) -> Result<()> {
-        let text = self.path_text(name)?;
-        let Some(declared) = Declared::from_name(&text) else {
-            let domain = self.atom("encoding").cell();
-            return self.raise("domain_error", &[domain, name]);
-        };
-        let input = &mut self.loading().input;
-        match (input.text.basis, declared) {
-            (Basis::Certain, _) | (Basis::Utf8, Declared::Utf8) => {}
-            (_, Declared::Utf16) => {
-                self.report_here(Severity::Warning, "the file is not UTF-16, so this is ignored".into());
-            }
-            _ => {
-                let rest = input.text.bytes_from(input.position);
-                input.text = Text::decode(&input.text.chars[..input.position], &rest, declared);
-            }
+/// The directive `encoding/1`, which holds for the rest of the file.
+pub(super) fn declare_encoding(m: &mut Machine, name: Cell) -> Result<()> {
+    let text = path_text(m, name)?;
+    let Some(declared) = Declared::from_name(&text) else {
+        let domain = m.atom("encoding").cell();
+        return m.raise("domain_error", &[domain, name]);
+    };
+    let input = &mut loading(m).input;
+    match (input.text.basis, declared) {
+        (Basis::Certain, _) | (Basis::Utf8, Declared::Utf8) => {}
+        (_, Declared::Utf16) => {
+            report_here(m, Severity::Warning, "the file is not UTF-16, so this is ignored".into());
         }
-        Ok(())
+        _ => {
+            let rest = input.text.bytes_from(input.position);
+            input.text = Text::decode(&input.text.chars[..input.position], &rest, declared);
+        }
     }
+    Ok(())
 }

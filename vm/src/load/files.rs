@@ -7,8 +7,10 @@ use std::time::SystemTime;
 use rrvm_runtime::error::{Action, Object, Type};
 use rrvm_runtime::{Atom, Cell, Error, Result, View, atom};
 
+use super::consult::{begin_load, loading};
 use super::decode::Text;
-use super::{Input, Loader, Request};
+use super::modules::{import_from, then_import};
+use super::{Input, Loader, Request, report};
 use crate::diagnostic::{Diagnostic, Location, Severity};
 use crate::machine::{Machine, Next};
 
@@ -61,123 +63,123 @@ impl Loader {
     }
 }
 
-impl Machine {
-    /// The text of a name such as `data/towns`.
-    pub(super) fn path_text(&self, name: Cell) -> Result<String> {
-        if self.heap.is_cyclic(name) {
-            return Error::Type(Type::AcyclicTerm, name).into();
-        }
-        let (mut segments, mut rest) = (Vec::new(), Some(name));
-        while let Some(mut segment) = rest.take() {
-            if let Some([directory, last]) = self.heap.unpack(segment, atom::SLASH) {
-                (rest, segment) = (Some(directory), last);
-            }
-            segments.push(match self.heap.view(segment) {
-                View::Atom(name) => self.atoms.name(name),
-                View::Str(text) => text,
-                View::Compound(..) => return Error::Existence(Object::SourceSink, name).into(),
-                _ => return self.wrong_type(Type::Text, segment),
-            });
-        }
-        segments.reverse();
-        Ok(segments.join("/"))
+/// The text of a name such as `data/towns`.
+pub(super) fn path_text(m: &Machine, name: Cell) -> Result<String> {
+    if m.heap.is_cyclic(name) {
+        return Error::Type(Type::AcyclicTerm, name).into();
     }
-
-    /// The file that `name` means, with or without its extension: beside the file being loaded, or else in
-    /// the working directory.
-    fn find_source(&mut self, name: Cell) -> Result<PathBuf> {
-        // Before the search, whose outcome would tell which files exist.
-        if self.loader.granted.take() != Some(name) {
-            self.check_file_access(name)?;
+    let (mut segments, mut rest) = (Vec::new(), Some(name));
+    while let Some(mut segment) = rest.take() {
+        if let Some([directory, last]) = m.heap.unpack(segment, atom::SLASH) {
+            (rest, segment) = (Some(directory), last);
         }
-        let text = self.path_text(name)?;
-        let directory = self.loader.sources.last().and_then(|source| source.input.path.as_deref()?.parent());
-        let places = directory.into_iter().chain([Path::new("")]);
-        let mut candidates =
-            places.flat_map(|place| [".pl", "", ".prolog"].map(|end| place.join(format!("{text}{end}"))));
-        candidates
-            .find(|path| path.exists() && !path.is_dir())
-            .ok_or_else(|| Error::Existence(Object::SourceSink, name).into())
+        segments.push(match m.heap.view(segment) {
+            View::Atom(name) => m.atoms.name(name),
+            View::Str(text) => text,
+            View::Compound(..) => return Error::Existence(Object::SourceSink, name).into(),
+            _ => return m.wrong_type(Type::Text, segment),
+        });
     }
+    segments.reverse();
+    Ok(segments.join("/"))
+}
 
-    /// Loads a file or names a library, and then imports from it.
-    pub fn load_file(&mut self, name: Cell, request: Request, is_once: bool) -> Result<Next> {
-        let library = self.atom("library");
-        if let Some([inner]) = self.heap.unpack(name, library) {
-            if !super::libraries::is_built_in(&self.path_text(inner)?) {
-                return Error::Existence(Object::SourceSink, name).into();
-            }
-            return self.import_from(atom::SYSTEM, request).map(|()| Next::Proceed);
+/// The file that `name` means, with or without its extension: beside the file being loaded, or else in
+/// the working directory.
+fn find_source(m: &mut Machine, name: Cell) -> Result<PathBuf> {
+    // Before the search, whose outcome would tell which files exist.
+    if m.stores.get_mut::<Loader>().granted.take() != Some(name) {
+        m.check_file_access(name)?;
+    }
+    let text = path_text(m, name)?;
+    let directory =
+        m.stores.get::<Loader>().sources.last().and_then(|source| source.input.path.as_deref()?.parent());
+    let places = directory.into_iter().chain([Path::new("")]);
+    let mut candidates =
+        places.flat_map(|place| [".pl", "", ".prolog"].map(|end| place.join(format!("{text}{end}"))));
+    candidates
+        .find(|path| path.exists() && !path.is_dir())
+        .ok_or_else(|| Error::Existence(Object::SourceSink, name).into())
+}
+
+/// Loads a file or names a library, and then imports from it.
+pub fn load_file(m: &mut Machine, name: Cell, request: Request, is_once: bool) -> Result<Next> {
+    let library = m.atom("library");
+    if let Some([inner]) = m.heap.unpack(name, library) {
+        if !super::libraries::is_built_in(&path_text(m, inner)?) {
+            return Error::Existence(Object::SourceSink, name).into();
         }
-        let path = self.find_source(name)?;
-        let own = identity(&path);
-        let known = self.loader.files.iter().find(|file| file.own.path == own).map(|file| file.own.name);
-        let name = known.unwrap_or_else(|| self.atom(&path.to_string_lossy()));
-        self.then_import(name, request)?;
-        if is_once && known.is_some() { Ok(Next::Proceed) } else { self.consult(name, path, request.module) }
+        return import_from(m, atom::SYSTEM, request).map(|()| Next::Proceed);
     }
+    let path = find_source(m, name)?;
+    let own = identity(&path);
+    let known =
+        m.stores.get::<Loader>().files.iter().find(|file| file.own.path == own).map(|file| file.own.name);
+    let name = known.unwrap_or_else(|| m.atom(&path.to_string_lossy()));
+    then_import(m, name, request)?;
+    if is_once && known.is_some() { Ok(Next::Proceed) } else { consult(m, name, path, request.module) }
+}
 
-    fn consult(&mut self, name: Atom, path: PathBuf, context: Atom) -> Result<Next> {
-        let file = File { own: Version::new(name, &path), included: Vec::new(), context };
-        let Some(input) = self.open_source(name, path)? else { return Ok(Next::Proceed) };
-        let files = &mut self.loader.files;
-        let included = match files.iter_mut().find(|other| other.own.name == name) {
-            Some(earlier) => std::mem::replace(earlier, file).included.iter().map(|it| it.name).collect(),
-            None => {
-                files.push(file);
-                Vec::new()
-            }
-        };
-        self.begin_load(input, context, &included)
-    }
-
-    pub(super) fn open_included(&mut self, name: Cell) -> Result<Option<Input>> {
-        let path = self.find_source(name)?;
-        let (name, owner) = (self.atom(&path.to_string_lossy()), self.loading().name);
-        if let Some(file) = self.loader.files.iter_mut().find(|file| file.own.name == owner) {
-            file.included.push(Version::new(name, &path));
+fn consult(m: &mut Machine, name: Atom, path: PathBuf, context: Atom) -> Result<Next> {
+    let file = File { own: Version::new(name, &path), included: Vec::new(), context };
+    let Some(input) = open_source(m, name, path)? else { return Ok(Next::Proceed) };
+    let files = &mut m.stores.get_mut::<Loader>().files;
+    let included = match files.iter_mut().find(|other| other.own.name == name) {
+        Some(earlier) => std::mem::replace(earlier, file).included.iter().map(|it| it.name).collect(),
+        None => {
+            files.push(file);
+            Vec::new()
         }
-        self.open_source(name, path)
-    }
+    };
+    begin_load(m, input, context, &included)
+}
 
-    /// `make/0`: loads again each file that has changed, or that includes one that has.
-    pub fn make(&mut self) -> Result<Next> {
-        for index in (0..self.loader.files.len()).rev() {
-            self.check_file_access(self.loader.files[index].own.name.cell())?;
-            self.then(reload_if_changed, [Cell::count(index)])?;
+pub(super) fn open_included(m: &mut Machine, name: Cell) -> Result<Option<Input>> {
+    let path = find_source(m, name)?;
+    let (name, owner) = (m.atom(&path.to_string_lossy()), loading(m).name);
+    if let Some(file) = m.stores.get_mut::<Loader>().files.iter_mut().find(|file| file.own.name == owner) {
+        file.included.push(Version::new(name, &path));
+    }
+    open_source(m, name, path)
+}
+
+/// `make/0`: loads again each file that has changed, or that includes one that has.
+pub fn make(m: &mut Machine) -> Result<Next> {
+    for index in (0..m.stores.get::<Loader>().files.len()).rev() {
+        m.check_file_access(m.stores.get::<Loader>().files[index].own.name.cell())?;
+        m.then(reload_if_changed, [Cell::count(index)])?;
+    }
+    Ok(Next::Proceed)
+}
+
+/// `None` after reporting that the file is not text.
+fn open_source(m: &mut Machine, name: Atom, path: PathBuf) -> Result<Option<Input>> {
+    let bytes = match read_at_most(&path, m.heap.room()) {
+        Ok(bytes) => bytes,
+        Err(error) if error.kind() == io::ErrorKind::OutOfMemory => return Error::OUT_OF_MEMORY.into(),
+        Err(error) if error.kind() == io::ErrorKind::PermissionDenied => {
+            return Error::Permission(Action::Open, Object::SourceSink, name.cell()).into();
         }
-        Ok(Next::Proceed)
-    }
-
-    /// `None` after reporting that the file is not text.
-    fn open_source(&mut self, name: Atom, path: PathBuf) -> Result<Option<Input>> {
-        let bytes = match read_at_most(&path, self.heap.room()) {
-            Ok(bytes) => bytes,
-            Err(error) if error.kind() == io::ErrorKind::OutOfMemory => return Error::OUT_OF_MEMORY.into(),
-            Err(error) if error.kind() == io::ErrorKind::PermissionDenied => {
-                return Error::Permission(Action::Open, Object::SourceSink, name.cell()).into();
-            }
-            Err(error) => return Error::System(format!("{}: {error}", path.display())).into(),
-        };
-        match Text::from_file(bytes) {
-            Ok(text) => Ok(Some(Input::new(name, Some(path), text))),
-            Err(reason) => {
-                let location = Some(Location::new(self.atoms.name(name), "", 0));
-                self.report(Diagnostic { severity: Severity::Error, message: reason.into(), location });
-                Ok(None)
-            }
+        Err(error) => return Error::System(format!("{}: {error}", path.display())).into(),
+    };
+    match Text::from_file(bytes) {
+        Ok(text) => Ok(Some(Input::new(name, Some(path), text))),
+        Err(reason) => {
+            let location = Some(Location::new(m.atoms.name(name), "", 0));
+            report(m, Diagnostic { severity: Severity::Error, message: reason.into(), location });
+            Ok(None)
         }
     }
 }
 
 fn reload_if_changed(m: &mut Machine) -> Result<Next> {
-    let File { own, included, context } = &m.loader.files[m.x[0].index()];
+    let File { own, included, context } = &m.stores.get::<Loader>().files[m.x[0].index()];
     if !own.path.exists() || !(own.has_changed() || included.iter().any(Version::has_changed)) {
         return Ok(Next::Proceed);
     }
     let (name, path, context) = (own.name, own.path.clone(), *context);
-    m.then_import(name, Request::everything(context))?;
-    m.consult(name, path, context)
+    then_import(m, name, Request::everything(context))?;
+    consult(m, name, path, context)
 }
 
 fn read_at_most(path: &Path, limit: usize) -> io::Result<Vec<u8>> {

@@ -6,7 +6,7 @@
 use rrvm_runtime::error::{Limit, Type};
 use rrvm_runtime::{Atom, Cell, Error, Functor, Heap, Result, View, atom};
 
-use crate::machine::strip_module;
+use crate::database::strip_module;
 
 /// The clause for `head --> body`. With `is_indexed`, leading terminals move into the head, where
 /// clause selection sees them and a rule of terminals alone becomes a fact. Conjunctions then nest to the

@@ -7,7 +7,8 @@ use hashbrown::HashSet;
 use rrvm_runtime::error::Limit;
 use rrvm_runtime::{Cell, Error, Result, atom};
 
-use crate::machine::{Machine, strip_module};
+use crate::database::strip_module;
+use crate::machine::Machine;
 
 /// The rule's clause, and the clause that must follow all the rules of its predicate.
 pub(super) fn translate(m: &mut Machine, head: Cell, body: Cell) -> Result<[Cell; 2]> {

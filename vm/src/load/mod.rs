@@ -14,8 +14,11 @@ mod files;
 mod grammar;
 mod libraries;
 mod matching;
+mod messages;
 mod modules;
 mod read;
+mod suggest;
+mod unfolding;
 mod units;
 
 use std::collections::VecDeque;
@@ -25,20 +28,27 @@ use std::rc::Rc;
 use hashbrown::{HashMap, HashSet};
 use rrvm_compiler::bytecode::PredicateId;
 use rrvm_runtime::syntax::{Ops, ReadOptions};
-use rrvm_runtime::{Atom, Cell, Record, atom};
+use rrvm_runtime::{Atom, Cell, Record, Result, atom};
 
 use self::calls::Rule;
 use self::conditions::Condition;
+use self::consult::load_library;
 use self::decode::Text;
 use self::files::File;
+use self::suggest::describe_unknown;
 use self::units::Unit;
-use crate::database::{Clause, Origin};
+use crate::database::{Clause, Kind, Origin};
 use crate::diagnostic::{Diagnostic, Location, Severity};
-use crate::machine::Machine;
+use crate::machine::{ChoicePoint, Machine, Next, Registry, Store, Unknown};
 
+pub use calls::{begin_check, end_check};
+pub use clauses::define_in_source;
+pub use consult::{consult_text, release_main, run_after_loading};
+pub use files::{load_file, make};
 pub use grammar::{translate_body, translate_rule};
-pub use libraries::{unsupported_library, unsupported_predicate};
-pub use modules::Request;
+pub use messages::describe_ball;
+pub use modules::{Request, export};
+pub use units::{begin_tests, end_tests};
 
 /// Takes each diagnostic as it arises.
 pub type Reporter = Box<dyn FnMut(&Diagnostic) + Send>;
@@ -118,6 +128,8 @@ struct Outside {
 /// A file or text that is being loaded, with all that it includes.
 struct Source {
     name: Atom,
+    /// The newest choice point when it began.
+    began: ChoicePoint,
     input: Input,
     /// The inputs that wait for the end of an included file, outermost first.
     including: Vec<Input>,
@@ -149,9 +161,10 @@ struct Source {
 }
 
 impl Source {
-    fn new(input: Input, module: Atom) -> Source {
+    fn new(input: Input, module: Atom, began: ChoicePoint) -> Source {
         Source {
             name: input.name,
+            began,
             input,
             including: Vec::new(),
             module,
@@ -179,33 +192,81 @@ pub struct Loader {
     sources: Vec<Source>,
     /// In the order in which they were first loaded.
     files: Vec<File>,
-    /// The sources that are small enough to keep, for quoting their clauses.
-    texts: HashMap<Atom, Rc<str>>,
+    /// The directives about unfolding that wait for the end of their file, each with the depth of its load.
+    unchecked: Vec<(usize, PredicateId, Location)>,
     /// The goal of `initialization(Goal, main)`, which waits for the outermost load to end.
     main: Option<(Record, Option<Location>)>,
-    /// Whether that goal waits for [`Machine::release_main`] instead.
-    pub holds_main: bool,
+    /// Whether that goal waits for [`release_main`] instead.
+    holds_main: bool,
     /// The rules read so far, while a program is loaded only to be checked.
     checked: Option<Vec<Rule>>,
-    pub style: Style,
+    style: Style,
     /// The name of a file that the host has asked for, which may be loaded once without file access.
-    pub granted: Option<Cell>,
+    granted: Option<Cell>,
     /// Those that the host has not taken yet.
-    pub diagnostics: Vec<Diagnostic>,
-    pub reporter: Option<Reporter>,
+    diagnostics: Vec<Diagnostic>,
+    reporter: Option<Reporter>,
+}
+
+pub fn declare(registry: &mut Registry) {
+    registry.store(Loader::default());
+    unfolding::declare(registry);
+}
+
+impl Store for Loader {
+    /// A text is refused if it does not fit as it is opened, and shrinks as it is read.
+    fn bytes(&self) -> usize {
+        0
+    }
+
+    fn unwind(&mut self, scope: ChoicePoint) {
+        while self.sources.pop_if(|source| source.began >= scope).is_some() {}
+        if self.sources.is_empty() && !self.holds_main {
+            self.main = None;
+        }
+    }
+
+    fn on_link(m: &mut Machine, id: PredicateId) -> Result<Option<Next>> {
+        match m.db[id].kind {
+            Kind::Unloaded(file) => return load_library(m, file).map(|()| Some(m.enter(id))),
+            Kind::Undefined if m.flags.unknown == Unknown::Warning => {
+                let indicator = m.indicator(m.db[id].module, m.db[id].functor());
+                let message = describe_unknown(m, indicator);
+                report_here(m, Severity::Warning, message);
+            }
+            _ => {}
+        }
+        Ok(None)
+    }
 }
 
 impl Loader {
-    pub fn depth(&self) -> usize {
-        self.sources.len()
+    /// The diagnostics since they were last taken.
+    pub fn take_diagnostics(&mut self) -> Vec<Diagnostic> {
+        std::mem::take(&mut self.diagnostics)
     }
 
-    /// Abandons the loads that an exception has left.
-    pub fn truncate(&mut self, depth: usize) {
-        self.sources.truncate(depth);
-        if depth == 0 && !self.holds_main {
-            self.main = None;
-        }
+    /// Gives the one that it had.
+    pub fn set_reporter(&mut self, reporter: Option<Reporter>) -> Option<Reporter> {
+        std::mem::replace(&mut self.reporter, reporter)
+    }
+
+    /// Lets the file of this name be loaded once, even without file access.
+    pub fn grant(&mut self, file: Option<Cell>) {
+        self.granted = file;
+    }
+
+    /// Makes the goal of `initialization(Goal, main)` wait for [`release_main`].
+    pub fn hold_main(&mut self) {
+        self.holds_main = true;
+    }
+
+    pub fn style_mut(&mut self) -> &mut Style {
+        &mut self.style
+    }
+
+    pub fn depth(&self) -> usize {
+        self.sources.len()
     }
 
     /// The module that clauses go into.
@@ -227,10 +288,6 @@ impl Loader {
         input.map_or(Origin::ASSERTED, |input| Origin { file: input.name, line: input.mark.line })
     }
 
-    pub fn text_of(&self, file: Atom) -> Option<Rc<str>> {
-        self.texts.get(&file).cloned()
-    }
-
     /// Takes one of the terms that the hooks made of the term at hand.
     pub fn add_expanded(&mut self, term: Record) {
         if let Some(source) = self.sources.last_mut() {
@@ -239,38 +296,36 @@ impl Loader {
     }
 }
 
-impl Machine {
-    /// The place of the clause or directive at hand.
-    pub fn location(&self) -> Option<Location> {
-        let source = self.loader.sources.last()?;
-        source.running.clone().or_else(|| self.location_of(source.input.mark.offset))
-    }
+/// The place of the clause or directive at hand.
+pub fn location(m: &Machine) -> Option<Location> {
+    let source = m.stores.get::<Loader>().sources.last()?;
+    source.running.clone().or_else(|| location_of(m, source.input.mark.offset))
+}
 
-    /// The place of an offset in the clause at hand.
-    fn location_of(&self, offset: usize) -> Option<Location> {
-        let input = &self.loader.sources.last()?.input;
-        Some(Location::on_line(
-            self.atoms.name(input.name),
-            &input.text.chars,
-            offset,
-            input.line_of(offset) as usize,
-        ))
-    }
+/// The place of an offset in the clause at hand.
+fn location_of(m: &Machine, offset: usize) -> Option<Location> {
+    let input = &m.stores.get::<Loader>().sources.last()?.input;
+    Some(Location::on_line(
+        m.atoms.name(input.name),
+        &input.text.chars,
+        offset,
+        input.line_of(offset) as usize,
+    ))
+}
 
-    pub fn report_here(&mut self, severity: Severity, message: String) {
-        self.report(Diagnostic { severity, message, location: self.location() });
-    }
+pub fn report_here(m: &mut Machine, severity: Severity, message: String) {
+    report(m, Diagnostic { severity, message, location: location(m) });
+}
 
-    pub fn report(&mut self, diagnostic: Diagnostic) {
-        if let Some(reporter) = &mut self.loader.reporter {
-            // So that it appears after the output that came before it. A broken output has its own error.
-            let _ = self.streams.flush();
-            reporter(&diagnostic);
-        }
-        // A query can report without end. Warnings must not crowd out the errors.
-        let most = if diagnostic.severity == Severity::Error { 2000 } else { 1000 };
-        if self.loader.diagnostics.len() < most {
-            self.loader.diagnostics.push(diagnostic);
-        }
+pub fn report(m: &mut Machine, diagnostic: Diagnostic) {
+    if let Some(reporter) = &mut m.stores.get_mut::<Loader>().reporter {
+        // So that it appears after the output that came before it. A broken output has its own error.
+        let _ = m.streams.flush();
+        reporter(&diagnostic);
+    }
+    // A query can report without end. Warnings must not crowd out the errors.
+    let most = if diagnostic.severity == Severity::Error { 2000 } else { 1000 };
+    if m.stores.get::<Loader>().diagnostics.len() < most {
+        m.stores.get_mut::<Loader>().diagnostics.push(diagnostic);
     }
 }

@@ -7,9 +7,11 @@ use rrvm_compiler::bytecode::PredicateId;
 use rrvm_runtime::syntax::Ops;
 use rrvm_runtime::{Atom, Cell, Functor, Record, Result, atom};
 
-use crate::database::Interface;
+use super::consult::{loading, report_error};
+use super::{Loader, location, report, report_here};
+use crate::database::{Interface, strip_module};
 use crate::diagnostic::{Diagnostic, Severity};
-use crate::machine::{Machine, Next, strip_module};
+use crate::machine::{Machine, Next};
 
 /// What a module wants from a file.
 #[derive(Clone, Copy)]
@@ -26,175 +28,169 @@ impl Request {
     }
 }
 
-impl Machine {
-    /// The directive `module/2`.
-    pub(super) fn begin_module(&mut self, name: Cell, exports: Cell) -> Result<()> {
-        let (module, file) = (self.expect_atom(name)?, self.loading().name);
-        let owner = self.db.modules.interfaces.get(&module).and_then(|interface| interface.file);
-        if matches!(module, atom::SYSTEM | atom::EMPTY) || owner.is_some_and(|owner| owner != file) {
-            let words = ["redefine", "module"].map(|word| self.atom(word).cell());
-            return self.raise("permission_error", &[words[0], words[1], name]);
-        }
-        let exports = self.heap.list_items(exports)?;
-        self.db.modules.interfaces.insert(module, Interface { file: Some(file), ..Interface::default() });
-        let (ops, header) = (self.ops.clone(), self.location());
-        let source = self.loading();
-        (source.module, source.header) = (module, header);
-        if let Some(outside) = &mut source.outside {
-            outside.ops.get_or_insert(ops);
-        }
-        for item in exports {
-            if let Err(error) = self.export(module, item) {
-                self.report_error(*error);
-            }
-        }
-        Ok(())
+/// The directive `module/2`.
+pub(super) fn begin_module(m: &mut Machine, name: Cell, exports: Cell) -> Result<()> {
+    let (module, file) = (m.expect_atom(name)?, loading(m).name);
+    let owner = m.db.modules.interfaces.get(&module).and_then(|interface| interface.file);
+    if matches!(module, atom::SYSTEM | atom::EMPTY) || owner.is_some_and(|owner| owner != file) {
+        let words = ["redefine", "module"].map(|word| m.atom(word).cell());
+        return m.raise("permission_error", &[words[0], words[1], name]);
     }
+    let exports = m.heap.list_items(exports)?;
+    m.db.modules.interfaces.insert(module, Interface { file: Some(file), ..Interface::default() });
+    let (ops, header) = (m.ops.clone(), location(m));
+    let source = loading(m);
+    (source.module, source.header) = (module, header);
+    if let Some(outside) = &mut source.outside {
+        outside.ops.get_or_insert(ops);
+    }
+    for item in exports {
+        if let Err(error) = export(m, module, item) {
+            report_error(m, *error);
+        }
+    }
+    Ok(())
+}
 
-    /// Adds a predicate or an operator to the module's interface.
-    pub fn export(&mut self, module: Atom, item: Cell) -> Result<()> {
-        if self.is_operator_term(item) {
-            let operator = self.heap.record(item)?;
-            self.declare_operator(&operator)?;
-            self.db.modules.interfaces.entry(module).or_default().operators.push(operator);
-        } else {
-            let (_, functor) = self.expect_indicator(item, module)?;
-            self.db.modules.interfaces.entry(module).or_default().exports.push(functor);
-        }
-        Ok(())
+/// Adds a predicate or an operator to the module's interface.
+pub fn export(m: &mut Machine, module: Atom, item: Cell) -> Result<()> {
+    if is_operator_term(m, item) {
+        let operator = m.heap.record(item)?;
+        declare_operator(m, &operator)?;
+        m.db.modules.interfaces.entry(module).or_default().operators.push(operator);
+    } else {
+        let (_, functor) = m.expect_indicator(item, module)?;
+        m.db.modules.interfaces.entry(module).or_default().exports.push(functor);
     }
+    Ok(())
+}
 
-    /// Lets the directive `op(_, _, user:Names)` outlast the module's file.
-    pub(super) fn share_operator(&mut self, directive: Cell, names: Cell) -> Result<()> {
-        let module = self.loader.module();
-        if strip_module(&self.heap, names, module).1 != module {
-            let operator = self.heap.record(directive)?;
-            self.loading().shared_operators.push(operator);
-        }
-        Ok(())
+/// Lets the directive `op(_, _, user:Names)` outlast the module's file.
+pub(super) fn share_operator(m: &mut Machine, directive: Cell, names: Cell) -> Result<()> {
+    let module = m.stores.get::<Loader>().module();
+    if strip_module(&m.heap, names, module).1 != module {
+        let operator = m.heap.record(directive)?;
+        loading(m).shared_operators.push(operator);
     }
+    Ok(())
+}
 
-    /// `ops` is the table as it was before the module.
-    pub(super) fn end_module(&mut self, ops: Ops) {
-        self.ops = ops;
-        for operator in std::mem::take(&mut self.loading().shared_operators) {
-            // Its directive has reported any error.
-            let _ = self.declare_operator(&operator);
+/// `ops` is the table as it was before the module.
+pub(super) fn end_module(m: &mut Machine, ops: Ops) {
+    m.ops = ops;
+    for operator in std::mem::take(&mut loading(m).shared_operators) {
+        // Its directive has reported any error.
+        let _ = declare_operator(m, &operator);
+    }
+    let (module, location) = (m.stores.get::<Loader>().module(), loading(m).header.take());
+    for functor in interface(m, module).exports {
+        if m.db.lookup(module, functor).is_none() {
+            let message = format!("{} is exported, but not defined", m.show_indicator(functor));
+            report(m, Diagnostic { severity: Severity::Error, message, location: location.clone() });
         }
-        let (module, location) = (self.loader.module(), self.loading().header.take());
-        for functor in self.interface(module).exports {
-            if self.db.lookup(module, functor).is_none() {
-                let message = format!("{} is exported, but not defined", self.show_indicator(functor));
-                self.report(Diagnostic { severity: Severity::Error, message, location: location.clone() });
-            }
+    }
+}
+
+fn interface(m: &Machine, module: Atom) -> Interface {
+    m.db.modules.interfaces.get(&module).cloned().unwrap_or_default()
+}
+
+fn is_operator_term(m: &Machine, term: Cell) -> bool {
+    m.heap.functor(term).is_some_and(|it| it.arity() == 3 && m.atoms.name(it.name()) == "op")
+}
+
+fn declare_operator(m: &mut Machine, operator: &Record) -> Result<()> {
+    let (term, functor) = (m.heap.load(operator)?, m.functor("op", 3));
+    let args = m.heap.args(term).to_vec();
+    m.db.builtin(atom::SYSTEM, functor).map_or(Ok(()), |op| m.run_inline(op, &args).map(drop))
+}
+
+/// Once whatever runs next has loaded `file`, imports from its module, if it has one.
+pub(super) fn then_import(m: &mut Machine, file: Atom, request: Request) -> Result<()> {
+    let import = |m: &mut Machine| {
+        let [file, module, imports, is_reexport] = m.args();
+        let request = Request { module: module.to_atom(), imports, is_reexport: is_reexport.index() == 1 };
+        let from = m.db.modules.interfaces.iter().find(|(_, it)| it.file == Some(file.to_atom()));
+        if let Some((&from, _)) = from {
+            import_from(m, from, request)?;
+        }
+        Ok(Next::Proceed)
+    };
+    let Request { module, imports, is_reexport } = request;
+    m.then(import, [file.cell(), module.cell(), imports, Cell::count(is_reexport.into())])
+}
+
+pub(super) fn import_from(m: &mut Machine, from: Atom, request: Request) -> Result<()> {
+    let Interface { exports, mut operators, .. } = interface(m, from);
+    let except = m.atom("except");
+    let (is_all_but, listed) = match m.heap.unpack(request.imports, except) {
+        Some([list]) => (true, m.heap.list_items(list)?),
+        None if m.heap.deref(request.imports) == Cell::TRUE => (true, Vec::new()),
+        None => (false, m.heap.list_items(request.imports)?),
+    };
+    let (patterns, predicates): (Vec<_>, Vec<_>) =
+        listed.into_iter().partition(|&item| is_operator_term(m, item));
+    // Each predicate, with its name in the importing module.
+    let mut chosen: Vec<_> =
+        exports.iter().filter(|_| is_all_but).map(|&functor| (functor, functor)).collect();
+    for item in predicates {
+        let renaming = m.atom("as");
+        let renamed = m.heap.unpack(item, renaming);
+        let (_, functor) = m.expect_indicator(renamed.map_or(item, |[own, _]| own), from)?;
+        if is_all_but {
+            chosen.retain(|&pair| pair != (functor, functor));
+        } else if from != atom::SYSTEM && !exports.contains(&functor) {
+            let message = format!("{} does not export {}", m.atoms.name(from), m.show_indicator(functor));
+            report_here(m, Severity::Warning, message);
+        }
+        match renamed {
+            Some([_, name]) => chosen.push((functor, Functor::new(m.expect_atom(name)?, functor.arity()))),
+            None if !is_all_but && from != atom::SYSTEM => chosen.push((functor, functor)),
+            None => {}
         }
     }
-
-    fn interface(&self, module: Atom) -> Interface {
-        self.db.modules.interfaces.get(&module).cloned().unwrap_or_default()
+    operators.retain(|operator| is_all_but != matches_any(m, operator, &patterns));
+    for operator in &operators {
+        declare_operator(m, operator)?;
     }
-
-    fn is_operator_term(&self, term: Cell) -> bool {
-        self.heap.functor(term).is_some_and(|it| it.arity() == 3 && self.atoms.name(it.name()) == "op")
+    for &(functor, name) in &chosen {
+        import(m, from, functor, request.module, name);
     }
-
-    fn declare_operator(&mut self, operator: &Record) -> Result<()> {
-        let (term, functor) = (self.heap.load(operator)?, self.functor("op", 3));
-        let args = self.heap.args(term).to_vec();
-        self.db.builtin(atom::SYSTEM, functor).map_or(Ok(()), |op| self.run_inline(op, &args).map(drop))
+    if request.is_reexport {
+        let own = m.db.modules.interfaces.entry(request.module).or_default();
+        own.exports.extend(chosen.into_iter().map(|(_, name)| name));
+        own.operators.extend(operators);
     }
+    Ok(())
+}
 
-    /// Once whatever runs next has loaded `file`, imports from its module, if it has one.
-    pub(super) fn then_import(&mut self, file: Atom, request: Request) -> Result<()> {
-        let import = |m: &mut Machine| {
-            let [file, module, imports, is_reexport] = m.args();
-            let request =
-                Request { module: module.to_atom(), imports, is_reexport: is_reexport.index() == 1 };
-            let from = m.db.modules.interfaces.iter().find(|(_, it)| it.file == Some(file.to_atom()));
-            if let Some((&from, _)) = from {
-                m.import_from(from, request)?;
-            }
-            Ok(Next::Proceed)
-        };
-        let Request { module, imports, is_reexport } = request;
-        self.then(import, [file.cell(), module.cell(), imports, Cell::count(is_reexport.into())])
-    }
+fn matches_any(m: &mut Machine, operator: &Record, patterns: &[Cell]) -> bool {
+    let Ok(term) = m.heap.load(operator) else { return false };
+    patterns.iter().any(|&pattern| {
+        m.copy(pattern).is_ok_and(|pattern| m.heap.tentatively(|heap| heap.unify(term, pattern)))
+    })
+}
 
-    pub(super) fn import_from(&mut self, from: Atom, request: Request) -> Result<()> {
-        let Interface { exports, mut operators, .. } = self.interface(from);
-        let except = self.atom("except");
-        let (is_all_but, listed) = match self.heap.unpack(request.imports, except) {
-            Some([list]) => (true, self.heap.list_items(list)?),
-            None if self.heap.deref(request.imports) == Cell::TRUE => (true, Vec::new()),
-            None => (false, self.heap.list_items(request.imports)?),
-        };
-        let (patterns, predicates): (Vec<_>, Vec<_>) =
-            listed.into_iter().partition(|&item| self.is_operator_term(item));
-        // Each predicate, with its name in the importing module.
-        let mut chosen: Vec<_> =
-            exports.iter().filter(|_| is_all_but).map(|&functor| (functor, functor)).collect();
-        for item in predicates {
-            let renaming = self.atom("as");
-            let renamed = self.heap.unpack(item, renaming);
-            let (_, functor) = self.expect_indicator(renamed.map_or(item, |[own, _]| own), from)?;
-            if is_all_but {
-                chosen.retain(|&pair| pair != (functor, functor));
-            } else if from != atom::SYSTEM && !exports.contains(&functor) {
-                let message =
-                    format!("{} does not export {}", self.atoms.name(from), self.show_indicator(functor));
-                self.report_here(Severity::Warning, message);
-            }
-            match renamed {
-                Some([_, name]) => {
-                    chosen.push((functor, Functor::new(self.expect_atom(name)?, functor.arity())))
-                }
-                None if !is_all_but && from != atom::SYSTEM => chosen.push((functor, functor)),
-                None => {}
-            }
-        }
-        operators.retain(|operator| is_all_but != self.matches_any(operator, &patterns));
-        for operator in &operators {
-            self.declare_operator(operator)?;
-        }
-        for &(functor, name) in &chosen {
-            self.import(from, functor, request.module, name);
-        }
-        if request.is_reexport {
-            let own = self.db.modules.interfaces.entry(request.module).or_default();
-            own.exports.extend(chosen.into_iter().map(|(_, name)| name));
-            own.operators.extend(operators);
-        }
-        Ok(())
+/// Makes `name` in the module `into` mean what `functor` means in `from`.
+fn import(m: &mut Machine, from: Atom, functor: Functor, into: Atom, name: Functor) {
+    let id = m.db.local(from, functor).unwrap_or_else(|| m.db.declare(from, functor));
+    if into == atom::SYSTEM || m.db.local(into, name) == Some(id) {
+        return;
     }
+    if m.db.defined(into, name).is_some() {
+        return warn_of_hidden_import(m, name, id);
+    }
+    let core = m.db.lookup(atom::SYSTEM, name).filter(|&id| m.db[id].is_core);
+    let Some(rival) = m.db.imported(into, name).or(core) else {
+        return m.db.import(into, name, id);
+    };
+    let [from, rival] = [from, m.db[rival].module].map(|module| m.atoms.name(module));
+    let message =
+        format!("cannot import {} from {from}: it already comes from {rival}", m.show_indicator(name));
+    report_here(m, Severity::Error, message);
+}
 
-    fn matches_any(&mut self, operator: &Record, patterns: &[Cell]) -> bool {
-        let Ok(term) = self.heap.load(operator) else { return false };
-        patterns.iter().any(|&pattern| {
-            self.copy(pattern).is_ok_and(|pattern| self.heap.tentatively(|heap| heap.unify(term, pattern)))
-        })
-    }
-
-    /// Makes `name` in the module `into` mean what `functor` means in `from`.
-    fn import(&mut self, from: Atom, functor: Functor, into: Atom, name: Functor) {
-        let id = self.db.local(from, functor).unwrap_or_else(|| self.db.declare(from, functor));
-        if into == atom::SYSTEM || self.db.local(into, name) == Some(id) {
-            return;
-        }
-        if self.db.defined(into, name).is_some() {
-            return self.warn_of_hidden_import(name, id);
-        }
-        let core = self.db.lookup(atom::SYSTEM, name).filter(|&id| self.db[id].is_core);
-        let Some(rival) = self.db.imported(into, name).or(core) else {
-            return self.db.import(into, name, id);
-        };
-        let [from, rival] = [from, self.db[rival].module].map(|module| self.atoms.name(module));
-        let message =
-            format!("cannot import {} from {from}: it already comes from {rival}", self.show_indicator(name));
-        self.report_here(Severity::Error, message);
-    }
-
-    pub(super) fn warn_of_hidden_import(&mut self, name: Functor, hidden: PredicateId) {
-        let (name, from) = (self.show_indicator(name), self.atoms.name(self.db[hidden].module));
-        self.report_here(Severity::Warning, format!("the local {name} hides the one imported from {from}"));
-    }
+pub(super) fn warn_of_hidden_import(m: &mut Machine, name: Functor, hidden: PredicateId) {
+    let (name, from) = (m.show_indicator(name), m.atoms.name(m.db[hidden].module));
+    report_here(m, Severity::Warning, format!("the local {name} hides the one imported from {from}"));
 }

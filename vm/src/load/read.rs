@@ -3,73 +3,70 @@
 use rrvm_runtime::syntax::{ReadOptions, Variable};
 use rrvm_runtime::{Cell, atom};
 
+use super::calls::note_rule;
+use super::{Loader, location_of, report, report_here};
 use crate::diagnostic::{Diagnostic, Severity};
 use crate::machine::Machine;
 
-impl Machine {
-    /// The next term that can be read. If there are hooks, the last is `end_of_file`.
-    pub(super) fn read_clause(&mut self) -> Option<Cell> {
-        loop {
-            let Machine { loader, reader, state, atoms, ops, flags, .. } = self;
-            let source = loader.sources.last_mut()?;
-            let is_quiet = source.is_skipping() || source.is_library;
-            let (input, is_checked) = (&mut source.input, loader.checked.is_some() && !is_quiet);
-            let (chars, from) = (input.text.chars.clone(), input.position);
-            let options = ReadOptions { positions: is_checked, ..flags.read };
-            let read = reader.read(&chars, &mut input.position, &mut state.heap, atoms, ops, options);
-            if let Some((offset, message)) = input.text.unclear_byte(from..input.position) {
-                input.mark(offset);
-                if !is_quiet {
-                    self.report_here(Severity::Error, message);
-                }
-                continue;
+/// The next term that can be read. If there are hooks, the last is `end_of_file`.
+pub(super) fn read_clause(m: &mut Machine) -> Option<Cell> {
+    loop {
+        let Machine { stores, reader, state, atoms, ops, flags, .. } = m;
+        let loader = stores.get_mut::<Loader>();
+        let source = loader.sources.last_mut()?;
+        let is_quiet = source.is_skipping() || source.is_library;
+        let (input, is_checked) = (&mut source.input, loader.checked.is_some() && !is_quiet);
+        let (chars, from) = (input.text.chars.clone(), input.position);
+        let options = ReadOptions { positions: is_checked, ..flags.read };
+        let read = reader.read(&chars, &mut input.position, &mut state.heap, atoms, ops, options);
+        if let Some((offset, message)) = input.text.unclear_byte(from..input.position) {
+            input.mark(offset);
+            if !is_quiet {
+                report_here(m, Severity::Error, message);
             }
-            match read {
-                Ok(Some(parsed)) if parsed.term != atom::END_OF_FILE.cell() => {
-                    input.mark(parsed.start);
-                    if !parsed.variables.is_empty() && !is_quiet && loader.style.singleton {
-                        self.warn_of_variables(&parsed.variables);
-                    }
-                    if is_checked {
-                        self.note_rule(&parsed);
-                    }
-                    return Some(parsed.term);
+            continue;
+        }
+        match read {
+            Ok(Some(parsed)) if parsed.term != atom::END_OF_FILE.cell() => {
+                input.mark(parsed.start);
+                if !parsed.variables.is_empty() && !is_quiet && loader.style.singleton {
+                    warn_of_variables(m, &parsed.variables);
                 }
-                Ok(_) if let Some(outer) = source.including.pop() => source.input = outer,
-                Ok(_) => {
-                    input.position = chars.len();
-                    let is_first = !std::mem::replace(&mut source.has_met_end, true);
-                    return (is_first && source.has_hooks).then_some(atom::END_OF_FILE.cell());
+                if is_checked {
+                    note_rule(m, &parsed);
                 }
-                Err(_) if source.is_skipping() => {}
-                Err(error) => {
-                    source.input.mark(error.offset);
-                    self.report_here(Severity::Error, format!("syntax error: {}", error.fault));
-                }
+                return Some(parsed.term);
+            }
+            Ok(_) if let Some(outer) = source.including.pop() => source.input = outer,
+            Ok(_) => {
+                input.position = chars.len();
+                let is_first = !std::mem::replace(&mut source.has_met_end, true);
+                return (is_first && source.has_hooks).then_some(atom::END_OF_FILE.cell());
+            }
+            Err(_) if source.is_skipping() => {}
+            Err(error) => {
+                source.input.mark(error.offset);
+                report_here(m, Severity::Error, format!("syntax error: {}", error.fault));
             }
         }
     }
+}
 
-    fn warn_of_variables(&mut self, variables: &[Variable]) {
-        let once = variables.iter().filter(|it| it.occurrences == 1 && is_ordinary(it.name));
-        self.warn_of(once, ["singleton variable", "singleton variables"]);
-        let often = variables.iter().filter(|it| it.occurrences > 1 && is_marked_as_singleton(it.name));
-        let titles =
-            ["a variable marked as a singleton appears again", "variables marked as singletons appear again"];
-        self.warn_of(often, titles);
-    }
+fn warn_of_variables(m: &mut Machine, variables: &[Variable]) {
+    let once = variables.iter().filter(|it| it.occurrences == 1 && is_ordinary(it.name));
+    warn_of(m, once, ["singleton variable", "singleton variables"]);
+    let often = variables.iter().filter(|it| it.occurrences > 1 && is_marked_as_singleton(it.name));
+    let titles =
+        ["a variable marked as a singleton appears again", "variables marked as singletons appear again"];
+    warn_of(m, often, titles);
+}
 
-    fn warn_of<'v>(&mut self, variables: impl Iterator<Item = &'v Variable<'v>>, titles: [&str; 2]) {
-        let variables: Vec<_> = variables.collect();
-        let Some(first) = variables.first() else { return };
-        let names: Vec<_> = variables.iter().map(|variable| variable.name).collect();
-        let message = format!("{}: {}", titles[usize::from(names.len() > 1)], names.join(", "));
-        self.report(Diagnostic {
-            severity: Severity::Warning,
-            message,
-            location: self.location_of(first.offset),
-        });
-    }
+fn warn_of<'v>(m: &mut Machine, variables: impl Iterator<Item = &'v Variable<'v>>, titles: [&str; 2]) {
+    let variables: Vec<_> = variables.collect();
+    let Some(first) = variables.first() else { return };
+    let names: Vec<_> = variables.iter().map(|variable| variable.name).collect();
+    let message = format!("{}: {}", titles[usize::from(names.len() > 1)], names.join(", "));
+    report(m, Diagnostic { severity: Severity::Warning, message, location: location_of(m, first.offset) });
 }
 
 /// As in SWI-Prolog, `_name` is an ordinary variable.

@@ -1,28 +1,16 @@
 //! Calling a term: `call/N`, and the bodies of clauses that are too large to compile.
 
 use rrvm_compiler::bytecode::{MAX_ARITY, PredicateId};
+use rrvm_compiler::ir::MetaSpec;
 use rrvm_runtime::error::{Limit, Type};
 use rrvm_runtime::{Atom, Cell, Error, Functor, Heap, Result, View, atom};
 
-use super::{Machine, Next};
+use super::{ChoicePoint, Machine, Next, Unknown};
+use crate::database::{qualify, strip_module};
 
 fn is_control(functor: Functor) -> bool {
     functor.arity() == 2
         && matches!(functor.name(), atom::COMMA | atom::SEMICOLON | atom::ARROW | atom::SOFT_ARROW)
-}
-
-/// Takes the qualifiers off `Module:Term`, and dereferences the term.
-pub fn strip_module(heap: &Heap, mut term: Cell, mut module: Atom) -> (Cell, Atom) {
-    // A cyclic qualification is left as it is, and names no predicate.
-    for _ in 0..heap.top {
-        match heap.unpack(term, atom::COLON) {
-            Some([qualifier, inner]) if let Some(name) = qualifier.as_atom() => {
-                (term, module) = (inner, name)
-            }
-            _ => break,
-        }
-    }
-    (heap.deref(term), module)
 }
 
 /// Checks that `body` is a goal throughout, and wraps each variable that stands for a goal in `call/1`.
@@ -69,10 +57,36 @@ pub fn prepare_body(heap: &mut Heap, body: Cell) -> Result<Cell> {
 }
 
 impl Machine {
-    /// Calls a predicate whose arguments are in the registers.
+    /// Calls a predicate, whose arguments are in the registers, from `module`.
     #[inline]
-    pub fn enter(&self, predicate: PredicateId) -> Next {
-        Next::Jump(self.db[predicate].entry.code.get())
+    pub fn enter_from(&mut self, module: Atom, callee: PredicateId) -> Next {
+        let spec = self.db.to_qualify(module, callee);
+        if spec != MetaSpec::PLAIN {
+            let state = &mut self.state;
+            for (position, _) in spec.iter() {
+                state.x[position] = qualify(&mut state.heap, state.x[position], module);
+            }
+        }
+        self.enter(callee)
+    }
+
+    /// Calls what a name means in `module`. The arguments are in the registers.
+    #[inline]
+    fn call_named(&mut self, module: Atom, functor: Functor) -> Next {
+        match self.db.lookup(module, functor) {
+            Some(predicate) => self.enter_from(module, predicate),
+            None => self.call_undefined(module, functor),
+        }
+    }
+
+    /// Declares nothing if it can help it, since a declaration would keep the name for ever.
+    #[cold]
+    fn call_undefined(&mut self, module: Atom, functor: Functor) -> Next {
+        if self.flags.unknown == Unknown::Warning {
+            let predicate = self.db.declare(module, functor);
+            return self.enter(predicate);
+        }
+        self.call_unknown(module, functor).unwrap_or_else(|error| self.throw(*error, None))
     }
 
     /// Calls a predicate with `args`.
@@ -89,7 +103,7 @@ impl Machine {
             return Error::Instantiation.into();
         }
         let goal = prepare_body(&mut self.heap, goal)?;
-        self.run_body(goal, module, self.choice)
+        self.run_body(goal, module, self.newest())
     }
 
     /// `call/N`: the closure is in the first register, and `extra` more arguments follow it.
@@ -107,8 +121,7 @@ impl Machine {
             let goal = self.state.heap.compound(functor.name(), &self.state.x[..2]);
             return self.call_goal(goal, module);
         }
-        let predicate = self.db.resolve(module, functor);
-        Ok(self.enter_from(module, predicate))
+        Ok(self.call_named(module, functor))
     }
 
     /// The functor of a dereferenced goal, or the error of calling it.
@@ -133,10 +146,10 @@ impl Machine {
     }
 
     /// Runs a prepared body, whose cuts go back to `level`.
-    pub fn run_body(&mut self, mut goal: Cell, mut module: Atom, mut level: usize) -> Result<Next> {
+    pub fn run_body(&mut self, mut goal: Cell, mut module: Atom, mut level: ChoicePoint) -> Result<Next> {
         loop {
             goal = self.heap.deref(goal);
-            let context = [module.cell(), Cell::count(level)];
+            let context = [module.cell(), level.cell()];
             let later = |goal| [goal, context[0], context[1]];
             let (first, otherwise) = match self.heap.view(goal) {
                 View::Atom(atom::TRUE) => return Ok(Next::Proceed),
@@ -168,8 +181,7 @@ impl Machine {
                 _ => {
                     let functor = self.callable(goal)?;
                     self.load_arguments(goal);
-                    let predicate = self.db.resolve(module, functor);
-                    return Ok(self.enter_from(module, predicate));
+                    return Ok(self.call_named(module, functor));
                 }
             };
             self.otherwise(resume_body, later(otherwise))?;
@@ -178,30 +190,44 @@ impl Machine {
                 self.heap.view(first)
             {
                 let commit = if arrow == atom::ARROW { commit } else { commit_softly };
-                self.then(commit, [then, context[0], context[1], Cell::count(self.choice)])?;
-                (goal, level) = (condition, self.choice);
+                self.then(commit, [then, context[0], context[1], self.newest().cell()])?;
+                (goal, level) = (condition, self.newest());
             }
         }
     }
+
+    /// Unifies `pattern` with each candidate in turn. The last that fits leaves no choice point.
+    pub fn each_of(&mut self, pattern: Cell, mut candidates: Vec<Cell>) -> Result<Next> {
+        candidates.retain(|&candidate| self.heap.unifiable(pattern, candidate));
+        (self.x[0], self.x[1]) = (pattern, self.heap.list(&candidates)?);
+        next_candidate(self)
+    }
+}
+
+fn next_candidate(m: &mut Machine) -> Result<Next> {
+    let [pattern, candidates] = m.args();
+    let Some([first, rest]) = m.heap.unpack(candidates, atom::DOT) else { return Ok(Next::Fail) };
+    if rest != Cell::NIL {
+        m.otherwise(next_candidate, [pattern, rest])?;
+    }
+    Ok(m.heap.unify(pattern, first).into())
 }
 
 fn resume_body(m: &mut Machine) -> Result<Next> {
     let [goal, module, level] = m.args();
-    m.run_body(goal, module.to_atom(), level.index())
+    m.run_body(goal, module.to_atom(), ChoicePoint::from_cell(level))
 }
 
 fn commit(m: &mut Machine) -> Result<Next> {
-    m.commit(m.x[3]);
+    m.commit(ChoicePoint::from_cell(m.x[3]));
     resume_body(m)
 }
 
 /// Leaves the condition's choice points, and turns the else branch below them into `fail`.
 fn commit_softly(m: &mut Machine) -> Result<Next> {
-    let otherwise = m.x[3].index();
-    if otherwise == m.choice {
-        m.pop_choice();
-    } else {
-        m.saved_registers(otherwise)[0] = atom::FAIL.cell();
+    let otherwise = ChoicePoint::from_cell(m.x[3]);
+    if !m.drop_if_newest(otherwise) {
+        m.saved_mut(otherwise)[0] = atom::FAIL.cell();
     }
     resume_body(m)
 }

@@ -4,25 +4,28 @@
 //! A cut or an exception cannot stop to run a goal, so it copies the handler and asks for a poll, and the
 //! next landing runs it. Every side effect lies behind a landing, so none can come first.
 
+use std::any::Any;
 use std::collections::VecDeque;
 use std::rc::Rc;
 use std::time::{Duration, Instant};
 
 use rrvm_compiler::bytecode::Code;
-use rrvm_runtime::machine::{CodePtr, choice};
+use rrvm_runtime::machine::CodePtr;
 use rrvm_runtime::{Cell, Record, Result, atom};
 
-use super::{Interrupts, Machine, Next, Redo};
-use crate::foreign::Call;
+use super::steps::Landing;
+use super::{ChoicePoint, Interrupts, Label, Machine, Next};
+
+static CLEANUP: Label = Label(after_failure);
 
 /// How long the handlers of a query that was stopped may take.
 const GRACE: Duration = Duration::from_millis(100);
 
 #[derive(Default)]
 pub(super) struct Cleanups {
-    /// The choice points of the handlers that wait, and of the host's calls that have further answers,
+    /// The choice points of the handlers that wait, and those that own a value,
     /// oldest first.
-    scopes: Vec<(usize, Option<Box<Call>>)>,
+    scopes: Vec<(usize, Option<Box<dyn Any>>)>,
     due: VecDeque<Record>,
     /// How many of those an exception has made due. It takes precedence over any that they raise.
     quiet: usize,
@@ -43,7 +46,7 @@ impl Cleanups {
 impl Machine {
     /// Makes `handler` run once whatever runs next is over.
     pub fn push_cleanup(&mut self, handler: Cell) -> Result<()> {
-        self.push_scope_with(Redo::Plain, after_exit, after_failure, [handler])?;
+        self.push_scope(&CLEANUP, after_exit, [handler])?;
         self.watch(None);
         Ok(())
     }
@@ -53,22 +56,22 @@ impl Machine {
         self.interrupts.set_alarm(self.cleanups.scopes.len().saturating_sub(1), at);
     }
 
-    /// Gives a call to the newest choice point. Cutting that drops the call.
-    pub fn suspend_call(&mut self, call: Call) {
-        self.watch(Some(Box::new(call)));
+    /// Gives a value to the newest choice point. Cutting that drops the value.
+    pub fn attach(&mut self, value: impl Any) {
+        self.watch(Some(Box::new(value)));
     }
 
-    /// Takes the call back, on backtracking into its choice point.
-    pub fn resume_call(&mut self) -> Call {
-        *self.forget_scope().expect("the newest watched choice point is the call's")
+    /// Takes the value back, on backtracking into its choice point.
+    pub fn detach<T: Any>(&mut self) -> T {
+        *self.forget_scope().and_then(|value| value.downcast().ok()).expect("the choice point has the value")
     }
 
-    fn watch(&mut self, call: Option<Box<Call>>) {
-        self.cleanups.scopes.push((self.state.choice, call));
-        self.watched_choice = self.choice;
+    fn watch(&mut self, value: Option<Box<dyn Any>>) {
+        self.cleanups.scopes.push((self.state.choice(), value));
+        self.watched_choice = self.choice();
     }
 
-    fn forget_scope(&mut self) -> Option<Box<Call>> {
+    fn forget_scope(&mut self) -> Option<Box<dyn Any>> {
         let scope = self.cleanups.scopes.pop();
         self.interrupts.keep_alarms(self.cleanups.scopes.len());
         self.watched_choice = self.cleanups.scopes.last().map_or(0, |&(level, _)| level);
@@ -83,7 +86,7 @@ impl Machine {
             if self.forget_scope().is_none() {
                 // A handler that is too large to copy is lost with the memory that it needed.
                 self.cleanups.due.extend(self.recorder.record(&mut self.state.heap, handler));
-                self.heap.limit = 0;
+                self.request_poll();
             }
         }
     }
@@ -121,7 +124,7 @@ impl Machine {
         let enter = |m: &mut Machine| {
             let [args, code] = m.args();
             m.load_arguments(args);
-            Ok(Next::Jump(CodePtr(code.index())))
+            Ok(Next::Jump(Landing(CodePtr(code.index()))))
         };
         self.then(enter, [args, Cell::count(code.0)])?;
         self.run_due_handlers()
@@ -129,7 +132,7 @@ impl Machine {
 
     /// Runs the handlers that the end of a query leaves, each to its end unless the query's limits forbid.
     pub(super) fn finish_cleanups(&mut self) {
-        self.cut_to(choice::HEADER);
+        self.cut_to(ChoicePoint::BOTTOM);
         if self.cleanups.are_due() {
             let deadline = if self.interrupts.check_host().is_ok() {
                 self.interrupts.deadline
@@ -143,13 +146,9 @@ impl Machine {
             lenient.deadline = deadline;
             let strict = std::mem::replace(&mut self.interrupts, lenient);
             self.cleanups.note_exception();
-            self.heap.undo(0);
-            let top = self.heap.top;
-            self.restore();
-            // Global variables still live there.
-            self.heap.top = top;
+            self.abandon_stacks();
             self.first_answer(Cell::TRUE);
-            self.cut_to(choice::HEADER);
+            self.cut_to(ChoicePoint::BOTTOM);
             self.interrupts = strict;
             // Nobody is left to tell of a broken output.
             let _ = self.streams.flush();
@@ -159,13 +158,13 @@ impl Machine {
 }
 
 fn after_exit(m: &mut Machine) -> Result<Next> {
-    let level = m.x[0].index();
-    if m.choice != level {
+    let level = ChoicePoint::from_cell(m.x[0]);
+    if m.newest() != level {
         return Ok(Next::Proceed);
     }
-    let handler = m.saved_registers(level)[0];
+    let handler = m.saved(level)[0];
     m.forget_scope();
-    m.pop_choice();
+    m.commit(level);
     m.run_handler(handler)
 }
 

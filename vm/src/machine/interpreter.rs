@@ -9,8 +9,8 @@ use std::hint::{cold_path, select_unpredictable};
 
 use rrvm_compiler::bytecode::{Instr, Offset, Operand, Part, Pattern, Probe, Reg};
 use rrvm_runtime::arith::Binary;
-use rrvm_runtime::machine::{CodePtr, choice};
-use rrvm_runtime::{Cell, Error, Functor, Heap, Tag};
+use rrvm_runtime::machine::CodePtr;
+use rrvm_runtime::{Cell, Error, Functor, Heap, Result, Tag};
 
 use super::{Machine, Next};
 
@@ -43,7 +43,7 @@ impl Cpu<'_> {
     /// To be called whenever the current frame may have changed or moved.
     #[inline(always)]
     fn find_frame(&mut self) {
-        self.frame = self.m.frames.base().cast::<Cell>().wrapping_add(self.m.frame);
+        self.frame = self.m.frame_end();
     }
 
     #[inline(always)]
@@ -225,9 +225,9 @@ impl Machine {
     pub(super) fn run(&mut self, mut next: Next) {
         loop {
             let at = match next {
-                Next::Jump(at) => at,
-                Next::Proceed => self.continuation,
-                Next::Fail => self.alternative(self.choice),
+                Next::Jump(landing) => landing.0,
+                Next::Proceed => self.continuation(),
+                Next::Fail => self.alternative(self.choice()),
                 Next::Exit => return,
             };
             next = Cpu { m: self, frame: std::ptr::null_mut() }.interpret(at.0 as *const Instr);
@@ -237,7 +237,7 @@ impl Machine {
     /// Raises the error of an instruction, in the name of its built-in or else of its predicate.
     #[cold]
     #[expect(clippy::boxed_local, reason = "unboxing here keeps it out of every caller")]
-    pub(crate) fn throw_at(&mut self, error: Box<Error>, instr: &Instr) -> Next {
+    pub(super) fn throw_at(&mut self, error: Box<Error>, instr: &Instr) -> Next {
         let culprit = match instr {
             Instr::Builtin { id, .. } => Some(self.builtins[*id].functor),
             // Where memory runs out differs between the tiers.
@@ -264,9 +264,16 @@ impl Cpu<'_> {
                     continue;
                 }};
             }
+            macro_rules! stacks {
+                ($($operation:tt)*) => {
+                    // SAFETY: the compiler keeps frames and choice points in step with the code that uses them,
+                    // and debug builds verify that.
+                    unsafe { self.m.$($operation)* }
+                };
+            }
             macro_rules! fail {
                 () => {
-                    goto!(self.m.choice_word(self.m.choice, choice::ALTERNATIVE) as *const Instr)
+                    goto!(self.m.alternative(self.m.choice()).0 as *const Instr)
                 };
             }
             macro_rules! require {
@@ -339,51 +346,57 @@ impl Cpu<'_> {
                     prefer_native!(native);
                 }
                 Instr::Resume { heat, native, .. } => {
-                    if self.m.heap.top >= self.m.heap.limit {
+                    let is_due = native.0.get() == 0 && heat.tick();
+                    if is_due || self.m.heap.top >= self.m.heap.limit {
                         cold_path();
-                        if let Some(next) = attempt!(self.m.poll_on_return(instr.address())) {
+                        if is_due {
+                            self.m.warm(instr, heat);
+                        }
+                        stacks!(set_continuation(instr.address()));
+                        if let Some(next) = attempt!(self.m.poll_on_return()) {
                             return next;
                         }
                         self.find_frame();
                     }
-                    land!(heat, native);
+                    prefer_native!(native);
                 }
                 Instr::Retry { alternative, then, heat, native } => {
                     land!(heat, native);
-                    self.m.restore();
-                    self.m.set_alternative(CodePtr(target(*alternative) as usize));
+                    stacks!(restore());
+                    let newest = self.m.choice();
+                    stacks!(set_alternative(newest, CodePtr(target(*alternative) as usize)));
                     self.find_frame();
                     goto!(target(*then))
                 }
                 Instr::Trust { then, heat, native } => {
                     land!(heat, native);
-                    self.m.restore();
-                    self.m.pop_choice();
+                    stacks!(restore());
+                    stacks!(pop_choice());
                     self.find_frame();
                     goto!(target(*then))
                 }
                 Instr::Live { .. } => {}
 
                 Instr::Call(entry) => {
-                    self.m.continuation = CodePtr(p.wrapping_add(1) as usize);
-                    goto!(entry.code.get().0 as *const Instr)
+                    stacks!(set_continuation(CodePtr(p.wrapping_add(1) as usize)));
+                    goto!(entry.target().0 as *const Instr)
                 }
                 Instr::Execute { pop, entry } => {
                     if *pop {
-                        self.m.pop_frame();
+                        stacks!(pop_frame());
                         self.find_frame();
                     }
-                    goto!(entry.code.get().0 as *const Instr)
+                    goto!(entry.target().0 as *const Instr)
                 }
                 Instr::Proceed { pop } => {
                     if *pop {
-                        self.m.pop_frame();
+                        stacks!(pop_frame());
                         self.find_frame();
                     }
-                    goto!(self.m.continuation.0 as *const Instr)
+                    goto!(self.m.continuation().0 as *const Instr)
                 }
                 Instr::Allocate { slots } => {
-                    attempt!(self.m.push_frame(usize::from(*slots)));
+                    attempt!(stacks!(push_frame(usize::from(*slots))));
                     self.find_frame();
                 }
                 Instr::Jump(offset) => goto!(target(*offset)),
@@ -391,26 +404,25 @@ impl Cpu<'_> {
 
                 Instr::Try { registers, alternative, then, seen } => {
                     seen.mark();
-                    attempt!(
-                        self.m.push_choice(usize::from(*registers), CodePtr(target(*alternative) as usize))
-                    );
+                    let alternative = CodePtr(target(*alternative) as usize);
+                    attempt!(stacks!(push_choice(usize::from(*registers), alternative)));
                     goto!(target(*then))
                 }
                 Instr::Branch { alternative } => {
-                    self.m.continuation = CodePtr(target(*alternative).wrapping_add(1) as usize);
-                    attempt!(self.m.push_choice(0, CodePtr(target(*alternative) as usize)));
+                    stacks!(set_continuation(CodePtr(target(*alternative).wrapping_add(1) as usize)));
+                    attempt!(stacks!(push_choice(0, CodePtr(target(*alternative) as usize))));
                 }
-                Instr::Level { dst } => self.set(*dst, Cell::count(self.m.choice)),
+                Instr::Level { dst } => self.set(*dst, Cell::count(self.m.choice())),
                 Instr::Cut { level } => {
                     let level = self.get(*level);
-                    self.m.cut_to(level.index());
+                    stacks!(cut_to_level(level.index()));
                 }
                 Instr::SoftCut { level, dead } => {
                     let level = self.get(*level).index();
-                    if level == self.m.choice {
-                        self.m.pop_choice();
+                    if level == self.m.choice() {
+                        stacks!(pop_choice());
                     } else {
-                        self.m.choices.write(level - choice::ALTERNATIVE, target(*dead) as u64);
+                        stacks!(set_alternative(level, CodePtr(target(*dead) as usize)));
                     }
                 }
 
@@ -502,7 +514,8 @@ impl Cpu<'_> {
                 Instr::Identical { expected, left, right, otherwise } => {
                     let (left, right) = (self.value(*left), self.value(*right));
                     let is_plain = left.is_immediate() || left.is_var();
-                    let same = left == right || (!is_plain && identical_slowly(self.m, left, right));
+                    let same =
+                        left == right || (!is_plain && attempt!(identical_slowly(self.m, left, right)));
                     require!(same == *expected, otherwise);
                 }
                 Instr::IdenticalConst { expected, src, otherwise, value } => {
@@ -584,8 +597,8 @@ impl Cpu<'_> {
                     return result.unwrap_or_else(|error| self.m.throw(*error, None));
                 }
                 Instr::Redo { .. } => {
-                    // SAFETY: only `Machine::push_redo` makes this instruction an alternative.
-                    let result = unsafe { self.m.run_redo() };
+                    // SAFETY: only a step's choice point has this instruction as its alternative.
+                    let result = unsafe { self.m.run_redo(instr.address()) };
                     return result.unwrap_or_else(|error| self.m.throw(*error, None));
                 }
             }
@@ -608,7 +621,6 @@ fn on_small(op: Binary, left: Cell, right: i64) -> Option<Cell> {
 }
 
 #[inline(never)]
-fn identical_slowly(m: &mut Machine, a: Cell, b: Cell) -> bool {
-    m.count_walk();
-    m.heap.identical(a, b)
+fn identical_slowly(m: &mut Machine, a: Cell, b: Cell) -> Result<bool> {
+    m.spend_on_walk().map(|()| m.heap.identical(a, b))
 }

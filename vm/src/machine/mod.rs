@@ -2,20 +2,29 @@
 //!
 //! Rust code never calls Prolog. Where it must, it leaves a frame that names the function to go on
 //! with, and returns to the interpreter (see [`steps`]). So the native stack never grows with a program.
+//!
+//! Nothing here names a layer above. Those add built-ins and [`stores`] through the [`Registry`].
 
+mod arguments;
 mod arithmetic;
+mod builtins;
 mod call;
+mod clauses;
 mod cleanup;
+mod clock;
 mod exceptions;
 mod flags;
 mod interpreter;
 mod interrupts;
-mod messages;
+mod link;
 mod native;
 mod poll;
 mod query;
+mod show;
 mod steps;
+mod stores;
 mod tiering;
+mod update;
 
 use std::ops::{Deref, DerefMut};
 use std::time::{Duration, Instant};
@@ -26,22 +35,23 @@ use rrvm_runtime::syntax::{Ops, Reader};
 use rrvm_runtime::term::Recorder;
 use rrvm_runtime::{Atom, Atoms, Cell, Functor, Result};
 
+use self::builtins::Builtins;
 use self::poll::Pacing;
 use self::steps::Stubs;
-use crate::builtins::{Bags, Builtins, Globals, Laps, Positions};
+use self::stores::Stores;
 use crate::database::Database;
-use crate::foreign::Foreign;
-use crate::load::Loader;
 use crate::options::Options;
 use crate::stats::Stats;
 use crate::streams::Streams;
-use crate::unfold::Unfolding;
 
-pub use call::{prepare_body, strip_module};
+pub use builtins::Registry;
+pub use call::prepare_body;
+pub use clauses::Purpose;
 pub use flags::{Flags, Unknown};
 pub use interrupts::Interrupts;
 pub use query::Outcome;
-pub use steps::{Next, Redo, Step};
+pub use steps::{ChoicePoint, Label, Next, Step};
+pub use stores::Store;
 
 /// Native code finds the state at the machine's own address.
 #[repr(C)]
@@ -52,14 +62,8 @@ pub struct Machine {
     pub evaluator: Evaluator,
     pub builtins: Builtins,
     pub db: Database,
-    pub unfolding: Unfolding,
-    pub foreign: Foreign,
-    pub loader: Loader,
     pub streams: Streams,
-    pub bags: Bags,
-    pub globals: Globals,
-    pub laps: Laps,
-    pub positions: Positions,
+    pub stores: Stores,
     pub reader: Reader,
     pub recorder: Recorder,
     pub options: Options,
@@ -68,9 +72,10 @@ pub struct Machine {
     pub stats: Stats,
     /// Cells that the host holds across a run. The collector updates them.
     pub roots: Vec<Cell>,
-    /// How many registers hold the arguments of the running step.
-    pub arity: usize,
+    arity: usize,
     outcome: Option<Outcome>,
+    /// At the interrupts, so far.
+    looks: u32,
     pacing: Pacing,
     cleanups: cleanup::Cleanups,
     born: Instant,
@@ -96,24 +101,16 @@ impl DerefMut for Machine {
 }
 
 impl Machine {
-    pub fn new(mut options: Options, streams: Streams) -> Box<Machine> {
+    pub fn new(mut options: Options, streams: Streams, registry: Registry) -> Box<Machine> {
         options.memory_limit = options.memory_limit.min(poll::highest_memory_limit());
-        let mut atoms = Atoms::default();
+        let Registry { mut atoms, builtins, stores } = registry;
         let stubs = Stubs::new();
-        let builtins = Builtins::new(&mut atoms);
         Box::new(Machine {
             state: State::new(stubs.bottom()),
             ops: Ops::new(&mut atoms, options.dialect),
             evaluator: Evaluator::new(&mut atoms, options.dialect),
-            db: Database::new(&builtins, &mut atoms),
-            unfolding: Unfolding::new(&mut atoms),
-            foreign: Foreign::default(),
-            loader: Loader::default(),
-            bags: Bags::default(),
-            globals: Globals::default(),
+            db: Database::new(builtins.iter().map(|(id, it)| (id, it.functor, it.is_core)), &mut atoms),
             cleanups: cleanup::Cleanups::default(),
-            laps: Laps::default(),
-            positions: Positions::default(),
             reader: Reader::default(),
             recorder: Recorder::default(),
             flags: Flags::new(options.dialect),
@@ -121,6 +118,7 @@ impl Machine {
             stats: Stats::default(),
             roots: Vec::new(),
             arity: 0,
+            looks: 0,
             outcome: None,
             born: Instant::now(),
             pacing: Pacing::default(),
@@ -128,6 +126,7 @@ impl Machine {
             native: native::NativeTier::default(),
             atoms,
             builtins,
+            stores,
             streams,
             options,
             stubs,
@@ -167,16 +166,12 @@ impl Machine {
     }
 
     /// The time, as a cell that can wait in a frame.
-    pub fn clock(&self) -> Cell {
+    pub fn now(&self) -> Cell {
         Cell::small(self.born.elapsed().as_nanos() as i64 & Cell::MAX_INT)
     }
 
-    pub fn time_since(&self, clock: Cell) -> Duration {
-        self.born.elapsed().saturating_sub(Duration::from_nanos(clock.index() as u64))
-    }
-
-    pub fn stats(&self) -> Stats {
-        Stats { steps_covered: self.unfolding.steps_covered(), ..self.stats.clone() }
+    pub fn time_since(&self, start: Cell) -> Duration {
+        self.born.elapsed().saturating_sub(Duration::from_nanos(start.index() as u64))
     }
 
     /// Runs `work`, and then frees what it built on the heap. It must not bind older variables.
@@ -185,16 +180,5 @@ impl Machine {
         let result = work(self);
         self.heap.top = top;
         result
-    }
-
-    /// Removes the choice points newer than `level`.
-    #[inline(always)]
-    pub fn cut_to(&mut self, level: usize) {
-        if level < self.choice {
-            if level < self.watched_choice {
-                self.cut_cleanups(level);
-            }
-            self.cut(level);
-        }
     }
 }

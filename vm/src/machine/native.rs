@@ -54,9 +54,7 @@ impl Machine {
         if instr.native().is_none() {
             self.note_miss(instr);
         } else if self.fuel < 0 {
-            // The memory limit is due for a look as well, which the landing's poll takes.
-            self.heap.limit = 0;
-            self.check_interrupts().map_err(|error| self.throw_at(error, instr))?;
+            self.request_poll();
         }
         Ok(CodePtr(at))
     }
@@ -102,12 +100,12 @@ impl Machine {
                 .map_or(reply::UNKNOWN, verdict),
             Instr::Test { test, src, .. } => verdict(test.holds(&self.heap, self.heap.deref(self.read(src)))),
             Instr::Identical { left, right, .. } => {
-                self.count_walk();
+                self.spend_on_walk()?;
                 verdict(self.heap.identical(self.read(left), self.read(right)))
             }
             Instr::PutLiteral { ref value, .. } => value.build(&mut self.heap).bits(),
             Instr::Retry { .. } | Instr::Trust { .. } => {
-                let mark = self.choice_word(self.choice, choice::TRAIL);
+                let mark = self.choice_word(self.choice(), choice::TRAIL);
                 self.heap.undo(mark);
                 reply::YES
             }

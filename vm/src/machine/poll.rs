@@ -7,7 +7,7 @@ use rrvm_runtime::machine::{CodePtr, address_space};
 use rrvm_runtime::{Error, Result};
 
 use super::interpreter::live_slots;
-use super::{Machine, Next};
+use super::{Machine, Next, Store};
 
 #[derive(Default)]
 pub(super) struct Pacing {
@@ -15,17 +15,15 @@ pub(super) struct Pacing {
     next_collection: usize,
     /// How much garbage that allows for.
     allowance: usize,
-    /// Counts for [`Machine::count_walk`].
-    walks: u32,
+    /// The bytes that [`Machine::admit`] grants without counting.
+    credit: usize,
 }
 
 /// Small enough to stay in the cache, large enough that the roots are seldom scanned.
 const MIN_ALLOWANCE: usize = 8 << 20;
 const GROWTH_WHILE_BUILDING: usize = 3;
-/// Native calls, or redos, between two looks at the interrupts. One less than a prime, so that the
-/// polls do not keep falling on the same place in a loop.
-const FUEL: isize = 16_380;
-const WALKS_PER_LOOK: u32 = 32;
+/// How much the stores may grow before all of them are counted again.
+const MAX_CREDIT: usize = 64 << 10;
 
 /// The stacks survive a refusal by the system, but Rust's collections abort. So the limit must come first,
 /// with room for spare capacity, temporaries and the program's own code.
@@ -34,29 +32,10 @@ pub(super) fn highest_memory_limit() -> usize {
 }
 
 impl Machine {
-    pub fn check_interrupts(&mut self) -> Result<()> {
-        self.fuel = FUEL;
-        self.interrupts.check()
-    }
-
-    /// Notes an operation that may go through a large term. Fuel alone would let thousands of those pass,
-    /// so every few of them look at the interrupts, and bring the next poll forward if one is due.
-    #[inline]
-    pub fn count_walk(&mut self) {
-        self.pacing.walks = self.pacing.walks.wrapping_add(1);
-        if self.pacing.walks.is_multiple_of(WALKS_PER_LOOK) && self.interrupts.are_due() {
-            (self.heap.limit, self.fuel) = (0, 0);
-        }
-    }
-
     /// The memory that counts against the limit and that no collection can free.
     fn bytes_beside_heap(&self) -> usize {
-        self.stack_bytes()
-            + self.db.bytes()
-            + self.atoms.bytes()
-            + self.bags.bytes()
-            + self.globals.bytes()
-            + self.streams.bytes()
+        let stores: usize = self.stores.iter().map(Store::bytes).sum();
+        self.stack_bytes() + self.db.bytes() + self.atoms.bytes() + self.streams.bytes() + stores
     }
 
     pub fn memory_in_use(&self) -> usize {
@@ -65,12 +44,22 @@ impl Machine {
 
     /// Refuses to let the database or another store grow by `bytes` if that comes close to the limit.
     /// Unwinding does not shrink the database, so the handler of the error needs the rest to run in.
+    #[inline]
     pub fn admit(&mut self, bytes: usize) -> Result<()> {
-        let most = self.options.memory_limit - self.options.memory_limit / 16;
-        if self.bytes_beside_heap().saturating_add(bytes) > most && !self.loader.is_in_library() {
-            return Error::OUT_OF_MEMORY.into();
+        /// The least that anything takes, with what the allocator spends on it.
+        const LEAST: usize = 64;
+        match self.pacing.credit.checked_sub(bytes.saturating_add(LEAST)) {
+            Some(rest) => self.pacing.credit = rest,
+            None => self.pacing.credit = self.room_after(bytes)?.min(MAX_CREDIT),
         }
         Ok(())
+    }
+
+    #[cold]
+    fn room_after(&self, bytes: usize) -> Result<usize> {
+        let most = self.options.memory_limit - self.options.memory_limit / 16;
+        let room = most.checked_sub(self.bytes_beside_heap().saturating_add(bytes));
+        room.or(self.db.is_library_open().then_some(0)).ok_or_else(|| Error::OUT_OF_MEMORY.into())
     }
 
     /// The poll of the `Enter` at `code`. It may send the call elsewhere first.
@@ -79,13 +68,12 @@ impl Machine {
         if self.cleanups.are_due() {
             return self.run_due_handlers_before(code, arity).map(Some);
         }
-        self.poll(arity).map(|()| self.recheck(code))
+        self.poll(arity).map(|()| self.offer_poll(code))
     }
 
-    /// The same for the `Resume` at `code`.
+    /// The same for a `Resume`, which must be the continuation.
     #[cold]
-    pub(super) fn poll_on_return(&mut self, code: CodePtr) -> Result<Option<Next>> {
-        self.continuation = code;
+    pub(super) fn poll_on_return(&mut self) -> Result<Option<Next>> {
         if self.cleanups.are_due() {
             return self.run_due_handlers().map(Some);
         }
@@ -94,7 +82,10 @@ impl Machine {
 
     /// `continuation` must describe the current frame, and only the first `registers` may be live.
     fn poll(&mut self, registers: usize) -> Result<()> {
-        self.check_interrupts()?;
+        if self.fuel >= 0 && self.heap.top < self.heap.limit {
+            return Ok(());
+        }
+        self.refuel()?;
         self.heap.prune_blobs();
         let used = self.memory_in_use();
         self.stats.peak_memory = self.stats.peak_memory.max(used);
@@ -102,14 +93,20 @@ impl Machine {
             || used > self.options.memory_limit
             || self.options.stress_gc
         {
-            self.collect_garbage(registers, used > self.options.memory_limit / 2 || self.options.stress_gc)?;
+            self.collect(registers, used > self.options.memory_limit / 2 || self.options.stress_gc)?;
         }
         self.plan_heap()
     }
 
-    pub fn collect_garbage(&mut self, registers: usize, is_thorough: bool) -> Result<()> {
+    /// `garbage_collect/0`. Only a step may call this, and it must hold no cell afterwards.
+    pub fn collect_garbage(&mut self) -> Result<()> {
+        self.collect(0, true)
+    }
+
+    fn collect(&mut self, registers: usize, is_thorough: bool) -> Result<()> {
         let (start, before) = (Instant::now(), self.heap.top);
-        self.state.collect(registers, [&mut self.roots, &mut self.globals.holders], live_slots, is_thorough);
+        let mut roots: Vec<_> = self.stores.iter_mut().map(Store::roots).chain([&mut *self.roots]).collect();
+        self.state.collect(registers, &mut roots, live_slots, is_thorough);
         self.stats.collections += 1;
         self.stats.gc_time += start.elapsed();
         // Data that is all still live is being built, and will be live at the next collection too.
@@ -143,7 +140,7 @@ impl Machine {
         let until_collection = self.pacing.next_collection.saturating_sub(self.heap.bytes());
         self.heap.plan(until_collection, ceiling)?;
         if self.options.stress_gc || self.cleanups.are_due() {
-            self.heap.limit = 0;
+            self.request_poll();
         }
         Ok(())
     }
@@ -153,7 +150,7 @@ impl Machine {
         self.heap.prune_blobs();
         self.pace(1);
         if self.plan_heap().is_err() {
-            self.heap.limit = 0;
+            self.request_poll();
         }
     }
 }

@@ -3,10 +3,9 @@
 use std::time::Instant;
 
 use rrvm_runtime::error::Stop;
-use rrvm_runtime::machine::frame;
 use rrvm_runtime::{Cell, Record, Result, atom};
 
-use super::{Machine, Next};
+use super::{ChoicePoint, Machine, Next};
 
 #[derive(Debug)]
 pub enum Outcome {
@@ -26,7 +25,7 @@ impl Machine {
         self.repace();
         self.drive(|m| {
             m.otherwise(exhausted, [])?;
-            m.then(succeeded, [Cell::count(m.choice)])?;
+            m.then(succeeded, [m.newest().cell()])?;
             m.call_goal(goal, atom::USER)
         })
     }
@@ -54,15 +53,12 @@ impl Machine {
     pub fn reset(&mut self) {
         self.finish_cleanups();
         self.interrupts.keep_alarms(0);
-        self.heap.undo(0);
-        self.store_globals();
-        self.restore();
-        debug_assert_eq!((self.frame, self.heap.top), (frame::HEADER, 0));
+        self.abandon_stacks();
+        self.stores.iter_mut().for_each(|store| store.unwind(ChoicePoint::BOTTOM));
+        self.announce_query_end();
+        self.clear_stacks();
         self.roots.clear();
-        self.bags.truncate(0);
-        self.loader.truncate(0);
         self.streams.abandon_captures();
-        self.unfolding.cache.clear_if_full();
         self.sweep_code();
         self.repace();
     }
@@ -70,7 +66,7 @@ impl Machine {
 
 fn succeeded(m: &mut Machine) -> Result<Next> {
     let [barrier] = m.args();
-    Ok(m.exit(Outcome::Answer { is_last: m.choice == barrier.index() }))
+    Ok(m.exit(Outcome::Answer { is_last: m.newest().cell() == barrier }))
 }
 
 fn exhausted(m: &mut Machine) -> Result<Next> {

@@ -4,9 +4,12 @@
 //! next. [`Machine::then`] makes one the continuation, and [`Machine::otherwise`] makes one the alternative.
 //! The arguments wait in an ordinary frame or choice point, so they are collected, and survive
 //! backtracking into the goal, like any clause's.
+//!
+//! This module is the safe interface to the stacks. Through it a step can jump only to the start of code,
+//! change only what a step has saved, and cut only to a choice point that exists.
 #![allow(unsafe_code)]
 
-use rrvm_compiler::bytecode::{Instr, Native};
+use rrvm_compiler::bytecode::{Code, Instr, Native, PredicateId};
 use rrvm_runtime::machine::{CodePtr, choice};
 use rrvm_runtime::{Cell, Result, atom};
 
@@ -14,13 +17,16 @@ use super::Machine;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Next {
-    /// To a landing.
-    Jump(CodePtr),
+    Jump(Landing),
     Proceed,
     Fail,
     /// Back to the host.
     Exit,
 }
+
+/// The start of live code. Only the machine can name one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Landing(pub(super) CodePtr);
 
 impl From<bool> for Next {
     fn from(succeeded: bool) -> Next {
@@ -30,17 +36,27 @@ impl From<bool> for Next {
 
 pub type Step = fn(&mut Machine) -> Result<Next>;
 
-/// The kinds of choice point that the machine looks for on the stack.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Redo {
-    Plain,
-    Catch,
-    /// An open walk over a predicate's clauses.
-    Clauses,
-    /// A call that may give up on its derived rules.
-    Replay,
-    /// The recursive calls of a derived rule, which must have one answer.
-    Watch,
+/// An alternative whose choice points can be found again. It is a `static`, which its address identifies.
+pub struct Label(pub Step);
+
+/// Names a choice point for as long as that exists. A newer one is greater.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct ChoicePoint(pub(super) usize);
+
+impl ChoicePoint {
+    /// Older than any of a query's.
+    pub const BOTTOM: ChoicePoint = ChoicePoint(choice::HEADER);
+
+    /// The form in which it waits in a frame, which is also that of a clause's cut level.
+    #[inline(always)]
+    pub fn cell(self) -> Cell {
+        Cell::count(self.0)
+    }
+
+    #[inline(always)]
+    pub fn from_cell(cell: Cell) -> ChoicePoint {
+        ChoicePoint(cell.index().max(choice::HEADER))
+    }
 }
 
 const MAX_SAVED: usize = 15;
@@ -48,8 +64,10 @@ const MAX_SAVED: usize = 15;
 pub(super) struct Stubs {
     /// By the number of arguments.
     returns: [[Instr; 2]; MAX_SAVED + 1],
-    /// By kind.
-    redos: [Instr; Redo::Watch as usize + 1],
+    /// The alternative of a choice point whose last cell is a [`Step`].
+    plain: Instr,
+    /// The same for a [`Label`].
+    labelled: Instr,
 }
 
 impl Stubs {
@@ -58,7 +76,8 @@ impl Stubs {
             returns: std::array::from_fn(|count| {
                 [Instr::resume((1 << count) - 1), Instr::Step { count: count as u8 }]
             }),
-            redos: std::array::from_fn(|_| Instr::Redo { native: Native::default() }),
+            plain: Instr::Redo { native: Native::default() },
+            labelled: Instr::Redo { native: Native::default() },
         })
     }
 
@@ -68,6 +87,7 @@ impl Stubs {
     }
 }
 
+/// An address fits a small integer on every supported target.
 fn encode(step: Step) -> Cell {
     Cell::count(step as usize)
 }
@@ -75,20 +95,48 @@ fn encode(step: Step) -> Cell {
 /// # Safety
 /// `cell` must come from [`encode`].
 unsafe fn decode(cell: Cell) -> Step {
-    // SAFETY: the address of a `Step`, which fits a small integer on every supported target.
+    // SAFETY: it is the address of a `Step`.
     unsafe { std::mem::transmute::<usize, Step>(cell.index()) }
 }
 
+impl Label {
+    fn cell(&'static self) -> Cell {
+        Cell::count(std::ptr::from_ref(self) as usize)
+    }
+}
+
 impl Machine {
+    /// Calls a predicate whose arguments are in the registers.
+    #[inline]
+    pub fn enter(&self, predicate: PredicateId) -> Next {
+        Next::Jump(Landing(self.db[predicate].entry.target()))
+    }
+
+    /// The same for code from [`Machine::compile`]. The step must return this before it compiles again.
+    #[inline]
+    pub fn enter_code(&self, code: &Code) -> Next {
+        debug_assert!(self.db.code.owner(code.start()).is_some());
+        Next::Jump(Landing(code.start()))
+    }
+
+    /// How many registers hold the arguments of the running step.
+    #[inline]
+    pub fn arity(&self) -> usize {
+        self.arity
+    }
+
     /// Makes `step` run, with `args`, on each success of whatever runs next.
     #[inline]
     pub fn then<const N: usize>(&mut self, step: Step, args: [Cell; N]) -> Result<()> {
         const { assert!(N <= MAX_SAVED) };
-        self.push_frame(N + 1)?;
-        for (slot, arg) in args.into_iter().chain([encode(step)]).enumerate() {
-            self.set_slot(slot, arg);
+        // SAFETY: the stub declares `N` slots live, and `run_step` finds the step behind them.
+        unsafe {
+            self.state.push_frame(N + 1)?;
+            for (slot, arg) in args.into_iter().chain([encode(step)]).enumerate() {
+                self.state.set_slot(slot, arg);
+            }
+            self.state.set_continuation(self.stubs.returns[N][0].address());
         }
-        self.continuation = self.stubs.returns[N][0].address();
         Ok(())
     }
 
@@ -96,14 +144,23 @@ impl Machine {
     #[inline]
     pub fn otherwise<const N: usize>(&mut self, step: Step, args: [Cell; N]) -> Result<()> {
         self.x[..N].copy_from_slice(&args);
-        self.push_redo(Redo::Plain, step, N)
+        self.push_redo(step, N)
     }
 
     /// The same, with the first `count` registers as the arguments.
     #[inline]
-    pub fn push_redo(&mut self, kind: Redo, step: Step, count: usize) -> Result<()> {
+    fn push_redo(&mut self, step: Step, count: usize) -> Result<()> {
         self.x[count] = encode(step);
-        self.state.push_choice(count + 1, self.stubs.redos[kind as usize].address())
+        // SAFETY: this is what `run_redo` expects of that stub.
+        unsafe { self.state.push_choice(count + 1, self.stubs.plain.address()) }
+    }
+
+    /// The same, for a choice point that [`Machine::labelled`] finds.
+    #[inline]
+    pub fn push_labelled(&mut self, label: &'static Label, count: usize) -> Result<()> {
+        self.x[count] = label.cell();
+        // SAFETY: this is what `run_redo` expects of that stub.
+        unsafe { self.state.push_choice(count + 1, self.stubs.labelled.address()) }
     }
 
     /// Runs whatever comes next to its first answer and undoes it, like `\+ \+`. Then runs `step` with
@@ -112,24 +169,145 @@ impl Machine {
     pub fn probe<const N: usize>(&mut self, step: Step, args: [Cell; N]) -> Result<()> {
         self.x[0] = atom::FALSE.cell();
         self.x[1..=N].copy_from_slice(&args);
-        self.push_redo(Redo::Plain, step, N + 1)?;
+        self.push_redo(step, N + 1)?;
         let note_success = |m: &mut Machine| {
-            let level = m.x[0].index();
-            m.cut_to(level);
-            m.saved_registers(level)[0] = Cell::TRUE;
+            let own = ChoicePoint::from_cell(m.x[0]);
+            m.cut_to(own);
+            m.saved_mut(own)[0] = Cell::TRUE;
             Ok(Next::Fail)
         };
-        self.then(note_success, [Cell::count(self.choice)])
+        self.then(note_success, [self.newest().cell()])
     }
 
-    /// Removes the choice point `level` and all newer ones.
+    /// Pushes a frame and, above it, a choice point that saves `saved`. `leave` runs on each exit from whatever
+    /// runs next, with that choice point as its argument.
+    pub fn push_scope<const N: usize>(
+        &mut self,
+        label: &'static Label,
+        leave: Step,
+        saved: [Cell; N],
+    ) -> Result<()> {
+        self.then(leave, [Cell::count(0)])?;
+        self.x[..N].copy_from_slice(&saved);
+        self.push_labelled(label, N)?;
+        let own = self.newest().cell();
+        // SAFETY: the slot is the argument of `leave`.
+        unsafe { self.state.set_slot(0, own) };
+        Ok(())
+    }
+
+    /// Returns to just before a scope, and leaves what it saved in the registers.
+    pub fn leave_scope(&mut self, scope: ChoicePoint) {
+        self.cut_to(scope);
+        assert!(self.alternative(self.choice()) == self.stubs.labelled.address() && self.newest() == scope);
+        self.stores.iter_mut().for_each(|store| store.unwind(scope));
+        // SAFETY: a step's choice point is never the bottom one, and its continuation fits its frame.
+        unsafe {
+            self.state.restore();
+            self.state.pop_choice();
+        }
+        assert!(self.continuation() == self.stubs.returns[1][0].address());
+        // SAFETY: that continuation means a frame of `then`, which has a parent.
+        unsafe { self.state.pop_frame() };
+    }
+
+    /// The newest scope with this label that has not exited. Its choice point may outlive its goal, so that is
+    /// one whose frame is an ancestor of the current one.
+    pub fn active_scope(&self, label: &'static Label) -> Option<ChoicePoint> {
+        let mut ancestor = self.frame();
+        self.labelled(label).find(|scope| {
+            let own = self.choice_word(scope.0, choice::FRAME);
+            while ancestor > own {
+                ancestor = self.parent(ancestor);
+            }
+            ancestor == own
+        })
+    }
+
+    #[inline(always)]
+    pub fn newest(&self) -> ChoicePoint {
+        ChoicePoint(self.choice())
+    }
+
+    /// The choice points with this label, newest first.
+    pub fn labelled(&self, label: &'static Label) -> impl Iterator<Item = ChoicePoint> {
+        self.choice_points().map(ChoicePoint).filter(move |&point| self.has_label(point, label))
+    }
+
     #[inline]
-    pub fn commit(&mut self, level: Cell) {
-        self.cut_to(self.choice_word(level.index(), choice::PREVIOUS));
+    pub fn has_label(&self, point: ChoicePoint, label: &'static Label) -> bool {
+        point <= self.newest()
+            && self.alternative(point.0) == self.stubs.labelled.address()
+            && self.saved_registers(point.0).last() == Some(&label.cell())
     }
 
-    pub fn is_redo(&self, choice: usize, kind: Redo) -> bool {
-        self.alternative(choice) == self.stubs.redos[kind as usize].address()
+    /// The arguments that a step's choice point holds.
+    #[inline]
+    pub fn saved(&self, point: ChoicePoint) -> &[Cell] {
+        let alternative = self.alternative(point.0);
+        assert!(alternative == self.stubs.plain.address() || alternative == self.stubs.labelled.address());
+        self.saved_registers(point.0).split_last().map_or(&[], |(_, args)| args)
+    }
+
+    /// Backtracking does not undo a change, so a new value must be an atom or a small integer.
+    #[inline]
+    pub fn saved_mut(&mut self, point: ChoicePoint) -> &mut [Cell] {
+        let count = self.saved(point).len();
+        // SAFETY: the step's own cell stays out of reach.
+        unsafe { &mut self.state.saved_registers_mut(point.0)[..count] }
+    }
+
+    /// Removes the choice points newer than `point`.
+    #[inline]
+    pub fn cut_to(&mut self, point: ChoicePoint) {
+        let mut level = self.choice();
+        while level > point.0 {
+            level = self.choice_word(level, choice::PREVIOUS);
+        }
+        // SAFETY: the chain has led there, and no name lies below the bottom one's.
+        unsafe { self.cut_to_level(level) }
+    }
+
+    /// Removes `point` too.
+    #[inline]
+    pub fn commit(&mut self, point: ChoicePoint) {
+        self.cut_to(ChoicePoint(point.0 - 1).max(ChoicePoint::BOTTOM));
+    }
+
+    /// Removes `point` if it is the newest, and tells whether it was.
+    #[inline]
+    pub fn drop_if_newest(&mut self, point: ChoicePoint) -> bool {
+        let is_newest = point == self.newest();
+        if is_newest {
+            self.commit(point);
+        }
+        is_newest
+    }
+
+    /// # Safety
+    /// `level` must name a choice point, unless it is no older than the newest.
+    #[inline(always)]
+    pub(super) unsafe fn cut_to_level(&mut self, level: usize) {
+        if level < self.choice() {
+            if level < self.watched_choice {
+                self.cut_cleanups(level);
+            }
+            // SAFETY: by the caller's word.
+            unsafe { self.state.cut(level) };
+        }
+    }
+
+    /// Undoes the query's bindings, and drops its frames and choice points. Only the host may call this.
+    pub(super) fn abandon_stacks(&mut self) {
+        self.cut_to(ChoicePoint::BOTTOM);
+        // SAFETY: nothing runs while the host has control.
+        unsafe { self.state.abandon() }
+    }
+
+    /// The same, and empties the heap.
+    pub(super) fn clear_stacks(&mut self) {
+        // SAFETY: nothing runs while the host has control.
+        unsafe { self.state.clear() }
     }
 
     /// # Safety
@@ -141,24 +319,32 @@ impl Machine {
         }
         // SAFETY: `then` stored the step after its arguments.
         let step = unsafe { decode(self.slot(count)) };
-        self.pop_frame();
+        // SAFETY: it also saved the continuation there.
+        unsafe { self.state.pop_frame() };
         self.arity = count;
         step(self)
     }
 
     /// # Safety
-    /// The newest choice point must be one that [`Machine::push_redo`] pushed.
+    /// The newest choice point must be a step's, and `stub` its alternative.
     #[inline]
-    pub(super) unsafe fn run_redo(&mut self) -> Result<Next> {
-        self.restore();
-        self.arity = self.state.saved_registers(self.state.choice).len() - 1;
-        self.pop_choice();
-        // SAFETY: `push_redo` stored the step after its arguments.
-        let step = unsafe { decode(self.x[self.arity]) };
-        // A loop of redos enters no predicate. The step of a watched choice point must get to forget it.
-        self.fuel -= 1;
-        if (self.fuel < 0 || self.heap.limit == 0) && self.watched_choice <= self.choice {
-            self.check_interrupts()?;
+    pub(super) unsafe fn run_redo(&mut self, stub: CodePtr) -> Result<Next> {
+        self.arity = self.saved_registers(self.choice()).len() - 1;
+        // SAFETY: it is not the bottom one, and its last cell is a step or a label, as the stub says.
+        let step = unsafe {
+            self.state.restore();
+            self.state.pop_choice();
+            let last = self.x[self.arity];
+            if stub == self.stubs.plain.address() {
+                decode(last)
+            } else {
+                (*(last.index() as *const Label)).0
+            }
+        };
+        // The step of a watched choice point must get to forget it.
+        if self.watched_choice <= self.choice() {
+            // A long unification has asked for a poll, which a loop of redos does not reach.
+            self.spend(if self.heap.limit == 0 { self.fuel + 1 } else { 1 })?;
         }
         step(self)
     }

@@ -26,6 +26,7 @@ impl Machine {
     #[cold]
     pub(super) fn warm(&mut self, landing: &Instr, heat: &Heat) {
         let is_first_visit = heat.restart();
+        self.fuel -= if is_first_visit { 1 } else { Heat::ROUND as isize };
         let speculation = match self.options.jit {
             _ if !cfg!(feature = "jit") => return,
             Mode::Auto if !is_first_visit => Speculation::NumbersAndChoices,
@@ -120,55 +121,5 @@ impl Machine {
     /// The Cranelift IR of a block, for arguments of this shape. Nothing is installed.
     pub fn native_listing(&mut self, code: &Code, shape: &[Shape]) -> String {
         native::listing(code, shape)
-    }
-}
-
-#[cfg(all(test, feature = "jit", any(target_arch = "x86_64", target_arch = "aarch64")))]
-mod tests {
-    use std::time::Duration;
-
-    use crate::{Engine, Error, Mode};
-
-    const PROGRAM: &str = "
-        count(0) :- !.
-        count(N) :- M is N-1, count(M).
-        spin :- spin.
-        ping :- pong.
-        pong :- ping.
-    ";
-
-    fn engine(jit: Mode, limit: Duration) -> Engine {
-        let mut engine = Engine::builder().jit(jit).unfold(Mode::Off).timeout(limit).build();
-        engine.consult_str("program", PROGRAM).unwrap();
-        engine
-    }
-
-    fn compilations(engine: &mut Engine, goal: &str) -> u64 {
-        let before = engine.stats().predicate_compilations;
-        assert!(engine.run(goal).unwrap());
-        engine.stats().predicate_compilations - before
-    }
-
-    #[test]
-    fn the_mode_says_when_a_predicate_is_compiled() {
-        for (mode, counts) in [(Mode::Off, [0, 0]), (Mode::Auto, [0, 1]), (Mode::Eager, [1, 0])] {
-            let mut engine = engine(mode, Duration::from_secs(120));
-            assert_eq!(["count(100)", "count(100000)"].map(|goal| compilations(&mut engine, goal)), counts);
-        }
-    }
-
-    #[test]
-    fn a_redefined_predicate_is_compiled_anew() {
-        let mut engine = engine(Mode::Auto, Duration::from_secs(120));
-        assert_eq!(compilations(&mut engine, "count(100000)"), 1);
-        engine.consult_str("program", "count(N) :- N > 0, !, M is N-2, count(M). count(-1).").unwrap();
-        assert_eq!(compilations(&mut engine, "count(100001), \\+ count(100000)"), 1);
-    }
-
-    #[test]
-    fn native_loops_that_build_nothing_meet_the_timeout() {
-        for goal in ["spin", "ping"] {
-            assert!(matches!(engine(Mode::Eager, Duration::from_millis(100)).run(goal), Err(Error::Timeout)));
-        }
     }
 }

@@ -10,11 +10,13 @@
 use rrvm_runtime::{Cell, Heap, Result, atom};
 
 use super::rule::{Rule, Survey, conjunction};
-use super::rule_cache::{Instance, Part};
+use super::rule_cache::{
+    Instance, Part, after_in, are_pure_rules, calls_in, instantiate, run_guard, run_part,
+};
 use super::sharing::{self, Lookup};
-use super::trace::Event;
-use super::{cell_record, round_robin};
-use crate::machine::{Machine, Next};
+use super::trace::{Event, trace};
+use super::{Unfolding, cell_record, round_robin};
+use crate::machine::{ChoicePoint, Machine, Next};
 
 cell_record! {
     struct Call[8] {
@@ -86,7 +88,7 @@ pub(super) fn start(
     is_rest_pure: bool,
 ) -> Result<Next> {
     let survey = Survey::of(&m.heap, rules)?;
-    let shares = survey.branches && is_rest_pure && m.are_pure_rules(rules, goal, module.to_atom())?;
+    let shares = survey.branches && is_rest_pure && are_pure_rules(m, rules, goal, module.to_atom())?;
     let solved = if shares { m.heap.var() } else { sharing::OFF };
     let levels = Cell::count(survey.recursive_rules);
     solve(m, Call { goal, rules, levels, at_first: Cell::TRUE, module, solved, rest, idle })
@@ -114,7 +116,7 @@ fn solve(m: &mut Machine, mut call: Call) -> Result<Next> {
     match sharing::look_up(m, call.solved, call.goal)? {
         Lookup::Solved(answer) => return m.unify(call.goal, answer).map(Next::from),
         Lookup::Vacant(place) => {
-            m.then(remember, [place, call.goal, Cell::count(m.choice), end_of(m, call.rest)])?
+            m.then(remember, [place, call.goal, m.newest().cell(), end_of(m, call.rest)])?
         }
         Lookup::Unshared => {}
     }
@@ -124,7 +126,7 @@ fn solve(m: &mut Machine, mut call: Call) -> Result<Next> {
 /// A call that left a choice point or a continuation has more to it than one answer.
 fn remember(m: &mut Machine) -> Result<Next> {
     let [place, goal, level, end] = m.args();
-    if m.choice == level.index() && m.heap.unpack::<2>(end, atom::DOT).is_none() {
+    if m.newest().cell() == level && m.heap.unpack::<2>(end, atom::DOT).is_none() {
         sharing::record(m, place, goal)?;
     } else {
         sharing::forbid(m, place);
@@ -135,18 +137,18 @@ fn remember(m: &mut Machine) -> Result<Next> {
 fn try_rules(m: &mut Machine, mut call: Call) -> Result<Next> {
     while let Some([rule, _]) = m.heap.unpack(call.rules, atom::DOT) {
         let parts = Rule::parse(&m.heap, rule)?;
-        if let Some(instance) = m.instantiate(rule, parts, call.goal, call.module.to_atom())? {
+        if let Some(instance) = instantiate(m, rule, parts, call.goal, call.module.to_atom())? {
             let does_not_apply = |m: &mut Machine| {
                 let (call, [calls]) = Call::from_cells(&m.x);
                 try_rules(m, pass_rule(m, call, calls))
             };
             m.otherwise::<9>(does_not_apply, call.cells(&[parts.calls]))?;
-            let level = Cell::count(m.choice);
+            let level = m.newest().cell();
             m.then::<13>(
                 apply,
                 call.cells(&[instance.entry, instance.values, level, parts.calls, parts.after]),
             )?;
-            return m.run_guard(instance, call.goal);
+            return run_guard(m, instance, call.goal);
         }
         call = pass_rule(m, call, parts.calls);
     }
@@ -166,7 +168,7 @@ fn pass_rule(m: &Machine, call: Call, calls: Cell) -> Call {
 /// The guard has held.
 fn apply(m: &mut Machine) -> Result<Next> {
     let (call, [entry, values, level, calls, after]) = Call::from_cells(&m.x);
-    m.commit(level);
+    m.commit(ChoicePoint::from_cell(level));
     let instance = Instance { entry, values };
     if after != Cell::TRUE {
         if let Rest::NextRound(round) = Rest::of(&m.heap, call.rest) {
@@ -176,26 +178,26 @@ fn apply(m: &mut Machine) -> Result<Next> {
     }
     if calls != Cell::TRUE {
         let level = call.levels.index().saturating_sub(1);
-        m.count_application(call, level);
+        count_application(m, call, level);
         let collects = matches!(Rest::of(&m.heap, call.rest), Rest::Collect(_));
         let next = if (call.at_first == Cell::TRUE || level == 0) && !collects {
             call
         } else {
             pass_rule(m, call, calls)
         };
-        let next = Call { goal: m.calls_in(instance)?, idle: Cell::count(0), ..next };
+        let next = Call { goal: calls_in(m, instance)?, idle: Cell::count(0), ..next };
         m.then::<8>(|m| solve(m, Call::from_cells::<0>(&m.x).0), next.cells(&[]))?;
     }
-    m.run_part(instance, Part::Before)
+    run_part(m, instance, Part::Before)
 }
 
 fn run_after(m: &mut Machine) -> Result<Next> {
     let [entry, values, rest, end] = m.args();
     let instance = Instance { entry, values };
     if m.heap.unpack::<2>(end, atom::DOT).is_none() {
-        return m.run_part(instance, Part::After);
+        return run_part(m, instance, Part::After);
     }
-    let after = m.after_in(instance)?;
+    let after = after_in(m, instance)?;
     let waiting = m.heap.compound(atom::CALL, &[after]);
     collect(m, rest, waiting)
 }
@@ -215,16 +217,14 @@ fn collect(m: &mut Machine, rest: Cell, goal: Cell) -> Result<Next> {
     m.unify(end, pair).map(Next::from)
 }
 
-impl Machine {
-    fn count_application(&mut self, call: Call, level: usize) {
-        self.stats.rules_applied += 1;
-        // A derived rule reports its own steps.
-        if call.module == atom::SYSTEM.cell() {
-            return;
-        }
-        self.trace(|m| Event::Applied { head: m.heap.functor(call.goal), level });
-        let applied = &mut self.unfolding.applied;
-        applied.resize(applied.len().max(level + 1), 0);
-        applied[level] += 1;
+fn count_application(m: &mut Machine, call: Call, level: usize) {
+    m.stats.rules_applied += 1;
+    // A derived rule reports its own steps.
+    if call.module == atom::SYSTEM.cell() {
+        return;
     }
+    trace(m, |m| Event::Applied { head: m.heap.functor(call.goal), level });
+    let applied = &mut m.stores.get_mut::<Unfolding>().applied;
+    applied.resize(applied.len().max(level + 1), 0);
+    applied[level] += 1;
 }

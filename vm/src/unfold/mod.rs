@@ -8,8 +8,8 @@
 
 pub mod check;
 mod derived;
-mod directives;
 mod meta_interpreter;
+mod purity;
 mod round_robin;
 mod rule;
 mod rule_cache;
@@ -21,43 +21,70 @@ mod unfolder;
 
 use num_bigint::BigUint;
 use rrvm_compiler::bytecode::PredicateId;
-use rrvm_runtime::{Atom, Atoms};
+use rrvm_runtime::Result;
+use rrvm_runtime::machine::CodePtr;
 
-use self::derived::Derived;
-use self::rule_cache::RuleCache;
+use self::derived::{Derived, call_companion, call_static, recheck};
+use self::rule_cache::{CachedRule, RuleCache};
 use self::skeleton::Skeleton;
-use crate::builtins::Registry;
-use crate::diagnostic::Location;
+use self::template::{RuleLists, call_unfolded};
+use crate::database::{Directive, Kind};
+use crate::machine::{Machine, Next, Registry, Store};
 
-pub use derived::{Explanation, RuleText, Verdict};
-pub use directives::Directive;
+pub use derived::{
+    Explanation, RuleText, Verdict, class_of_rule, code_with_gate, cycle_of, explain, forget_stale_plans,
+};
+pub use template::fault_in_template;
 pub use trace::{Event, Trace};
 
+#[derive(Default)]
 pub struct Unfolding {
-    pub cache: RuleCache,
-    pub trace: Option<Trace>,
+    cache: RuleCache,
+    trace: Option<Trace>,
     derived: Derived,
-    /// The directives that wait for the end of their file, each with the depth of its load.
-    unchecked: Vec<(usize, PredicateId, Location)>,
-    /// The scheme of `unf/3` and `umr/2`.
-    simp_unf: Atom,
+    rule_lists: RuleLists,
+    purity: purity::Cache,
     /// How many hand-written rules of each level were applied.
     applied: Vec<u64>,
     /// Kept for its buffers.
     skeleton: Skeleton,
 }
 
-impl Unfolding {
-    pub fn new(atoms: &mut Atoms) -> Unfolding {
-        Unfolding {
-            cache: RuleCache::default(),
-            trace: None,
-            derived: Derived::default(),
-            unchecked: Vec::new(),
-            simp_unf: atoms.intern("simp_unf"),
-            applied: Vec::new(),
-            skeleton: Skeleton::default(),
+impl Store for Unfolding {
+    fn bytes(&self) -> usize {
+        self.cache.bytes()
+    }
+
+    fn on_link(m: &mut Machine, id: PredicateId) -> Result<Option<Next>> {
+        match (m.db[id].kind, m.db[id].directive) {
+            (Kind::Static, Some(Directive::With(scheme))) => call_unfolded(m, id, scheme).map(Some),
+            (Kind::Static, _) => call_static(m, id),
+            (Kind::Companion(of, role), _) => call_companion(m, id, of, role).map(Some),
+            _ => Ok(None),
         }
+    }
+
+    fn on_poll(m: &mut Machine, entered: CodePtr) -> Option<Next> {
+        recheck(m, entered)
+    }
+
+    fn on_query_end(m: &mut Machine) {
+        m.stores.get_mut::<Unfolding>().cache.clear_if_full();
+    }
+}
+
+impl Unfolding {
+    pub fn cached_rules(&self) -> &[CachedRule] {
+        self.cache.entries()
+    }
+
+    /// Starts afresh to note the rules that are built and applied.
+    pub fn start_trace(&mut self) {
+        self.trace = Some(Trace::default());
+    }
+
+    pub fn end_trace(&mut self) -> Trace {
+        self.trace.take().unwrap_or_default()
     }
 
     /// The steps of the original recursions that all applied rules stood for.
@@ -74,12 +101,12 @@ impl Unfolding {
 }
 
 pub fn declare(registry: &mut Registry) {
+    registry.store(Unfolding::default());
     registry.control("unf", 3, unfolder::unf);
     registry.control("mip", 2, meta_interpreter::mip);
     registry.control("mip", 3, meta_interpreter::mip_with_continuation);
     registry.control("umr", 2, round_robin::umr);
     derived::declare(registry);
-    directives::declare(registry);
 }
 
 /// Declares a record of cells that waits in a frame or a choice point while Prolog runs.

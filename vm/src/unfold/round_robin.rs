@@ -6,8 +6,12 @@
 use rrvm_compiler::bytecode::PredicateId;
 use rrvm_runtime::{Cell, Heap, Result, View, atom};
 
+use super::derived::expect_replay;
+use super::purity::is_pure_predicate;
 use super::rule::{Survey, items};
+use super::rule_cache::are_pure_rules;
 use super::{cell_record, meta_interpreter, unfolder};
+use crate::database::Kind;
 use crate::machine::{Machine, Next};
 
 cell_record! {
@@ -37,7 +41,7 @@ pub fn umr(m: &mut Machine) -> Result<Next> {
     let is_marker =
         |item: &Cell| matches!(m.heap.view(*item), View::Compound(name, [_]) if m.atoms.name(name) == "goal");
     let lists: Vec<Cell> = items(&m.heap, lists)?.into_iter().filter(|item| !is_marker(item)).collect();
-    start(m, goal, &lists, [atom::USER.cell(), m.unfolding.simp_unf.cell()], None, NO_RETREAT)
+    start(m, goal, &lists, [atom::USER.cell(), atom::SIMP_UNF.cell()], None, NO_RETREAT)
 }
 
 pub(super) fn start(
@@ -52,9 +56,9 @@ pub(super) fn start(
     for &rules in lists {
         branches |= Survey::of(&m.heap, rules)?.branches;
     }
-    let mut is_pure = branches && fallback.map_or(Ok(true), |id| m.is_pure_predicate(id))?;
+    let mut is_pure = branches && fallback.map_or(Ok(true), |id| is_pure_predicate(m, id))?;
     for &rules in lists {
-        is_pure = is_pure && m.are_pure_rules(rules, goal, module.to_atom())?;
+        is_pure = is_pure && are_pure_rules(m, rules, goal, module.to_atom())?;
     }
     let fallback = fallback.map_or(Cell::NIL, |id| Cell::small(id.0.into()));
     let is_pure = if is_pure { Cell::TRUE } else { atom::FALSE.cell() };
@@ -87,7 +91,7 @@ pub(super) fn prepare_retreat(m: &mut Machine, term: Cell, goal: Cell) -> Result
     }
     let last = Heap::arg_index(term, m.heap.args(term).len() - 1);
     m.heap.assign(last, NO_RETREAT)?;
-    m.expect_replay(round.retreat, goal)
+    expect_replay(m, round.retreat, goal)
 }
 
 /// The first list has nothing more for the goal, and neither had the `idle - 1` lists before it.
@@ -107,7 +111,8 @@ fn take_turn(m: &mut Machine, goal: Cell, round: Round, idle: usize) -> Result<N
             return m.call_goal(goal, round.module.to_atom());
         }
         m.load_arguments(goal);
-        return m.call_plainly(fallback);
+        let is_companion = matches!(m.db[fallback].kind, Kind::Companion(..));
+        return if is_companion { Ok(m.enter(fallback)) } else { m.call_plainly(fallback) };
     }
     if round.scheme == NO_SCHEME {
         return apply_list(m, round, goal, m.heap.args(round.lists)[0], Cell::count(idle));

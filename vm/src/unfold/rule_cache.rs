@@ -19,6 +19,8 @@ use rrvm_compiler::ir;
 pub use rrvm_compiler::native::Shape;
 use rrvm_runtime::{Atom, Cell, Record, Result, atom};
 
+use super::Unfolding;
+use super::purity::is_pure_goal;
 use super::rule::{Rule, conjunction};
 use super::skeleton::Skeleton;
 use crate::machine::{Machine, Next};
@@ -52,10 +54,20 @@ pub struct RuleCache {
     /// The latest hit. Most often the next level has the same key.
     last: (Vec<Cell>, Option<usize>),
     /// Frames refer to these by position, so they go only when the machine is idle.
-    pub entries: Vec<CachedRule>,
+    entries: Vec<CachedRule>,
+    bytes: usize,
 }
 
 impl RuleCache {
+    pub fn entries(&self) -> &[CachedRule] {
+        &self.entries
+    }
+
+    /// The code counts with the database's.
+    pub fn bytes(&self) -> usize {
+        self.bytes
+    }
+
     pub fn clear_if_full(&mut self) {
         if self.index.len() >= MAX_ENTRIES {
             *self = RuleCache::default();
@@ -72,203 +84,192 @@ pub struct Instance {
     pub values: Cell,
 }
 
-impl Machine {
-    /// The entry for `rule`, whose parameters are then in `self.unfolding.skeleton`.
-    fn cached(&mut self, rule: Cell, goal: Cell, module: Atom) -> Result<Option<usize>> {
-        let (unfolding, heap) = (&mut self.unfolding, &self.state.heap);
-        if !unfolding.skeleton.scan(heap, rule) {
+/// The entry for `rule`, whose parameters are then in the shared skeleton.
+fn cached(m: &mut Machine, rule: Cell, goal: Cell, module: Atom) -> Result<Option<usize>> {
+    let (unfolding, heap) = (&mut m.stores.get_mut::<Unfolding>(), &m.state.heap);
+    if !unfolding.skeleton.scan(heap, rule) {
+        return Ok(None);
+    }
+    let (key, shape) =
+        (&mut unfolding.skeleton.tokens, heap.args(goal).iter().map(|&arg| Shape::of(heap, arg)));
+    let tokens = key.len();
+    key.extend([module.cell(), Cell::count(m.db.meanings())]);
+    key.extend(shape.clone().map(|shape| Cell::count(shape as usize)));
+    let cache = &mut unfolding.cache;
+    if cache.last.0[..] == key[..] {
+        m.stats.cache_hits += 1;
+        return Ok(cache.last.1);
+    }
+    if let Some(&entry) = cache.index.get(&key[..]) {
+        m.stats.cache_hits += 1;
+        cache.last.0.clone_from(key);
+        cache.last.1 = entry;
+        return Ok(entry);
+    }
+    if unfolding.cache.index.len() >= MAX_ENTRIES {
+        return Ok(None);
+    }
+    m.stats.cache_misses += 1;
+    let (key, shape) = (Box::<[Cell]>::from(&key[..]), shape.collect());
+    let entry = m.with_scratch(|m| compile_rule(m, &key[..tokens], module, shape))?;
+    let cache = &mut m.stores.get_mut::<Unfolding>().cache;
+    let position = entry.is_some().then_some(cache.entries.len());
+    // The goals and the general rule each take about as much as the key.
+    cache.bytes += size_of::<CachedRule>() + 4 * size_of_val(&*key);
+    cache.entries.extend(entry);
+    cache.index.insert(key, position);
+    Ok(position)
+}
+
+#[cold]
+fn compile_rule(
+    m: &mut Machine,
+    tokens: &[Cell],
+    module: Atom,
+    shape: Vec<Shape>,
+) -> Result<Option<CachedRule>> {
+    let (term, parameters) = Skeleton::generalize(tokens, &mut m.heap);
+    let rule = Rule::parse(&m.heap, term)?;
+    let [head, guard, before, calls, after] =
+        [rule.head, rule.guard, rule.before, rule.calls, rule.after].map(|part| m.heap.variables(part));
+    let elsewhere = [head, guard, calls, parameters.clone()].concat();
+    let mut shared = vec![rule.calls];
+    shared.extend(before.iter().filter(|var| elsewhere.contains(var) || after.contains(var)));
+    shared.extend(after.iter().filter(|var| elsewhere.contains(var) && !before.contains(var)));
+    let values = m.term("values", &shared);
+
+    let result = m.heap.var();
+    let inputs = [m.heap.args(rule.head), &parameters, &[result]].concat();
+    let steps = [m.heap.compound(atom::ONCE, &[rule.guard]), m.heap.compound(atom::UNIFY, &[result, values])];
+    let guard = conjunction(&mut m.heap, &steps);
+    shared[0] = m.heap.var();
+
+    let (mut parts, mut goals) = ([None, None, None], Vec::new());
+    let sources =
+        [("guard", &inputs, guard), ("before", &shared, rule.before), ("after", &shared, rule.after)];
+    for (part, (name, args, body)) in
+        parts.iter_mut().zip(sources).filter(|(_, source)| source.2 != Cell::TRUE)
+    {
+        let name = m.heap.functor(rule.head).map(|own| format!("{} {name}", m.atoms.name(own.name())));
+        let functor = m.functor(&name.unwrap_or_default(), args.len());
+        let head = m.heap.compound(functor.name(), args);
+        let clause = m.heap.compound(atom::NECK, &[head, body]);
+        let Some(clause) = ir::Clause::read(&m.heap, clause, module, &m.db) else {
             return Ok(None);
-        }
-        let (key, shape) =
-            (&mut unfolding.skeleton.tokens, heap.args(goal).iter().map(|&arg| Shape::of(heap, arg)));
-        let tokens = key.len();
-        key.extend([module.cell(), Cell::count(self.db.meanings())]);
-        key.extend(shape.clone().map(|shape| Cell::count(shape as usize)));
-        let cache = &mut unfolding.cache;
-        if cache.last.0[..] == key[..] {
-            self.stats.cache_hits += 1;
-            return Ok(cache.last.1);
-        }
-        if let Some(&entry) = cache.index.get(&key[..]) {
-            self.stats.cache_hits += 1;
-            cache.last.0.clone_from(key);
-            cache.last.1 = entry;
-            return Ok(entry);
-        }
-        if unfolding.cache.index.len() >= MAX_ENTRIES {
-            return Ok(None);
-        }
-        self.stats.cache_misses += 1;
-        let (key, shape) = (Box::<[Cell]>::from(&key[..]), shape.collect());
-        let entry = self.with_scratch(|m| m.compile_rule(&key[..tokens], module, shape))?;
-        let cache = &mut self.unfolding.cache;
-        let position = entry.is_some().then_some(cache.entries.len());
-        cache.entries.extend(entry);
-        cache.index.insert(key, position);
-        Ok(position)
+        };
+        *part = m.compile(|m| Ok(bytecode::compile_predicate(functor, std::slice::from_ref(&clause), m)))?;
+        let Some(code) = part else { return Ok(None) };
+        code.profile.tier.set(Tier::RulePart);
+        goals.push(clause.body);
     }
+    let parameters = m.heap.list(&parameters)?;
+    let general = m.term("general", &[term, values, parameters]);
+    Ok(Some(CachedRule {
+        general: m.heap.record(general)?,
+        shape,
+        parts,
+        goals: ir::Goal::And(goals),
+        uses: 0,
+    }))
+}
 
-    #[cold]
-    fn compile_rule(
-        &mut self,
-        tokens: &[Cell],
-        module: Atom,
-        shape: Vec<Shape>,
-    ) -> Result<Option<CachedRule>> {
-        let (term, parameters) = Skeleton::generalize(tokens, &mut self.heap);
-        let rule = Rule::parse(&self.heap, term)?;
-        let [head, guard, before, calls, after] =
-            [rule.head, rule.guard, rule.before, rule.calls, rule.after]
-                .map(|part| self.heap.variables(part));
-        let elsewhere = [head, guard, calls, parameters.clone()].concat();
-        let mut shared = vec![rule.calls];
-        shared.extend(before.iter().filter(|var| elsewhere.contains(var) || after.contains(var)));
-        shared.extend(after.iter().filter(|var| elsewhere.contains(var) && !before.contains(var)));
-        let values = self.term("values", &shared);
-
-        let result = self.heap.var();
-        let inputs = [self.heap.args(rule.head), &parameters, &[result]].concat();
-        let steps = [
-            self.heap.compound(atom::ONCE, &[rule.guard]),
-            self.heap.compound(atom::UNIFY, &[result, values]),
-        ];
-        let guard = conjunction(&mut self.heap, &steps);
-        shared[0] = self.heap.var();
-
-        let (mut parts, mut goals) = ([None, None, None], Vec::new());
-        let sources =
-            [("guard", &inputs, guard), ("before", &shared, rule.before), ("after", &shared, rule.after)];
-        for (part, (name, args, body)) in
-            parts.iter_mut().zip(sources).filter(|(_, source)| source.2 != Cell::TRUE)
-        {
-            let name =
-                self.heap.functor(rule.head).map(|own| format!("{} {name}", self.atoms.name(own.name())));
-            let functor = self.functor(&name.unwrap_or_default(), args.len());
-            let head = self.heap.compound(functor.name(), args);
-            let clause = self.heap.compound(atom::NECK, &[head, body]);
-            let Some(clause) = ir::Clause::read(&self.heap, clause, module, &self.db) else {
-                return Ok(None);
-            };
-            *part =
-                self.compile(|m| Ok(bytecode::compile_predicate(functor, std::slice::from_ref(&clause), m)))?;
-            let Some(code) = part else { return Ok(None) };
-            code.profile.tier.set(Tier::RulePart);
-            goals.push(clause.body);
-        }
-        let parameters = self.heap.list(&parameters)?;
-        let general = self.term("general", &[term, values, parameters]);
-        Ok(Some(CachedRule {
-            general: self.heap.record(general)?,
-            shape,
-            parts,
-            goals: ir::Goal::And(goals),
-            uses: 0,
-        }))
+/// Prepares to match `rule` with `goal`. `None` if it is plain that the rule does not apply.
+pub(super) fn instantiate(
+    m: &mut Machine,
+    rule: Cell,
+    parts: Rule,
+    goal: Cell,
+    module: Atom,
+) -> Result<Option<Instance>> {
+    if m.heap.functor(parts.head) != m.heap.functor(goal) {
+        return Ok(None);
     }
-
-    /// Prepares to match `rule` with `goal`. `None` if it is plain that the rule does not apply.
-    pub(super) fn instantiate(
-        &mut self,
-        rule: Cell,
-        parts: Rule,
-        goal: Cell,
-        module: Atom,
-    ) -> Result<Option<Instance>> {
-        if self.heap.functor(parts.head) != self.heap.functor(goal) {
-            return Ok(None);
-        }
-        if let Some(entry) = self.cached(rule, goal, module)? {
-            return Ok(Some(Instance { entry: Cell::count(entry), values: self.heap.var() }));
-        }
-        if self.matches_in_place(parts, goal) == Some(false) {
-            return Ok(None);
-        }
-        Ok(Some(Instance { entry: module.cell(), values: self.copy(rule)? }))
+    if let Some(entry) = cached(m, rule, goal, module)? {
+        return Ok(Some(Instance { entry: Cell::count(entry), values: m.heap.var() }));
     }
-
-    /// Decides a guard that is one unification, such as those of long lists, without copying the rule.
-    pub(super) fn matches_in_place(&mut self, rule: Rule, goal: Cell) -> Option<bool> {
-        let [left, right] = self.heap.unpack(rule.guard, atom::UNIFY)?;
-        let mut matches = false;
-        self.heap.tentatively(|heap| {
-            matches = heap.unify(rule.head, goal) && heap.unify(left, right);
-            false
-        });
-        Some(matches)
+    if matches_in_place(m, parts, goal) == Some(false) {
+        return Ok(None);
     }
+    Ok(Some(Instance { entry: module.cell(), values: m.copy(rule)? }))
+}
 
-    /// Unifies the head and runs the guard. No other rule may have been instantiated since this one.
-    pub(super) fn run_guard(&mut self, instance: Instance, goal: Cell) -> Result<Next> {
-        if let Some(module) = instance.entry.as_atom() {
-            let rule = Rule::parse(&self.heap, instance.values)?;
-            return if self.heap.unify(rule.head, goal) {
-                self.call_goal(rule.guard, module)
-            } else {
-                Ok(Next::Fail)
-            };
-        }
-        self.load_arguments(goal);
-        let (arity, parameters) = (self.heap.args(goal).len(), &self.unfolding.skeleton.parameters);
-        self.state.x[arity..][..parameters.len()].copy_from_slice(parameters);
-        self.state.x[arity + parameters.len()] = instance.values;
-        let rule = &mut self.unfolding.cache.entries[instance.entry.index()];
-        rule.uses += 1;
-        if Some(rule.uses) == Machine::uses_of_hot_rule(self.options.jit) {
-            let (parts, shape) = (rule.parts.clone(), rule.shape.clone());
-            self.compile_rule_natively(&parts, &shape);
-        }
-        Ok(self.enter_part(instance, Part::Guard))
+/// Decides a guard that is one unification, such as those of long lists, without copying the rule.
+pub(super) fn matches_in_place(m: &mut Machine, rule: Rule, goal: Cell) -> Option<bool> {
+    let [left, right] = m.heap.unpack(rule.guard, atom::UNIFY)?;
+    let mut matches = false;
+    m.heap.tentatively(|heap| {
+        matches = heap.unify(rule.head, goal) && heap.unify(left, right);
+        false
+    });
+    Some(matches)
+}
+
+/// Unifies the head and runs the guard. No other rule may have been instantiated since this one.
+pub(super) fn run_guard(m: &mut Machine, instance: Instance, goal: Cell) -> Result<Next> {
+    if let Some(module) = instance.entry.as_atom() {
+        let rule = Rule::parse(&m.heap, instance.values)?;
+        return if m.heap.unify(rule.head, goal) { m.call_goal(rule.guard, module) } else { Ok(Next::Fail) };
     }
-
-    fn enter_part(&self, instance: Instance, part: Part) -> Next {
-        let code = &self.unfolding.cache.entries[instance.entry.index()].parts[part as usize];
-        code.as_ref().map_or(Next::Proceed, |code| Next::Jump(code.start()))
+    m.load_arguments(goal);
+    let (arity, parameters) = (m.heap.args(goal).len(), &m.stores.get::<Unfolding>().skeleton.parameters);
+    m.state.x[arity..][..parameters.len()].copy_from_slice(parameters);
+    m.state.x[arity + parameters.len()] = instance.values;
+    let rule = &mut m.stores.get_mut::<Unfolding>().cache.entries[instance.entry.index()];
+    rule.uses += 1;
+    if Some(rule.uses) == Machine::uses_of_hot_rule(m.options.jit) {
+        let (parts, shape) = (rule.parts.clone(), rule.shape.clone());
+        m.compile_rule_natively(&parts, &shape);
     }
+    Ok(enter_part(m, instance, Part::Guard))
+}
 
-    /// Runs `Before` or `After`, once the guard has held.
-    pub(super) fn run_part(&mut self, instance: Instance, part: Part) -> Result<Next> {
-        if let Some(module) = instance.entry.as_atom() {
-            let rule = Rule::parse(&self.heap, instance.values)?;
-            return self
-                .call_goal(if matches!(part, Part::Before) { rule.before } else { rule.after }, module);
-        }
-        self.load_arguments(instance.values);
-        Ok(self.enter_part(instance, part))
+fn enter_part(m: &Machine, instance: Instance, part: Part) -> Next {
+    let code = &m.stores.get::<Unfolding>().cache.entries[instance.entry.index()].parts[part as usize];
+    code.as_ref().map_or(Next::Proceed, |code| m.enter_code(code))
+}
+
+/// Runs `Before` or `After`, once the guard has held.
+pub(super) fn run_part(m: &mut Machine, instance: Instance, part: Part) -> Result<Next> {
+    if let Some(module) = instance.entry.as_atom() {
+        let rule = Rule::parse(&m.heap, instance.values)?;
+        return m.call_goal(if matches!(part, Part::Before) { rule.before } else { rule.after }, module);
     }
+    m.load_arguments(instance.values);
+    Ok(enter_part(m, instance, part))
+}
 
-    /// The recursive calls, once the guard has held.
-    pub(super) fn calls_in(&self, instance: Instance) -> Result<Cell> {
-        match instance.entry.as_atom() {
-            Some(_) => Ok(Rule::parse(&self.heap, instance.values)?.calls),
-            None => Ok(self.heap.args(instance.values)[0]),
-        }
+/// The recursive calls, once the guard has held.
+pub(super) fn calls_in(m: &Machine, instance: Instance) -> Result<Cell> {
+    match instance.entry.as_atom() {
+        Some(_) => Ok(Rule::parse(&m.heap, instance.values)?.calls),
+        None => Ok(m.heap.args(instance.values)[0]),
     }
+}
 
-    /// `After` as a term, once the guard has held.
-    pub(super) fn after_in(&mut self, instance: Instance) -> Result<Cell> {
-        let mut rule = instance.values;
-        if instance.entry.as_atom().is_none() {
-            let general =
-                self.state.heap.load(&self.unfolding.cache.entries[instance.entry.index()].general)?;
-            let values = self.heap.args(general)[1];
-            rule = self.heap.args(general)[0];
-            self.heap.unify(values, instance.values);
-        }
-        Ok(Rule::parse(&self.heap, rule)?.after)
+/// `After` as a term, once the guard has held.
+pub(super) fn after_in(m: &mut Machine, instance: Instance) -> Result<Cell> {
+    let mut rule = instance.values;
+    if instance.entry.as_atom().is_none() {
+        let general =
+            m.state.heap.load(&m.stores.get::<Unfolding>().cache.entries[instance.entry.index()].general)?;
+        let values = m.heap.args(general)[1];
+        rule = m.heap.args(general)[0];
+        m.heap.unify(values, instance.values);
     }
+    Ok(Rule::parse(&m.heap, rule)?.after)
+}
 
-    /// Whether all of `rules` are known to be pure when they are applied to a call like `goal`.
-    pub(super) fn are_pure_rules(&mut self, rules: Cell, goal: Cell, module: Atom) -> Result<bool> {
-        let mut checked = None;
-        for rule in self.heap.list_items(rules)? {
-            let Some(entry) = self.cached(rule, goal, module)? else { return Ok(false) };
-            if checked.replace(entry) != Some(entry) {
-                let goals = self.unfolding.cache.entries[entry].goals.clone();
-                if !self.is_pure_goal(&goals)? {
-                    return Ok(false);
-                }
+/// Whether all of `rules` are known to be pure when they are applied to a call like `goal`.
+pub(super) fn are_pure_rules(m: &mut Machine, rules: Cell, goal: Cell, module: Atom) -> Result<bool> {
+    let mut checked = None;
+    for rule in m.heap.list_items(rules)? {
+        let Some(entry) = cached(m, rule, goal, module)? else { return Ok(false) };
+        if checked.replace(entry) != Some(entry) {
+            let goals = m.stores.get::<Unfolding>().cache.entries[entry].goals.clone();
+            if !is_pure_goal(m, &goals)? {
+                return Ok(false);
             }
         }
-        Ok(true)
     }
+    Ok(true)
 }

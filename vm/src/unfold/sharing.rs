@@ -11,6 +11,7 @@ use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher, Hasher};
 
 use rrvm_runtime::{Cell, Functor, Heap, Result, View, atom};
 
+use super::Unfolding;
 use super::skeleton::Skeleton;
 use crate::machine::Machine;
 
@@ -41,7 +42,7 @@ pub fn look_up(m: &mut Machine, table: Cell, goal: Cell) -> Result<Lookup> {
             m.heap.bind(node, entry);
             return Ok(Lookup::Vacant(m.heap.args(entry)[1]));
         };
-        let other = &mut m.unfolding.skeleton;
+        let other = &mut m.stores.get_mut::<Unfolding>().skeleton;
         let same = |(&a, &b)| m.state.heap.identical(a, b);
         if other.scan(&m.state.heap, call)
             && other.tokens == own.tokens
@@ -67,7 +68,7 @@ pub fn forbid(m: &mut Machine, place: Cell) {
 
 /// `goal` has been solved, and has no further answer. `place` is dereferenced.
 pub fn record(m: &mut Machine, place: Cell, goal: Cell) -> Result<()> {
-    if place != FORBIDDEN && m.unfolding.skeleton.scan(&m.state.heap, goal) {
+    if place != FORBIDDEN && m.stores.get_mut::<Unfolding>().skeleton.scan(&m.state.heap, goal) {
         let answer = m.copy(goal)?;
         m.heap.unify(place, answer);
     }

@@ -3,8 +3,7 @@
 //! Its recursive clauses become rule lists for the round-robin processor. The other clauses stay as they
 //! are, and get each goal that no rule applies to.
 
-use std::rc::Rc;
-
+use hashbrown::HashMap;
 use rrvm_compiler::bytecode::PredicateId;
 use rrvm_compiler::ir;
 use rrvm_runtime::error::Type;
@@ -12,86 +11,73 @@ use rrvm_runtime::{Atom, Cell, Error, Functor, Heap, Record, Result, View, atom}
 
 use super::round_robin::NO_RETREAT;
 use super::rule::{Rule, conjunction};
-use super::{Directive, round_robin};
+use super::{Unfolding, round_robin};
 use crate::database::Kind;
 use crate::machine::{Machine, Next};
 
-pub struct Scheme {
-    pub name: Atom,
-    /// The rule lists, and the version of the database that they were made from.
-    lists: Option<(u64, Rc<Record>)>,
+/// The rule lists of the predicates that have been called, for one version of the database.
+#[derive(Default)]
+pub(super) struct RuleLists {
+    version: u64,
+    known: HashMap<PredicateId, Record>,
 }
 
-impl Scheme {
-    pub fn new(name: Atom) -> Scheme {
-        Scheme { name, lists: None }
-    }
-}
-
-impl Machine {
-    /// Why the predicate cannot be unfolded with the scheme.
-    pub(super) fn fault_in_template(&mut self, id: PredicateId, scheme: Atom) -> Result<Option<String>> {
-        let scheme = Functor::new(scheme, 2);
-        Ok(match self.rule_lists(id) {
-            _ if self.db[id].kind != Kind::Static => Some("it is dynamic".into()),
-            Ok(Cell::NIL) => Some("it has no recursive clause".into()),
-            Ok(_) if self.db.lookup(self.db[id].module, scheme).is_some() => None,
-            Ok(_) => Some(format!("its scheme {} is not defined", self.show_indicator(scheme))),
-            Err(error) => match *error {
-                Error::Type(_, clause) => Some(format!(
-                    "a recursive clause needs a guard, a cut, and its recursive calls side by side: {}",
-                    self.show(clause)
-                )),
-                _ => return Err(error),
-            },
-        })
-    }
-
-    /// A list with a list of one rule for each recursive clause.
-    pub(super) fn rule_lists(&mut self, id: PredicateId) -> Result<Cell> {
-        let functor = self.db[id].functor();
-        let mut lists = Vec::new();
-        for clause in self.db[id].table.iter().cloned().collect::<Vec<_>>() {
-            let term = self.heap.load(&clause.record)?;
-            if calls(&self.heap, ir::Clause::split(&self.heap, term)[1], functor) {
-                let rule =
-                    as_rule(&mut self.heap, term, functor).ok_or(Error::Type(Type::UnfoldingRule, term))?;
-                lists.push(self.heap.list(&[rule])?);
-            }
+impl RuleLists {
+    fn of(&mut self, version: u64) -> &mut HashMap<PredicateId, Record> {
+        if std::mem::replace(&mut self.version, version) != version {
+            self.known.clear();
         }
-        self.heap.list(&lists)
+        &mut self.known
     }
+}
 
-    /// Calls a predicate that has a directive.
-    pub fn call_unfolded(&mut self, id: PredicateId) -> Result<Next> {
-        let (version, functor) = (self.db.version(), self.db[id].functor());
-        let (Kind::Static, Some(Directive::With(Scheme { name: scheme, lists }))) =
-            (self.db[id].kind, &self.db[id].directive)
-        else {
-            return self.call_plainly(id);
-        };
-        let scheme = *scheme;
-        let lists = match lists.clone().filter(|&(made_in, _)| made_in == version) {
-            Some((_, record)) => self.heap.load(&record)?,
-            None => {
-                let lists = self.rule_lists(id)?;
-                let record = Rc::new(self.heap.record(lists)?);
-                self.db[id].directive =
-                    Some(Directive::With(Scheme { name: scheme, lists: Some((version, record)) }));
-                lists
-            }
-        };
-        let goal = self.state.heap.compound(functor.name(), &self.state.x[..functor.arity()]);
-        let lists = self.heap.list_items(lists)?;
-        round_robin::start(
-            self,
-            goal,
-            &lists,
-            [self.db[id].module.cell(), scheme.cell()],
-            Some(id),
-            NO_RETREAT,
-        )
+/// Why the predicate cannot be unfolded with the scheme.
+pub fn fault_in_template(m: &mut Machine, id: PredicateId, scheme: Atom) -> Result<Option<String>> {
+    let scheme = Functor::new(scheme, 2);
+    Ok(match rule_lists(m, id) {
+        _ if m.db[id].kind != Kind::Static => Some("it is dynamic".into()),
+        Ok(Cell::NIL) => Some("it has no recursive clause".into()),
+        Ok(_) if m.db.lookup(m.db[id].module, scheme).is_some() => None,
+        Ok(_) => Some(format!("its scheme {} is not defined", m.show_indicator(scheme))),
+        Err(error) => match *error {
+            Error::Type(_, clause) => Some(format!(
+                "a recursive clause needs a guard, a cut, and its recursive calls side by side: {}",
+                m.show(clause)
+            )),
+            _ => return Err(error),
+        },
+    })
+}
+
+/// A list with a list of one rule for each recursive clause.
+pub(super) fn rule_lists(m: &mut Machine, id: PredicateId) -> Result<Cell> {
+    let functor = m.db[id].functor();
+    let mut lists = Vec::new();
+    for clause in m.db[id].table.iter().cloned().collect::<Vec<_>>() {
+        let term = m.heap.load(&clause.record)?;
+        if calls(&m.heap, ir::Clause::split(&m.heap, term)[1], functor) {
+            let rule = as_rule(&mut m.heap, term, functor).ok_or(Error::Type(Type::UnfoldingRule, term))?;
+            lists.push(m.heap.list(&[rule])?);
+        }
     }
+    m.heap.list(&lists)
+}
+
+/// Calls a static predicate that has a scheme.
+pub fn call_unfolded(m: &mut Machine, id: PredicateId, scheme: Atom) -> Result<Next> {
+    let (version, functor) = (m.db.version(), m.db[id].functor());
+    let lists = match m.stores.get_mut::<Unfolding>().rule_lists.of(version).get(&id) {
+        Some(record) => m.state.heap.load(record)?,
+        None => {
+            let lists = rule_lists(m, id)?;
+            let record = m.heap.record(lists)?;
+            m.stores.get_mut::<Unfolding>().rule_lists.of(version).insert(id, record);
+            lists
+        }
+    };
+    let goal = m.state.heap.compound(functor.name(), &m.state.x[..functor.arity()]);
+    let lists = m.heap.list_items(lists)?;
+    round_robin::start(m, goal, &lists, [m.db[id].module.cell(), scheme.cell()], Some(id), NO_RETREAT)
 }
 
 /// The goals under the constructs that `opens` picks, without the `true`s.

@@ -4,6 +4,7 @@ use num_bigint::BigUint;
 use rrvm_compiler::bytecode::PredicateId;
 use rrvm_runtime::Functor;
 
+use super::Unfolding;
 use crate::machine::Machine;
 
 pub enum Event {
@@ -26,17 +27,15 @@ pub struct Trace {
     pub dropped: usize,
 }
 
-impl Machine {
-    #[inline]
-    pub(super) fn trace(&mut self, event: impl FnOnce(&Machine) -> Event) {
-        const MAX_EVENTS: usize = 100_000;
-        if let Some(mut trace) = self.unfolding.trace.take() {
-            if trace.events.len() < MAX_EVENTS {
-                trace.events.push(event(self))
-            } else {
-                trace.dropped += 1
-            }
-            self.unfolding.trace = Some(trace);
+#[inline]
+pub(super) fn trace(m: &mut Machine, event: impl FnOnce(&Machine) -> Event) {
+    const MAX_EVENTS: usize = 100_000;
+    if let Some(mut trace) = m.stores.get_mut::<Unfolding>().trace.take() {
+        if trace.events.len() < MAX_EVENTS {
+            trace.events.push(event(m))
+        } else {
+            trace.dropped += 1
         }
+        m.stores.get_mut::<Unfolding>().trace = Some(trace);
     }
 }

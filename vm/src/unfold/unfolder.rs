@@ -4,8 +4,9 @@ use rrvm_runtime::{Cell, Result, atom};
 
 use super::cell_record;
 use super::rule::{Rule, Survey};
-use super::trace::Event;
-use crate::machine::{Machine, Next};
+use super::rule_cache::{instantiate, matches_in_place, run_guard};
+use super::trace::{Event, trace};
+use crate::machine::{ChoicePoint, Machine, Next};
 
 cell_record! {
     struct Job[8] {
@@ -21,7 +22,7 @@ cell_record! {
         keeps_last,
         /// The choice point that takes the first rule back, or [`GIVEN`].
         undo,
-        /// On the machine's clock.
+        /// From [`Machine::now`].
         started,
     }
 }
@@ -34,7 +35,7 @@ pub fn unf(m: &mut Machine) -> Result<Next> {
     let [goal, rules, result] = m.args();
     m.callable(goal)?;
     Survey::of(&m.heap, rules)?;
-    extend(m, goal, rules, [atom::USER.cell(), m.unfolding.simp_unf.cell()], result, false)
+    extend(m, goal, rules, [atom::USER.cell(), atom::SIMP_UNF.cell()], result, false)
 }
 
 /// The same on well-formed rules. Keeping the last unfolding saves a later round its cost.
@@ -47,10 +48,7 @@ pub(super) fn extend(
     keeps_last: bool,
 ) -> Result<Next> {
     let keeps_last = if keeps_last { Cell::TRUE } else { atom::FALSE.cell() };
-    test_first_rule(
-        m,
-        Job { goal, rules, module, scheme, result, keeps_last, undo: GIVEN, started: m.clock() },
-    )
+    test_first_rule(m, Job { goal, rules, module, scheme, result, keeps_last, undo: GIVEN, started: m.now() })
 }
 
 fn test_first_rule(m: &mut Machine, job: Job) -> Result<Next> {
@@ -61,15 +59,15 @@ fn test_first_rule(m: &mut Machine, job: Job) -> Result<Next> {
     }
     // A given rule may share variables with the goal, so only its copy can be matched.
     if job.undo != GIVEN
-        && let Some(applies) = m.matches_in_place(rule, job.goal)
+        && let Some(applies) = matches_in_place(m, rule, job.goal)
     {
         return unfold_if(m, job, applies);
     }
-    let Some(instance) = m.instantiate(first, rule, job.goal, job.module.to_atom())? else {
+    let Some(instance) = instantiate(m, first, rule, job.goal, job.module.to_atom())? else {
         return unfold_if(m, job, false);
     };
     m.probe::<8>(|m| unfold_if(m, Job::from_cells::<0>(&m.x[1..]).0, m.x[0] == Cell::TRUE), job.cells(&[]))?;
-    m.run_guard(instance, job.goal)
+    run_guard(m, instance, job.goal)
 }
 
 fn unfold_if(m: &mut Machine, job: Job, applies: bool) -> Result<Next> {
@@ -85,16 +83,16 @@ fn unfold_if(m: &mut Machine, job: Job, applies: bool) -> Result<Next> {
     let (rule, unfolded) = (m.heap.args(job.rules)[0], m.heap.var());
     // If the scheme fails, the meta-interpreter applies the first rule as often as it takes.
     m.otherwise::<8>(|m| finish(m, Job::from_cells::<0>(&m.x).0), job.cells(&[]))?;
-    m.then::<9>(add_unfolding, Job { undo: Cell::count(m.choice), ..job }.cells(&[unfolded]))?;
+    m.then::<9>(add_unfolding, Job { undo: m.newest().cell(), ..job }.cells(&[unfolded]))?;
     Ok(m.call_with(job.module.to_atom(), job.scheme.to_atom(), &[rule, unfolded]))
 }
 
 fn add_unfolding(m: &mut Machine) -> Result<Next> {
     let (job, [unfolded]) = Job::from_cells(&m.x);
-    m.cut_to(job.undo.index());
+    m.cut_to(ChoicePoint::from_cell(job.undo));
     m.stats.rules_built += 1;
     if job.module != atom::SYSTEM.cell() {
-        m.trace(|m| Event::Built { head: m.heap.functor(job.goal) });
+        trace(m, |m| Event::Built { head: m.heap.functor(job.goal) });
     }
     let rules = m.heap.cons(unfolded, job.rules);
     test_first_rule(m, Job { rules, ..job })
@@ -111,7 +109,7 @@ impl Job {
     #[inline]
     fn keep_first(self, m: &mut Machine) -> Job {
         if self.undo != GIVEN {
-            m.commit(self.undo);
+            m.commit(ChoicePoint::from_cell(self.undo));
         }
         Job { undo: GIVEN, ..self }
     }

@@ -9,6 +9,7 @@ mod command_line;
 mod common;
 mod explain;
 mod generated;
+mod layers;
 mod limits;
 mod loading;
 mod method;
@@ -19,5 +20,6 @@ mod sources;
 mod streams;
 #[cfg(feature = "cli")]
 mod terminal;
+mod tiering;
 #[cfg(feature = "cli")]
 mod top_level;

@@ -11,11 +11,12 @@ use rrvm_runtime::error::{Domain, Object};
 use rrvm_runtime::{Cell, Error, Result, atom};
 
 use self::columns::Columns;
-use super::Registry;
-use super::io::Named;
-use super::output::Style;
-use super::text::as_code;
-use crate::machine::{Machine, Next};
+use super::io::{Named, names_stream, put_text, stream_term, text_output};
+use super::output::{Style, append_styled, has_portray};
+use super::text::{
+    as_code, atomic_text, char_atom, decimal, expect_proper_text, expect_target, unify_target,
+};
+use crate::machine::{Machine, Next, Registry};
 use crate::streams::Direction;
 
 pub fn declare(registry: &mut Registry) {
@@ -37,48 +38,46 @@ enum Calls {
 }
 
 fn format(m: &mut Machine, to: Named, template: Cell, args: Cell, texts: Option<Cell>) -> Result<Next> {
-    let target = to.filter(|&to| !m.names_stream(to)).map(|to| m.expect_target(to)).transpose()?;
-    let stream = if target.is_none() { Some(m.text_output(to)?) } else { None };
+    let target = to.filter(|&to| !names_stream(m, to)).map(|to| expect_target(m, to)).transpose()?;
+    let stream = if target.is_none() { Some(text_output(m, to)?) } else { None };
     let mut calls = match texts {
         Some(texts) => Calls::Made(m.heap.list_items(texts)?.into_iter()),
         None => Calls::Wanted(Vec::new()),
     };
     let (mut text, column) = (String::new(), stream.map_or(0, |id| m.streams[id].position().column));
-    let rendered = m.render_calling(&mut text, column, template, args, &mut calls);
+    let rendered = render_calling(m, &mut text, column, template, args, &mut calls);
     if let Calls::Wanted(goals) = calls
         && !goals.is_empty()
     {
-        let to = to.unwrap_or_else(|| m.stream_term(m.streams.current(Direction::Output)));
+        let to = to.unwrap_or_else(|| stream_term(m, m.streams.current(Direction::Output)));
         let (name, goals) = (m.atom("$format_calls"), m.heap.list(&goals)?);
         return Ok(m.call_with(atom::SYSTEM, name, &[goals, to, template, args]));
     }
     if let Some(id) = stream {
         // What came before a faulty directive helps to find it.
-        m.put_text(id, &text)?;
+        put_text(m, id, &text)?;
     }
     rendered?;
-    target.map_or(Ok(true), |target| m.unify_target(target, &text)).map(Next::from)
+    target.map_or(Ok(true), |target| unify_target(m, target, &text)).map(Next::from)
 }
 
-impl Machine {
-    /// Appends what `format/2` writes to a stream that stands at `column`. It never calls the program.
-    pub fn render(&mut self, out: &mut String, column: usize, template: Cell, args: Cell) -> Result<()> {
-        self.render_calling(out, column, template, args, &mut Calls::Refused)
-    }
+/// Appends what `format/2` writes to a stream that stands at `column`. It never calls the program.
+pub fn render(m: &mut Machine, out: &mut String, column: usize, template: Cell, args: Cell) -> Result<()> {
+    render_calling(m, out, column, template, args, &mut Calls::Refused)
+}
 
-    fn render_calling(
-        &mut self,
-        out: &mut String,
-        column: usize,
-        template: Cell,
-        args: Cell,
-        calls: &mut Calls,
-    ) -> Result<()> {
-        let template = self.expect_proper_text(template)?;
-        let args = self.heap.list_items(args).unwrap_or_else(|_| vec![self.heap.deref(args)]).into_iter();
-        let columns = Columns::new(out.len(), column);
-        Formatter { m: self, template: template.chars().peekable(), args, out, columns, calls }.run()
-    }
+fn render_calling(
+    m: &mut Machine,
+    out: &mut String,
+    column: usize,
+    template: Cell,
+    args: Cell,
+    calls: &mut Calls,
+) -> Result<()> {
+    let template = expect_proper_text(m, template)?;
+    let args = m.heap.list_items(args).unwrap_or_else(|_| vec![m.heap.deref(args)]).into_iter();
+    let columns = Columns::new(out.len(), column);
+    Formatter { m: m, template: template.chars().peekable(), args, out, columns, calls }.run()
 }
 
 struct Formatter<'f> {
@@ -113,7 +112,7 @@ impl Formatter<'_> {
     }
 
     fn refuse_argument<T>(&mut self, directive: char, argument: Cell) -> Result<T> {
-        let directive = self.m.char_atom(directive).cell();
+        let directive = char_atom(self.m, directive).cell();
         self.m.raise("format_argument_type", &[directive, argument])
     }
 
@@ -149,7 +148,7 @@ impl Formatter<'_> {
                 let goal = self.argument()?;
                 self.call(goal)?;
             }
-            'p' if !matches!(self.calls, Calls::Refused) && self.m.has_portray() => {
+            'p' if !matches!(self.calls, Calls::Refused) && has_portray(self.m) => {
                 let term = self.argument()?;
                 self.m.heap.reserve(5)?;
                 let parts = [atom::SYSTEM.cell(), self.m.term("print", &[term])];
@@ -160,13 +159,13 @@ impl Formatter<'_> {
             'k' => self.term(Style::Canonical)?,
             'W' => {
                 let (term, options) = (self.argument()?, self.argument()?);
-                self.m.append_styled(self.out, term, Style::Options(options))?;
+                append_styled(self.m, self.out, term, Style::Options(options))?;
             }
             'a' | 's' => {
                 let argument = self.argument()?;
                 let text = match directive {
-                    'a' => self.m.atomic_text(argument),
-                    _ => self.m.expect_proper_text(argument).ok(),
+                    'a' => atomic_text(self.m, argument),
+                    _ => expect_proper_text(self.m, argument).ok(),
                 };
                 let Some(text) = text else { return self.refuse_argument(directive, argument) };
                 self.out.push_str(&text);
@@ -197,14 +196,16 @@ impl Formatter<'_> {
                 self.admit(padding.saturating_mul(size_of::<char>()))?;
                 self.columns.stop(self.out, column);
             }
-            _ => return Error::Existence(Object::FormatCharacter, self.m.char_atom(directive).cell()).into(),
+            _ => {
+                return Error::Existence(Object::FormatCharacter, char_atom(self.m, directive).cell()).into();
+            }
         }
         Ok(())
     }
 
     fn term(&mut self, style: Style) -> Result<()> {
         let term = self.argument()?;
-        self.m.append_styled(self.out, term, style)
+        append_styled(self.m, self.out, term, style)
     }
 
     fn call(&mut self, goal: Cell) -> Result<()> {
@@ -212,7 +213,7 @@ impl Formatter<'_> {
             Calls::Wanted(goals) => goals.push(goal),
             Calls::Made(texts) => {
                 let text = texts.next().unwrap_or(Cell::NIL);
-                self.out.push_str(&self.m.expect_proper_text(text)?);
+                self.out.push_str(&expect_proper_text(self.m, text)?);
             }
             Calls::Refused => return self.refuse("no goal can be called here"),
         }
@@ -240,12 +241,12 @@ impl Formatter<'_> {
                 }
                 numbers::in_radix(self.out, &value, radix as u32, directive == 'R');
             }
-            'I' => numbers::scaled(self.out, &self.m.decimal(&value)?, 0, Some(('_', count.unwrap_or(3)))),
+            'I' => numbers::scaled(self.out, &decimal(self.m, &value)?, 0, Some(('_', count.unwrap_or(3)))),
             _ => {
                 self.admit(count.unwrap_or(0))?;
                 numbers::scaled(
                     self.out,
-                    &self.m.decimal(&value)?,
+                    &decimal(self.m, &value)?,
                     count.unwrap_or(0),
                     (directive == 'D').then_some((',', 3)),
                 );

@@ -6,9 +6,10 @@ use rrvm_runtime::{Cell, Error, Result, atom};
 
 use self::Item::{Byte, Char, Code};
 use self::Reading::{Get, Peek};
-use super::{Named, Registry, Unit};
-use crate::builtins::text::{as_code, code};
-use crate::machine::Machine;
+use super::{Named, Unit, input, input_stream, put_text, stream_for, text_output};
+use crate::builtins::output::output;
+use crate::builtins::text::{as_char, as_code, char_atom, code, expect_any_char, expect_char, expect_code};
+use crate::machine::{Machine, Registry};
 use crate::streams::{Direction, StreamId};
 
 pub fn declare(registry: &mut Registry) {
@@ -30,8 +31,8 @@ pub fn declare(registry: &mut Registry) {
     registry.effect("put_code", |m, [to, item]| put(m, Some(to), item, Code)).core();
     registry.effect("put_byte", |m, [item]| put_byte(m, None, item)).core();
     registry.effect("put_byte", |m, [to, item]| put_byte(m, Some(to), item)).core();
-    registry.effect("nl", |m, []| m.output("\n")).core();
-    registry.effect("nl", |m, [to]| m.text_output(Some(to)).and_then(|id| m.put_text(id, "\n"))).core();
+    registry.effect("nl", |m, []| output(m, "\n")).core();
+    registry.effect("nl", |m, [to]| text_output(m, Some(to)).and_then(|id| put_text(m, id, "\n"))).core();
     registry.effect("tab", |m, [count]| tab(m, None, count));
     registry.effect("tab", |m, [to, count]| tab(m, Some(to), count));
     registry.effect("prompt", prompt);
@@ -39,12 +40,12 @@ pub fn declare(registry: &mut Registry) {
 
 /// `new` is looked at last, so that `prompt(Old, Old)` changes nothing.
 fn prompt(m: &mut Machine, [old, new]: [Cell; 2]) -> Result<bool> {
-    let current = m.input(StreamId::INPUT).prompt.clone();
+    let current = input(m, StreamId::INPUT).prompt.clone();
     let current = m.atom(&current).cell();
     if !m.unify(old, current)? {
         return Ok(false);
     }
-    m.input(StreamId::INPUT).prompt = m.atoms.name(m.expect_atom(new)?).into();
+    input(m, StreamId::INPUT).prompt = m.atoms.name(m.expect_atom(new)?).into();
     Ok(true)
 }
 
@@ -70,7 +71,7 @@ fn as_byte(term: Cell) -> Option<u8> {
 /// The standard wants an error for a term that no reading could give.
 fn check_result(m: &Machine, term: Cell, item: Item) -> Result<()> {
     match item {
-        Char if m.as_char(term).is_none() && term != atom::END_OF_FILE.cell() => {
+        Char if as_char(m, term).is_none() && term != atom::END_OF_FILE.cell() => {
             Error::Type(Type::InCharacter, term).into()
         }
         Code if as_code(term).is_none() && term != END => {
@@ -85,8 +86,8 @@ fn read(m: &mut Machine, from: Named, result: Cell, reading: Reading, item: Item
     if m.is_iso() && !result.is_var() && !from.is_some_and(Cell::is_var) {
         check_result(m, result, item)?;
     }
-    let id = m.input_stream(from, if item == Byte { Unit::Byte } else { Unit::Char })?;
-    let input = m.input(id);
+    let id = input_stream(m, from, if item == Byte { Unit::Byte } else { Unit::Char })?;
+    let input = input(m, id);
     let found = match (reading, item) {
         (Get, Byte) => input.get_byte()?.map(char::from),
         (Peek, Byte) => input.peek_byte(0)?.map(char::from),
@@ -94,7 +95,7 @@ fn read(m: &mut Machine, from: Named, result: Cell, reading: Reading, item: Item
         (Peek, _) => input.peek_char(0)?.map(|(c, _)| c),
     };
     let found = match item {
-        Char => found.map_or(atom::END_OF_FILE, |c| m.char_atom(c)).cell(),
+        Char => found.map_or(atom::END_OF_FILE, |c| char_atom(m, c)).cell(),
         Code | Byte => found.map_or(END, code),
     };
     m.unify(result, found)
@@ -104,23 +105,23 @@ fn put(m: &mut Machine, to: Named, term: Cell, item: Item) -> Result<bool> {
     if term.is_var() {
         return Error::Instantiation.into();
     }
-    let id = m.text_output(to)?;
+    let id = text_output(m, to)?;
     let c = match item {
-        _ if !m.is_iso() => m.expect_any_char(term)?,
-        Char => m.expect_char(term)?,
-        _ => m.expect_code(term)?,
+        _ if !m.is_iso() => expect_any_char(m, term)?,
+        Char => expect_char(m, term)?,
+        _ => expect_code(m, term)?,
     };
-    m.put_text(id, c.encode_utf8(&mut [0; 4]))
+    put_text(m, id, c.encode_utf8(&mut [0; 4]))
 }
 
 fn put_byte(m: &mut Machine, to: Named, term: Cell) -> Result<bool> {
     let Some(byte) = as_byte(term) else { return m.wrong_type(Type::Byte, term) };
-    let id = m.stream_for(to, Direction::Output, Unit::Byte)?;
+    let id = stream_for(m, to, Direction::Output, Unit::Byte)?;
     m.streams.write_byte(id, byte).map(|()| true)
 }
 
 fn tab(m: &mut Machine, to: Named, expression: Cell) -> Result<bool> {
-    let id = m.text_output(to)?;
+    let id = text_output(m, to)?;
     let count = match m.evaluate(expression)? {
         Number::Float(_) => return Error::Type(Type::IntegerExpression, expression).into(),
         count if count.is_negative() => 0,
@@ -128,5 +129,5 @@ fn tab(m: &mut Machine, to: Named, expression: Cell) -> Result<bool> {
         Number::Big(_) => usize::MAX,
     };
     m.heap.admit(count)?;
-    m.put_text(id, &" ".repeat(count))
+    put_text(m, id, &" ".repeat(count))
 }

@@ -1,6 +1,6 @@
 //! Files, directories and their names, and the environment.
 //!
-//! Whatever touches the file system gets its path from [`Machine::expect_path`], which is where a host's
+//! Whatever touches the file system gets its path from [`expect_path`], which is where a host's
 //! refusal takes effect.
 
 use std::io::{self, ErrorKind};
@@ -12,20 +12,22 @@ use rrvm_runtime::error::{Action, Object, Type};
 use rrvm_runtime::syntax::Quotes as Form;
 use rrvm_runtime::{Cell, Error, Result};
 
-use super::Registry;
-use crate::machine::Machine;
+use crate::builtins::text::{
+    atomic_text, expect_atomic, expect_proper_text, make_text, match_text, unify_text,
+};
+use crate::machine::{Machine, Registry};
 use crate::streams::system_error;
 
 pub fn declare(registry: &mut Registry) {
     use Action::{Create, Delete, Rename};
     use Object::{Directory, File};
-    registry.effect("exists_file", |m, [name]| Ok(Path::new(&*m.expect_path(name)?).is_file()));
-    registry.effect("exists_directory", |m, [name]| Ok(Path::new(&*m.expect_path(name)?).is_dir()));
+    registry.effect("exists_file", |m, [name]| Ok(Path::new(&*expect_path(m, name)?).is_file()));
+    registry.effect("exists_directory", |m, [name]| Ok(Path::new(&*expect_path(m, name)?).is_dir()));
     registry.effect("delete_file", |m, [name]| {
         on_path(m, name, Delete, File, |path| fs::remove_file(path).map(|()| true))
     });
     registry.effect("rename_file", |m, [old, new]| {
-        let new = m.expect_path(new)?;
+        let new = expect_path(m, new)?;
         on_path(m, old, Rename, File, |old| fs::rename(old, &*new).map(|()| true))
     });
     registry.effect("make_directory", |m, [name]| {
@@ -39,43 +41,38 @@ pub fn declare(registry: &mut Registry) {
     registry.effect("absolute_file_name", absolute_file_name);
     registry.effect("getenv", getenv);
     registry.test("is_absolute_file_name", |m, [name]| {
-        Ok(m.atomic_text(name).is_some_and(|name| Path::new(&*name).is_absolute()))
+        Ok(atomic_text(m, name).is_some_and(|name| Path::new(&*name).is_absolute()))
     });
     registry.pure("file_base_name", |m, [name, base]| {
-        m.match_text(base, Form::Atom, split_name(&m.expect_atomic(name, Type::Text)?).1)
+        match_text(m, base, Form::Atom, split_name(&expect_atomic(m, name, Type::Text)?).1)
     });
     registry.pure("file_directory_name", |m, [name, directory]| {
-        m.match_text(directory, Form::Atom, split_name(&m.expect_atomic(name, Type::Text)?).0)
+        match_text(m, directory, Form::Atom, split_name(&expect_atomic(m, name, Type::Text)?).0)
     });
     registry.pure("file_name_extension", file_name_extension);
 }
 
-impl Machine {
-    /// Raises a permission error about the file `name` if the host keeps the program from all files.
-    pub fn check_file_access(&self, name: Cell) -> Result<()> {
-        if self.options.file_access {
-            Ok(())
-        } else {
-            Error::Permission(Action::Open, Object::SourceSink, name).into()
-        }
-    }
+/// The name of a file that the program is about to touch.
+pub(super) fn expect_path(m: &Machine, name: Cell) -> Result<Rc<str>> {
+    let text = expect_proper_text(m, name)?;
+    m.check_file_access(name).map(|()| text)
+}
 
-    /// The name of a file that the program is about to touch.
-    pub(super) fn expect_path(&self, name: Cell) -> Result<Rc<str>> {
-        let text = self.expect_proper_text(name)?;
-        self.check_file_access(name).map(|()| text)
-    }
-
-    pub(super) fn file_error(&self, error: &io::Error, action: Action, object: Object, name: Cell) -> Error {
-        match error.kind() {
-            ErrorKind::NotFound | ErrorKind::NotADirectory => Error::Existence(object, name),
-            ErrorKind::PermissionDenied
-            | ErrorKind::IsADirectory
-            | ErrorKind::AlreadyExists
-            | ErrorKind::DirectoryNotEmpty
-            | ErrorKind::ReadOnlyFilesystem => Error::Permission(action, object, name),
-            _ => Error::System(format!("{}: {error}", self.show(name))),
-        }
+pub(super) fn file_error(
+    m: &Machine,
+    error: &io::Error,
+    action: Action,
+    object: Object,
+    name: Cell,
+) -> Error {
+    match error.kind() {
+        ErrorKind::NotFound | ErrorKind::NotADirectory => Error::Existence(object, name),
+        ErrorKind::PermissionDenied
+        | ErrorKind::IsADirectory
+        | ErrorKind::AlreadyExists
+        | ErrorKind::DirectoryNotEmpty
+        | ErrorKind::ReadOnlyFilesystem => Error::Permission(action, object, name),
+        _ => Error::System(format!("{}: {error}", m.show(name))),
     }
 }
 
@@ -86,7 +83,8 @@ fn on_path<T>(
     object: Object,
     work: impl FnOnce(&Path) -> io::Result<T>,
 ) -> Result<T> {
-    Ok(work(Path::new(&*m.expect_path(name)?)).map_err(|error| m.file_error(&error, action, object, name))?)
+    Ok(work(Path::new(&*expect_path(m, name)?))
+        .map_err(|error| file_error(m, &error, action, object, name))?)
 }
 
 fn size_file(m: &mut Machine, [name, size]: [Cell; 2]) -> Result<bool> {
@@ -102,7 +100,7 @@ fn directory_files(m: &mut Machine, [name, list]: [Cell; 2]) -> Result<bool> {
     })?;
     names.sort();
     let names = [".".into(), "..".into()].into_iter().chain(names);
-    let names = names.map(|name| m.make_text(Form::Atom, &name.to_string_lossy()));
+    let names = names.map(|name| make_text(m, Form::Atom, &name.to_string_lossy()));
     let names = names.collect::<Result<Vec<_>>>()?;
     let names = m.heap.list(&names)?;
     m.unify(list, names)
@@ -111,23 +109,23 @@ fn directory_files(m: &mut Machine, [name, list]: [Cell; 2]) -> Result<bool> {
 /// The file need not exist, so `..` is resolved in the text and not through links.
 fn absolute_file_name(m: &mut Machine, [name, absolute]: [Cell; 2]) -> Result<bool> {
     let mut resolved = PathBuf::new();
-    let whole = path::absolute(Path::new(".").join(&*m.expect_path(name)?)).map_err(system_error)?;
+    let whole = path::absolute(Path::new(".").join(&*expect_path(m, name)?)).map_err(system_error)?;
     for component in whole.components() {
         match component {
             Component::ParentDir => _ = resolved.pop(),
             _ => resolved.push(component),
         }
     }
-    m.match_text(absolute, Form::Atom, &resolved.to_string_lossy())
+    match_text(m, absolute, Form::Atom, &resolved.to_string_lossy())
 }
 
 /// A host that withholds its files would not want its secrets read here.
 fn getenv(m: &mut Machine, [name, value]: [Cell; 2]) -> Result<bool> {
-    let text = m.expect_atomic(name, Type::Text)?;
+    let text = expect_atomic(m, name, Type::Text)?;
     if !m.options.file_access {
         return Error::Permission(Action::Access, Object::Variable, name).into();
     }
-    env::var_os(&*text).map_or(Ok(false), |found| m.match_text(value, Form::Atom, &found.to_string_lossy()))
+    env::var_os(&*text).map_or(Ok(false), |found| match_text(m, value, Form::Atom, &found.to_string_lossy()))
 }
 
 /// The directory and the last part.
@@ -145,17 +143,18 @@ fn split_name(name: &str) -> (&str, &str) {
 
 fn file_name_extension(m: &mut Machine, [base, extension, name]: [Cell; 3]) -> Result<bool> {
     if name.is_var() {
-        let (base, extension) = (m.expect_atomic(base, Type::Text)?, m.expect_atomic(extension, Type::Text)?);
+        let (base, extension) =
+            (expect_atomic(m, base, Type::Text)?, expect_atomic(m, extension, Type::Text)?);
         let suffix = format!(".{}", extension.strip_prefix('.').unwrap_or(&extension));
         let suffix = if extension.is_empty() || base.ends_with(&suffix) { "" } else { &suffix };
-        return m.unify_text(name, Form::Atom, &format!("{base}{suffix}"));
+        return unify_text(m, name, Form::Atom, &format!("{base}{suffix}"));
     }
-    let name = m.expect_atomic(name, Type::Text)?;
+    let name = expect_atomic(m, name, Type::Text)?;
     let split = name.rsplit_once('.').filter(|(_, extension)| !extension.contains(path::is_separator));
     let (stem, own) = split.unwrap_or((&name, ""));
-    let fits = match m.atomic_text(extension) {
+    let fits = match atomic_text(m, extension) {
         Some(given) => given.strip_prefix('.').unwrap_or(&given) == own,
-        None => m.unify_text(extension, Form::Atom, own)?,
+        None => unify_text(m, extension, Form::Atom, own)?,
     };
-    Ok(fits && m.match_text(base, Form::Atom, stem)?)
+    Ok(fits && match_text(m, base, Form::Atom, stem)?)
 }

@@ -5,9 +5,10 @@ use std::path::Path;
 use rrvm_runtime::error::{Action, Domain, Object};
 use rrvm_runtime::{Cell, Error, Result, View, atom};
 
-use super::{Named, Registry};
+use super::files::{expect_path, file_error};
+use super::{Named, as_stream, directed_stream, each_option, expect_stream, stream_term};
 use crate::builtins::flags::named;
-use crate::machine::Machine;
+use crate::machine::{Machine, Registry};
 use crate::streams::Direction::{self, Input, Output};
 use crate::streams::{Encoding, EofAction, Mode, Opening, Stream, StreamId};
 
@@ -23,7 +24,7 @@ pub fn declare(registry: &mut Registry) {
     registry.effect("flush_output", |m, []| flush(m, None)).core();
     registry.effect("flush_output", |m, [stream]| flush(m, Some(stream))).core();
     registry.effect("ttyflush", |m, []| m.streams[StreamId::OUTPUT].flush().map(|()| true));
-    registry.effect("is_stream", |m, [stream]| Ok(m.expect_stream(stream).is_ok()));
+    registry.effect("is_stream", |m, [stream]| Ok(expect_stream(m, stream).is_ok()));
     registry.effect("see", |m, [file]| divert(m, file, Mode::Read));
     registry.effect("tell", |m, [file]| divert(m, file, Mode::Write));
     registry.effect("append", |m, [file]| divert(m, file, Mode::Append));
@@ -49,7 +50,7 @@ fn open(m: &mut Machine, [file, mode, result, options]: [Cell; 4]) -> Result<boo
         return Error::Domain(Domain::IoMode, mode).into();
     }
     let mut aliases = Vec::new();
-    m.each_option(options, Domain::StreamOption, |name, value| {
+    each_option(m, options, Domain::StreamOption, |name, value| {
         match name {
             "type" => opening.is_binary = named(m, TYPES, value, Domain::Type)?,
             "alias" => aliases.push(m.expect_atom(value)?),
@@ -75,7 +76,7 @@ fn open(m: &mut Machine, [file, mode, result, options]: [Cell; 4]) -> Result<boo
     }
     let id = m.streams.add(stream);
     aliases.into_iter().for_each(|alias| m.streams.set_alias(m.atoms.name(alias), id));
-    let term = m.stream_term(id);
+    let term = stream_term(m, id);
     Ok(!result.is_var() || m.heap.unify(result, term))
 }
 
@@ -87,10 +88,10 @@ fn open_file(m: &mut Machine, file: Cell, opening: &Opening) -> Result<Stream> {
     if m.is_iso() && !file.is_var() && file.as_atom().is_none() {
         return Error::Domain(Domain::SourceSink, file).into();
     }
-    let name = m.expect_path(file)?;
+    let name = expect_path(m, file)?;
     m.admit(size_of::<Stream>())?;
     let opened = opening.open(Path::new(&*name));
-    let opened = opened.map_err(|error| m.file_error(&error, Action::Open, Object::SourceSink, file))?;
+    let opened = opened.map_err(|error| file_error(m, &error, Action::Open, Object::SourceSink, file))?;
     let mut stream = opening.stream(opened)?;
     stream.file_name = Some(m.atom(&name));
     Ok(stream)
@@ -101,13 +102,13 @@ fn close(m: &mut Machine, [stream, options]: [Cell; 2]) -> Result<bool> {
         return Error::Instantiation.into();
     }
     let mut is_forced = false;
-    m.each_option(options, Domain::CloseOption, |name, value| {
+    each_option(m, options, Domain::CloseOption, |name, value| {
         if name == "force" {
             is_forced = m.expect_bool(value)?;
         }
         Ok(name == "force")
     })?;
-    let closed = close_stream(m, m.expect_stream(stream)?);
+    let closed = close_stream(m, expect_stream(m, stream)?);
     if is_forced { Ok(true) } else { closed }
 }
 
@@ -124,30 +125,28 @@ fn close_stream(m: &mut Machine, id: StreamId) -> Result<bool> {
 fn current(m: &mut Machine, stream: Cell, direction: Direction) -> Result<bool> {
     let id = m.streams.current(direction);
     if stream.is_var() {
-        let term = m.stream_term(id);
+        let term = stream_term(m, id);
         return m.unify(stream, term);
     }
-    Ok(m.expect_stream_term(stream)? == id)
+    Ok(expect_stream_term(m, stream)? == id)
 }
 
-impl Machine {
-    /// For an argument in which the standard allows no alias.
-    pub(super) fn expect_stream_term(&self, term: Cell) -> Result<StreamId> {
-        if self.is_iso() && !self.as_stream(term).is_some_and(|id| self.streams.is_open(id)) {
-            return Error::Domain(Domain::Stream, term).into();
-        }
-        self.expect_stream(term)
+/// For an argument in which the standard allows no alias.
+pub(super) fn expect_stream_term(m: &Machine, term: Cell) -> Result<StreamId> {
+    if m.is_iso() && !as_stream(m, term).is_some_and(|id| m.streams.is_open(id)) {
+        return Error::Domain(Domain::Stream, term).into();
     }
+    expect_stream(m, term)
 }
 
 fn set_current(m: &mut Machine, stream: Cell, direction: Direction) -> Result<bool> {
-    let id = m.directed_stream(Some(stream), direction)?;
+    let id = directed_stream(m, Some(stream), direction)?;
     m.streams.set_current(id);
     Ok(true)
 }
 
 fn flush(m: &mut Machine, stream: Named) -> Result<bool> {
-    let id = m.directed_stream(stream, Output)?;
+    let id = directed_stream(m, stream, Output)?;
     m.streams[id].flush().map(|()| true)
 }
 
@@ -158,10 +157,10 @@ fn divert(m: &mut Machine, target: Cell, mode: Mode) -> Result<bool> {
         let alias = m.atom(direction.user_alias());
         return set_current(m, alias.cell(), direction);
     }
-    if m.as_stream(target).is_some() || m.expect_stream(target).is_ok() {
+    if as_stream(m, target).is_some() || expect_stream(m, target).is_ok() {
         return set_current(m, target, direction);
     }
-    let name = m.expect_path(target)?;
+    let name = expect_path(m, target)?;
     let name = Some(m.atom(&name));
     let earlier = m.streams.iter().find(|(_, stream)| {
         stream.displaced.is_some() && stream.file_name == name && stream.direction() == direction
@@ -178,7 +177,7 @@ fn divert(m: &mut Machine, target: Cell, mode: Mode) -> Result<bool> {
 fn diverted(m: &mut Machine, stream: Cell, direction: Direction) -> Result<bool> {
     let id = m.streams.current(direction);
     let is_user = m.streams.by_alias(direction.user_alias()) == Some(id);
-    let term = if is_user { atom::USER.cell() } else { m.stream_term(id) };
+    let term = if is_user { atom::USER.cell() } else { stream_term(m, id) };
     m.unify(stream, term)
 }
 

@@ -3,10 +3,10 @@
 use rrvm_runtime::error::{Action, Domain, Object};
 use rrvm_runtime::{Cell, Error, Result, View, atom};
 
-use super::open::TYPES;
-use super::{Named, Registry, Unit};
+use super::open::{TYPES, expect_stream_term};
+use super::{Named, Unit, directed_stream, expect_stream, input, show_prompt, stream_term};
 use crate::builtins::flags::{name_of, named};
-use crate::machine::{Machine, Next};
+use crate::machine::{Machine, Next, Registry};
 use crate::streams::{Device, Direction, Encoding, EofAction, Mode, Position, StreamId};
 
 pub fn declare(registry: &mut Registry) {
@@ -30,7 +30,7 @@ type Get = fn(&mut Machine, StreamId) -> Result<Option<Cell>>;
 const PROPERTIES: &[(&str, Get)] = &[
     ("file_name", |m, id| Ok(m.streams[id].file_name.map(|name| name.cell()))),
     ("mode", |m, id| name_of(m, Mode::NAMES, m.streams[id].mode).map(Some)),
-    ("position", |m, id| Ok(Some(m.position_term(m.streams[id].position())))),
+    ("position", |m, id| Ok(Some(position_term(m, m.streams[id].position())))),
     ("end_of_stream", end_of_stream),
     ("eof_action", |m, id| match &m.streams[id].device {
         Device::Input(input) => name_of(m, EofAction::NAMES, input.eof_action).map(Some),
@@ -59,11 +59,9 @@ fn end_of_stream(m: &mut Machine, id: StreamId) -> Result<Option<Cell>> {
     Ok(Some(m.atom(state).cell()))
 }
 
-impl Machine {
-    pub(super) fn position_term(&mut self, at: Position) -> Cell {
-        let parts = [at.chars, at.newlines + 1, at.column, at.bytes].map(|count| self.heap.int(count as i64));
-        self.term(POSITION, &parts)
-    }
+pub(super) fn position_term(m: &mut Machine, at: Position) -> Cell {
+    let parts = [at.chars, at.newlines + 1, at.column, at.bytes].map(|count| m.heap.int(count as i64));
+    m.term(POSITION, &parts)
 }
 
 fn stream_property(m: &mut Machine) -> Result<Next> {
@@ -71,7 +69,7 @@ fn stream_property(m: &mut Machine) -> Result<Next> {
     let ids: Vec<StreamId> = if stream.is_var() {
         m.streams.iter().map(|(id, _)| id).collect()
     } else {
-        vec![m.expect_stream_term(stream)?]
+        vec![expect_stream_term(m, stream)?]
     };
     let wanted = m.heap.functor(property).map(|functor| (m.atoms.text(functor.name()), functor.arity()));
     let is_known = match wanted.as_ref().map(|(name, arity)| (&**name, *arity)) {
@@ -94,7 +92,7 @@ fn stream_property(m: &mut Machine) -> Result<Next> {
                 found.extend(get(m, id)?.map(|value| m.term(name, &[value])));
             }
         }
-        let owner = if stream.is_var() { m.stream_term(id) } else { stream };
+        let owner = if stream.is_var() { stream_term(m, id) } else { stream };
         candidates.extend(found.into_iter().map(|found| m.heap.compound(atom::MINUS, &[owner, found])));
     }
     let pattern = m.heap.compound(atom::MINUS, &[stream, property]);
@@ -105,7 +103,7 @@ fn set_stream_position(m: &mut Machine, [stream, position]: [Cell; 2]) -> Result
     if position.is_var() {
         return Error::Instantiation.into();
     }
-    let (id, name) = (m.expect_stream(stream)?, m.atom(POSITION));
+    let (id, name) = (expect_stream(m, stream)?, m.atom(POSITION));
     let counts = m.heap.unpack(position, name).map(|parts| parts.map(|part| m.expect_count(part).ok()));
     let Some([Some(chars), Some(line @ 1..), Some(column), Some(bytes)]) = counts else {
         return Error::Domain(Domain::StreamPosition, position).into();
@@ -119,18 +117,18 @@ fn set_stream_position(m: &mut Machine, [stream, position]: [Cell; 2]) -> Result
 fn at_end_of_stream(m: &mut Machine, stream: Named) -> Result<bool> {
     // The standard defines it by the property, which an output stream does not have.
     if let Some(stream) = stream.filter(|_| m.is_iso())
-        && m.streams[m.expect_stream(stream)?].direction() == Direction::Output
+        && m.streams[expect_stream(m, stream)?].direction() == Direction::Output
     {
         return Ok(false);
     }
-    let id = m.directed_stream(stream, Direction::Input)?;
-    m.show_prompt(id, Unit::Byte)?;
-    Ok(m.input(id).peek_byte(0)?.is_none())
+    let id = directed_stream(m, stream, Direction::Input)?;
+    show_prompt(m, id, Unit::Byte)?;
+    Ok(input(m, id).peek_byte(0)?.is_none())
 }
 
 fn set_stream(m: &mut Machine, [stream, attribute]: [Cell; 2]) -> Result<bool> {
     const BUFFERS: &[(&str, bool)] = &[("full", false), ("line", true), ("false", true)];
-    let id = m.expect_stream(stream)?;
+    let id = expect_stream(m, stream)?;
     let (name, value) = match m.heap.view(attribute) {
         View::Var(_) => return Error::Instantiation.into(),
         View::Compound(name, &[value]) => (name, value),
@@ -169,7 +167,7 @@ fn set_stream(m: &mut Machine, [stream, attribute]: [Cell; 2]) -> Result<bool> {
 }
 
 fn measure(m: &mut Machine, [stream, count]: [Cell; 2], part: fn(Position) -> usize) -> Result<bool> {
-    let found = part(m.streams[m.expect_stream(stream)?].position());
+    let found = part(m.streams[expect_stream(m, stream)?].position());
     let found = m.heap.int(found as i64);
     m.unify(count, found)
 }

@@ -4,11 +4,14 @@ use rrvm_runtime::error::{Domain, Limit, Type};
 use rrvm_runtime::syntax::{Fault, Parsed, ReadOptions, Variable};
 use rrvm_runtime::{Cell, Error, Result, atom};
 
-use super::{Named, Registry, Unit};
+use super::properties::position_term;
+use super::{Named, Unit, each_option, input, input_stream, stream_term};
 use crate::builtins::conversions::syntax_error;
 use crate::builtins::flags::{QUOTES, named};
+use crate::builtins::text::{as_char, char_atom, expect_any_char, expect_char, expect_text};
 use crate::diagnostic::Severity;
-use crate::machine::{Machine, Next};
+use crate::load::report_here;
+use crate::machine::{Machine, Next, Registry};
 use crate::streams::{Conversions, Position, StreamId};
 
 pub fn declare(registry: &mut Registry) {
@@ -52,7 +55,7 @@ impl Request {
         const ON_FAULT: &[(&str, OnFault)] =
             &[("error", Raise), ("fail", Fail), ("quiet", Quiet), ("dec10", Skip)];
         let (mut options, mut reports, mut on_fault) = (m.flags.read, Vec::new(), Raise);
-        m.each_option(list, Domain::ReadOption, |name, value| {
+        each_option(m, list, Domain::ReadOption, |name, value| {
             match name {
                 "variables" => reports.push((Report::Variables, value)),
                 "variable_names" => reports.push((Report::Names, value)),
@@ -83,7 +86,7 @@ impl Request {
                 }
                 Report::Names => bindings(m, variables.iter())?,
                 Report::Singletons => bindings(m, variables.iter().filter(|named| named.occurrences == 1))?,
-                Report::Position => m.position_term(start),
+                Report::Position => position_term(m, start),
             };
             pairs.push((wanted, value));
         }
@@ -107,7 +110,7 @@ fn read_term(m: &mut Machine, from: Named, result: Cell, options: Cell) -> Resul
     }
     let request = Request::new(m, options)?;
     loop {
-        let id = m.input_stream(from, Unit::Text)?;
+        let id = input_stream(m, from, Unit::Text)?;
         let (text, mut end) = (peek_clause(m, id)?, 0);
         let found = m.reader.read(&text, &mut end, &mut m.state.heap, &mut m.atoms, &m.ops, request.options);
         // The layout character after the full stop stays in the stream.
@@ -118,7 +121,7 @@ fn read_term(m: &mut Machine, from: Named, result: Cell, options: Cell) -> Resul
             Err(error) => error.offset.min(used.len()),
         };
         let (before, rest) = used.split_at(used.floor_char_boundary(offset));
-        let input = m.input(id);
+        let input = input(m, id);
         before.chars().try_for_each(|_| input.get_char().map(drop))?;
         let at = input.position;
         rest.chars().try_for_each(|_| input.get_char().map(drop))?;
@@ -133,13 +136,13 @@ fn read_term(m: &mut Machine, from: Named, result: Cell, options: Cell) -> Resul
             OnFault::Quiet => return Ok(false),
             OnFault::Fail | OnFault::Skip => {
                 let message = format!("syntax error on line {} of the input: {fault}", at.newlines + 1);
-                m.report_here(Severity::Warning, message);
+                report_here(m, Severity::Warning, message);
             }
         }
         if request.on_fault == OnFault::Fail {
             return Ok(false);
         }
-        m.check_interrupts()?;
+        m.interrupts.check()?;
     }
 }
 
@@ -147,21 +150,21 @@ fn peek_clause(m: &mut Machine, id: StreamId) -> Result<String> {
     let (dialect, room) = (m.options.dialect, m.heap.room());
     let (table, idle) = (std::mem::take(&mut m.streams.conversions), Conversions::new());
     let in_force = if m.flags.char_conversion { &table } else { &idle };
-    let text = m.input(id).peek_clause(dialect, in_force, room);
+    let text = input(m, id).peek_clause(dialect, in_force, room);
     m.streams.conversions = table;
     text
 }
 
 fn raise_fault(m: &mut Machine, fault: Fault, id: StreamId, at: Position) -> Result<bool> {
     let [line, column, chars] = [at.newlines + 1, at.column, at.chars].map(|count| m.heap.int(count as i64));
-    let place = [m.stream_term(id), line, column, chars];
+    let place = [stream_term(m, id), line, column, chars];
     let name = m.atom(fault.name()).cell();
     let parts = [m.term("syntax_error", &[name]), m.term("stream", &place)];
     Error::Ball(m.heap.compound(atom::ERROR, &parts)).into()
 }
 
 fn read_term_from_atom(m: &mut Machine, [text, result, options]: [Cell; 3]) -> Result<bool> {
-    let text = if text == Cell::NIL { "[]".into() } else { m.expect_text(text, Type::Text)? };
+    let text = if text == Cell::NIL { "[]".into() } else { expect_text(m, text, Type::Text)? };
     let request = Request::new(m, options)?;
     let options = ReadOptions { end_optional: true, ..request.options };
     match m.reader.read(&text, &mut 0, &mut m.state.heap, &mut m.atoms, &m.ops, options) {
@@ -177,9 +180,9 @@ fn read_term_from_atom(m: &mut Machine, [text, result, options]: [Cell; 3]) -> R
 }
 
 fn converted_char(m: &Machine, term: Cell) -> Result<char> {
-    match m.as_char(term) {
+    match as_char(m, term) {
         None if m.is_iso() && !term.is_var() => Error::Representation(Limit::Character).into(),
-        _ => m.expect_any_char(term),
+        _ => expect_any_char(m, term),
     }
 }
 
@@ -199,7 +202,7 @@ fn char_conversion(m: &mut Machine, [from, to]: [Cell; 2]) -> Result<bool> {
 /// Of the characters that stand for themselves, it enumerates those of Latin-1.
 fn current_char_conversion(m: &mut Machine) -> Result<Next> {
     let [from, to] = m.args();
-    let known = |term: Cell| (!term.is_var()).then(|| m.expect_char(term)).transpose();
+    let known = |term: Cell| (!term.is_var()).then(|| expect_char(m, term)).transpose();
     let mut sources: Vec<char> = match (known(from)?, known(to)?) {
         (Some(from), _) => vec![from],
         (None, to) => ('\0'..='\u{ff}').chain(to).chain(m.streams.conversions.keys().copied()).collect(),
@@ -210,7 +213,7 @@ fn current_char_conversion(m: &mut Machine) -> Result<Next> {
     let mut candidates = Vec::new();
     for source in sources {
         let target = m.streams.conversions.get(&source).copied().unwrap_or(source);
-        let pair = [source, target].map(|c| m.char_atom(c).cell());
+        let pair = [source, target].map(|c| char_atom(m, c).cell());
         candidates.push(m.heap.compound(atom::MINUS, &pair));
     }
     let pattern = m.heap.compound(atom::MINUS, &[from, to]);

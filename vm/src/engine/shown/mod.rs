@@ -12,9 +12,8 @@ use rrvm_runtime::syntax::{WriteOptions, write_term};
 use rrvm_runtime::{Cell, Heap, Result};
 
 use self::excerpt::{Excerpt, is_small};
-use super::Answer;
-use super::term::invented_name;
 use crate::machine::Machine;
+use crate::term::invented_name;
 
 /// How to write an answer.
 #[derive(Clone, Copy, Debug)]
@@ -63,7 +62,7 @@ pub fn show(m: &mut Machine, variables: &[(Cell, &str)], layout: Layout, is_last
 
     // Of several names for a variable the first in this list counts: the last one that is shown.
     let mut names: Vec<(Cell, &str)> = variables.iter().rev().copied().collect();
-    names.sort_by_key(|(_, name)| layout.is_one_line && !Answer::shows(name));
+    names.sort_by_key(|(_, name)| layout.is_one_line && !crate::term::is_shown_name(name));
     names.extend(excerpt.labels.iter().map(|(cell, label)| (*cell, label.as_str())));
     let others = name_others(&m.heap, &groups, &names, &mut fresh, layout);
     names.extend(others.iter().map(|(cell, name)| (*cell, name.as_str())));
@@ -99,7 +98,9 @@ impl<'a> Group<'a> {
 
 fn group<'a>(heap: &Heap, variables: &[(Cell, &'a str)], layout: Layout) -> Vec<Group<'a>> {
     let mut groups: Vec<Group> = Vec::new();
-    for &(value, name) in variables.iter().filter(|(_, name)| !layout.is_one_line || Answer::shows(name)) {
+    for &(value, name) in
+        variables.iter().filter(|(_, name)| !layout.is_one_line || crate::term::is_shown_name(name))
+    {
         // Comparing large terms could take longer than showing them.
         let may_compare = is_small(heap, value);
         let is_same = |other: Cell| other == value || may_compare && heap.identical(other, value);

@@ -8,6 +8,7 @@ use rrvm_runtime::{Cell, Functor, Tag, atom};
 
 use crate::database::{Clause, Kind};
 use crate::machine::Machine;
+use crate::unfold::Unfolding;
 
 /// A longer cycle, or one that lies behind more predicates than this, counts as none.
 const MAX_VISITED: usize = 48;
@@ -43,68 +44,65 @@ fn goals(clause: &Clause, mut visit: impl FnMut(Functor)) {
     }
 }
 
-impl Machine {
-    /// The predicates with clauses that it calls. A program's predicate has no callees in the library,
-    /// which calls back only through `call/N`.
-    fn callees(&mut self, id: PredicateId) -> Rc<[PredicateId]> {
-        let db = &self.db;
-        let callees = self.unfolding.derived.graph.callees.entry(id).or_insert_with(|| {
-            let mut callees = Vec::new();
-            for rule in db[id].table.iter().filter(|clause| !clause.is_fact()) {
-                goals(rule, |functor| {
-                    let callee = db.defined(db[id].module, functor);
-                    callees.extend(
-                        callee.filter(|&callee| matches!(db[callee].kind, Kind::Static | Kind::Dynamic)),
-                    );
-                });
-            }
-            callees.sort_unstable();
-            callees.dedup();
-            callees.into()
-        });
-        callees.clone()
-    }
+/// The predicates with clauses that it calls. A program's predicate has no callees in the library,
+/// which calls back only through `call/N`.
+fn callees(m: &mut Machine, id: PredicateId) -> Rc<[PredicateId]> {
+    let db = &m.db;
+    let callees = m.stores.get_mut::<Unfolding>().derived.graph.callees.entry(id).or_insert_with(|| {
+        let mut callees = Vec::new();
+        for rule in db[id].table.iter().filter(|clause| !clause.is_fact()) {
+            goals(rule, |functor| {
+                let callee = db.defined(db[id].module, functor);
+                callees
+                    .extend(callee.filter(|&callee| matches!(db[callee].kind, Kind::Static | Kind::Dynamic)));
+            });
+        }
+        callees.sort_unstable();
+        callees.dedup();
+        callees.into()
+    });
+    callees.clone()
+}
 
-    /// Whether a clause makes several calls into the predicate's cycle.
-    pub(super) fn branches(&mut self, id: PredicateId) -> bool {
-        let cycle = self.cycle_of(id);
-        cycle.iter().flat_map(|&member| self.db[member].table.iter()).filter(|clause| !clause.is_fact()).any(
-            |rule| {
-                let mut calls = 0;
-                goals(rule, |functor| {
-                    calls += cycle.iter().filter(|&&member| self.db[member].functor() == functor).count()
-                });
-                calls > 1
-            },
-        )
-    }
+/// Whether a clause makes several calls into the predicate's cycle.
+pub(super) fn branches(m: &mut Machine, id: PredicateId) -> bool {
+    let cycle = cycle_of(m, id);
+    cycle.iter().flat_map(|&member| m.db[member].table.iter()).filter(|clause| !clause.is_fact()).any(
+        |rule| {
+            let mut calls = 0;
+            goals(rule, |functor| {
+                calls += cycle.iter().filter(|&&member| m.db[member].functor() == functor).count()
+            });
+            calls > 1
+        },
+    )
+}
 
-    /// The predicates on a cycle of calls with this one, itself included. Empty if it is not recursive.
-    pub fn cycle_of(&mut self, id: PredicateId) -> Rc<[PredicateId]> {
-        let graph = &mut self.unfolding.derived.graph;
-        if graph.version != self.db.version() {
-            *graph = CallGraph { version: self.db.version(), ..CallGraph::default() };
-        }
-        if let Some(cycle) = graph.cycles.get(&id) {
-            return cycle.clone();
-        }
-        let (mut reached, mut edges) = (vec![id], Vec::new());
-        while let Some(&caller) = reached.get(edges.len()) {
-            for &callee in edges.push_mut(self.callees(caller)).iter() {
-                if reached.len() < MAX_VISITED && !reached.contains(&callee) {
-                    reached.push(callee);
-                }
-            }
-        }
-        let (mut cycle, mut waiting) = (Vec::new(), vec![id]);
-        while let Some(callee) = waiting.pop() {
-            for (&caller, callees) in reached.iter().zip(&edges) {
-                if callees.binary_search(&callee).is_ok() && !cycle.contains(&caller) {
-                    cycle.push(caller);
-                    waiting.push(caller);
-                }
-            }
-        }
-        self.unfolding.derived.graph.cycles.entry(id).or_insert(cycle.into()).clone()
+/// The predicates on a cycle of calls with this one, itself included. Empty if it is not recursive.
+pub fn cycle_of(m: &mut Machine, id: PredicateId) -> Rc<[PredicateId]> {
+    let graph = &mut m.stores.get_mut::<Unfolding>().derived.graph;
+    if graph.version != m.db.version() {
+        *graph = CallGraph { version: m.db.version(), ..CallGraph::default() };
     }
+    if let Some(cycle) = graph.cycles.get(&id) {
+        return cycle.clone();
+    }
+    let (mut reached, mut edges) = (vec![id], Vec::new());
+    while let Some(&caller) = reached.get(edges.len()) {
+        for &callee in edges.push_mut(callees(m, caller)).iter() {
+            if reached.len() < MAX_VISITED && !reached.contains(&callee) {
+                reached.push(callee);
+            }
+        }
+    }
+    let (mut cycle, mut waiting) = (Vec::new(), vec![id]);
+    while let Some(callee) = waiting.pop() {
+        for (&caller, callees) in reached.iter().zip(&edges) {
+            if callees.binary_search(&callee).is_ok() && !cycle.contains(&caller) {
+                cycle.push(caller);
+                waiting.push(caller);
+            }
+        }
+    }
+    m.stores.get_mut::<Unfolding>().derived.graph.cycles.entry(id).or_insert(cycle.into()).clone()
 }

@@ -8,11 +8,12 @@ use rrvm_compiler::recursion::{Class, Derivation, DerivedRule, Kind as ClassKind
 use rrvm_runtime::syntax::{WriteOptions, write_term};
 use rrvm_runtime::{Cell, Functor, Result, atom};
 
-use crate::database::{Clause, Origin};
+use super::plan::derive;
+use crate::database::{Clause, Directive, Origin};
 use crate::machine::Machine;
 use crate::report::{self, Place};
-use crate::unfold::Directive;
 use crate::unfold::rule::Rule;
+use crate::unfold::template::rule_lists;
 
 pub struct Explanation {
     pub predicate: String,
@@ -45,234 +46,220 @@ struct Quotation {
     lines: Vec<(usize, u32)>,
 }
 
-impl Machine {
-    pub fn explain(&mut self, id: PredicateId) -> Result<Explanation> {
-        let first = self.db[id].table.iter().next().map(|clause| clause.origin);
-        let (predicate, place) =
-            (self.show_indicator(self.db[id].functor()), first.and_then(|origin| self.place(origin)));
-        let verdict = self.with_scratch(|m| match &m.db[id].directive {
-            Some(Directive::With(scheme)) => m.hand_written(id, scheme.name),
-            _ => {
-                let names = m.argument_names(id)?;
-                match m.derive(id, &names, None) {
-                    Ok(derivation) => m.derived(&derivation),
-                    Err(refusal) => m.refusal_text(refusal).map(Verdict::Refused),
-                }
-            }
-        })?;
-        Ok(Explanation { predicate, place, verdict })
-    }
-
-    fn place(&self, origin: Origin) -> Option<(String, u32)> {
-        (origin.line > 0).then(|| (self.atoms.name(origin.file).into(), origin.line))
-    }
-
-    fn clause_at(&self, site: Site) -> Option<Rc<Clause>> {
-        self.db[site.predicate].table.iter().nth(site.clause).cloned()
-    }
-
-    /// Reads the clause again from its source, or else takes it as it is stored.
-    fn quote(&mut self, id: PredicateId, clause: &Clause) -> Result<Quotation> {
-        let Origin { file, line } = clause.origin;
-        let text = self.loader.text_of(file).filter(|_| line > 0).unwrap_or_else(|| "".into());
-        let start: usize =
-            text.split_inclusive('\n').take((line as usize).saturating_sub(1)).map(str::len).sum();
-        let line_of = |offset: usize| line + text[start..offset].matches('\n').count() as u32;
-        let (mut position, options) =
-            (start, rrvm_runtime::syntax::ReadOptions { positions: true, ..self.flags.read });
-        while position < text.len() && line_of(position) == line {
-            let Machine { reader, state, atoms, ops, .. } = self;
-            let Ok(Some(parsed)) = reader.read(&text, &mut position, &mut state.heap, atoms, ops, options)
-            else {
-                continue;
-            };
-            if self
-                .check_clause(parsed.term, self.db[id].module)
-                .is_ok_and(|read| read.record == clause.record)
-            {
-                let names =
-                    parsed.variables.iter().map(|variable| (variable.cell, variable.name.into())).collect();
-                let lines = parsed.positions.iter().map(|&(cell, offset)| (cell, line_of(offset))).collect();
-                return Ok(Quotation { term: parsed.term, names, lines });
+pub fn explain(m: &mut Machine, id: PredicateId) -> Result<Explanation> {
+    let first = m.db[id].table.iter().next().map(|clause| clause.origin);
+    let (predicate, place) =
+        (m.show_indicator(m.db[id].functor()), first.and_then(|origin| place(m, origin)));
+    let verdict = m.with_scratch(|m| match m.db[id].directive {
+        Some(Directive::With(scheme)) => hand_written(m, id, scheme),
+        _ => {
+            let names = argument_names(m, id)?;
+            match derive(m, id, &names, None) {
+                Ok(derivation) => derived(m, &derivation),
+                Err(refusal) => refusal_text(m, refusal).map(Verdict::Refused),
             }
         }
-        let term = self.heap.load(&clause.record)?;
-        Ok(Quotation { term, names: self.letters_for_variables(term), lines: Vec::new() })
-    }
+    })?;
+    Ok(Explanation { predicate, place, verdict })
+}
 
-    /// The names that the clauses give to the arguments, the recursive ones by preference.
-    fn argument_names(&mut self, id: PredicateId) -> Result<Vec<String>> {
-        let mut names = vec![None; self.db[id].functor().arity()];
-        let mut clauses: Vec<_> = self.db[id].table.iter().take(16).cloned().collect();
-        clauses.sort_by_key(|clause| std::cmp::Reverse(clause.record.cells().len()));
-        for clause in clauses {
-            let Quotation { term, names: known, .. } = self.quote(id, &clause)?;
-            for (name, &arg) in names.iter_mut().zip(self.heap.args(ir::Clause::split(&self.heap, term)[0])) {
-                let own =
-                    known.iter().find(|known| known.0 == self.heap.deref(arg) && !known.1.starts_with('_'));
-                *name = name.take().or(own.map(|own| own.1.clone()));
-            }
-        }
-        Ok(names.into_iter().map(|name| name.unwrap_or("A".into())).collect())
-    }
+fn place(m: &Machine, origin: Origin) -> Option<(String, u32)> {
+    (origin.line > 0).then(|| (m.atoms.name(origin.file).into(), origin.line))
+}
 
-    fn text(&self, term: Cell, names: &[(Cell, String)], priority: u16) -> Result<String> {
-        let anonymous = self
-            .heap
-            .variables(term)
-            .into_iter()
-            .filter(|var| names.iter().all(|name| name.0 != *var))
-            .map(|var| (var, "_"));
-        let names: Vec<(Cell, &str)> =
-            names.iter().map(|(cell, name)| (*cell, name.as_str())).chain(anonymous).collect();
-        let options = WriteOptions {
-            quoted: true,
-            spacing: true,
-            priority,
-            variable_names: &names,
-            ..WriteOptions::new(self.options.dialect)
+fn clause_at(m: &Machine, site: Site) -> Option<Rc<Clause>> {
+    m.db[site.predicate].table.iter().nth(site.clause).cloned()
+}
+
+/// Reads the clause again from its source, or else takes it as it is stored.
+fn quote(m: &mut Machine, id: PredicateId, clause: &Clause) -> Result<Quotation> {
+    let Origin { file, line } = clause.origin;
+    let text = m.db.text_of(file).filter(|_| line > 0).unwrap_or_else(|| "".into());
+    let start: usize = text.split_inclusive('\n').take((line as usize).saturating_sub(1)).map(str::len).sum();
+    let line_of = |offset: usize| line + text[start..offset].matches('\n').count() as u32;
+    let (mut position, options) =
+        (start, rrvm_runtime::syntax::ReadOptions { positions: true, ..m.flags.read });
+    while position < text.len() && line_of(position) == line {
+        let Machine { reader, state, atoms, ops, .. } = m;
+        let Ok(Some(parsed)) = reader.read(&text, &mut position, &mut state.heap, atoms, ops, options) else {
+            continue;
         };
-        let mut text = String::new();
-        write_term(&mut text, term, &self.heap, &self.atoms, &self.ops, &options)?;
-        Ok(text)
+        if m.check_clause(parsed.term, m.db[id].module).is_ok_and(|read| read.record == clause.record) {
+            let names =
+                parsed.variables.iter().map(|variable| (variable.cell, variable.name.into())).collect();
+            let lines = parsed.positions.iter().map(|&(cell, offset)| (cell, line_of(offset))).collect();
+            return Ok(Quotation { term: parsed.term, names, lines });
+        }
     }
+    let term = m.heap.load(&clause.record)?;
+    Ok(Quotation { term, names: m.letters_for_variables(term), lines: Vec::new() })
+}
 
-    fn refusal_text(&mut self, Refusal { reason, site }: Refusal) -> Result<report::Refusal> {
-        let reason = reason.to_string();
-        let Some((site, clause)) = site.and_then(|site| Some((site, self.clause_at(site)?))) else {
-            return Ok(report::Refusal { reason, place: None, goal: None });
-        };
-        let Quotation { term, names, lines } = self.quote(site.predicate, &clause)?;
-        let mut origins = Vec::new();
-        if let Some(read) = ir::Clause::read(&self.heap, term, self.db[site.predicate].module, &self.db) {
-            read.body.each_call(&mut |call| origins.push(call.origin));
+/// The names that the clauses give to the arguments, the recursive ones by preference.
+fn argument_names(m: &mut Machine, id: PredicateId) -> Result<Vec<String>> {
+    let mut names = vec![None; m.db[id].functor().arity()];
+    let mut clauses: Vec<_> = m.db[id].table.iter().take(16).cloned().collect();
+    clauses.sort_by_key(|clause| std::cmp::Reverse(clause.record.cells().len()));
+    for clause in clauses {
+        let Quotation { term, names: known, .. } = quote(m, id, &clause)?;
+        for (name, &arg) in names.iter_mut().zip(m.heap.args(ir::Clause::split(&m.heap, term)[0])) {
+            let own = known.iter().find(|known| known.0 == m.heap.deref(arg) && !known.1.starts_with('_'));
+            *name = name.take().or(own.map(|own| own.1.clone()));
         }
-        let origin = site.call.and_then(|call| origins.get(call).copied());
-        let line = lines.iter().find(|line| Some(line.0) == origin).map_or(clause.origin.line, |line| line.1);
-        let goal = origin.map_or(ir::Clause::split(&self.heap, term)[0], |origin| self.heap.cells()[origin]);
-        Ok(report::Refusal {
-            reason,
-            place: self.place(Origin { line, ..clause.origin }).map(Place::new),
-            goal: Some(self.text(goal, &names, 999)?),
-        })
     }
+    Ok(names.into_iter().map(|name| name.unwrap_or("A".into())).collect())
+}
 
-    /// A rule with one part to a line, or another clause with one goal to a line.
-    fn clause_text(&self, clause: Cell, names: &[(Cell, String)], is_rule: bool) -> Result<String> {
-        let [head, mut body] = ir::Clause::split(&self.heap, clause);
-        let mut goals = Vec::new();
-        if let Some(rule) = Rule::try_parse(&self.heap, clause).filter(|_| is_rule) {
-            goals.extend([rule.guard, atom::CUT.cell(), rule.before, rule.calls]);
-            body = rule.after;
-        } else if body == Cell::TRUE {
-            return Ok(format!("{}.\n", self.text(head, names, 1199)?));
-        }
-        while let Some([first, rest]) = self.heap.unpack(body, atom::COMMA).filter(|_| !is_rule) {
-            goals.push(first);
-            body = rest;
-        }
-        let goals = goals
-            .into_iter()
-            .chain([body])
-            .map(|goal| self.text(goal, names, 999))
-            .collect::<Result<Vec<_>>>()?;
-        Ok(format!(
-            "{} :-\n    {}.\n",
-            self.text(head, names, 1199)?,
-            goals.join(",\n    ").replace(",\n    !,", ", !,")
-        ))
-    }
+fn text(m: &Machine, term: Cell, names: &[(Cell, String)], priority: u16) -> Result<String> {
+    let anonymous = m
+        .heap
+        .variables(term)
+        .into_iter()
+        .filter(|var| names.iter().all(|name| name.0 != *var))
+        .map(|var| (var, "_"));
+    let names: Vec<(Cell, &str)> =
+        names.iter().map(|(cell, name)| (*cell, name.as_str())).chain(anonymous).collect();
+    let options = WriteOptions {
+        quoted: true,
+        spacing: true,
+        priority,
+        variable_names: &names,
+        ..WriteOptions::new(m.options.dialect)
+    };
+    let mut text = String::new();
+    write_term(&mut text, term, &m.heap, &m.atoms, &m.ops, &options)?;
+    Ok(text)
+}
 
-    /// Without the machine's bookkeeping, and without the marks that keep its names apart from the program's.
-    fn for_reading(&mut self, term: &Term, depth: usize) -> Term {
-        let (functor, args) = match term {
-            Term::Compound(functor, args) => (*functor, &args[..]),
-            Term::Immediate(cell) if cell.as_atom().is_some() => (Functor::from_cell(*cell), &[][..]),
-            _ => return term.clone(),
-        };
-        let (name, nothing) = (self.atoms.text(functor.name()), Term::Immediate(Cell::TRUE));
-        // The commas between the parts of a rule stay, even around `true`.
-        let is_spine = depth < 5 && matches!(functor.name(), atom::NECK | atom::COMMA);
-        let depth_of = |position| if is_spine && position == 1 { depth + 1 } else { usize::MAX };
-        let mut args: Vec<Term> = args
-            .iter()
-            .enumerate()
-            .map(|(position, arg)| self.for_reading(arg, depth_of(position)))
-            .collect();
-        if functor == Functor::COMMA && !is_spine && args.contains(&nothing) {
-            return args.swap_remove(usize::from(args[0] == nothing));
-        }
-        let name = match name.strip_prefix('$') {
-            Some(bare) if bare.starts_with('_') => return nothing,
-            None if functor.name() == atom::CALL => return nothing,
-            Some(bare) => self.atom(bare.split(' ').next().unwrap_or(bare)),
-            None => functor.name(),
-        };
-        if args.is_empty() {
-            Term::Immediate(name.cell())
-        } else {
-            Term::Compound(Functor::new(name, args.len()), args)
-        }
+fn refusal_text(m: &mut Machine, Refusal { reason, site }: Refusal) -> Result<report::Refusal> {
+    let reason = reason.to_string();
+    let Some((site, clause)) = site.and_then(|site| Some((site, clause_at(m, site)?))) else {
+        return Ok(report::Refusal { reason, place: None, goal: None });
+    };
+    let Quotation { term, names, lines } = quote(m, site.predicate, &clause)?;
+    let mut origins = Vec::new();
+    if let Some(read) = ir::Clause::read(&m.heap, term, m.db[site.predicate].module, &m.db) {
+        read.body.each_call(&mut |call| origins.push(call.origin));
     }
+    let origin = site.call.and_then(|call| origins.get(call).copied());
+    let line = lines.iter().find(|line| Some(line.0) == origin).map_or(clause.origin.line, |line| line.1);
+    let goal = origin.map_or(ir::Clause::split(&m.heap, term)[0], |origin| m.heap.cells()[origin]);
+    Ok(report::Refusal {
+        reason,
+        place: place(m, Origin { line, ..clause.origin }).map(Place::new),
+        goal: Some(text(m, goal, &names, 999)?),
+    })
+}
 
-    fn sentence_text(&mut self, sentence: &Sentence, is_rule: bool) -> Result<String> {
-        let term = self.for_reading(&sentence.term, if is_rule { 0 } else { usize::MAX });
-        let mut uses = vec![0; sentence.names.len()];
-        term.each_var(&mut |var| uses[var.index()] += 1);
-        let (clause, vars) = Sentence { term, names: sentence.names.clone() }.build(&mut self.heap);
-        let names = vars
-            .into_iter()
-            .zip(sentence.names.clone())
-            .zip(uses)
-            .filter(|(_, uses)| *uses > 1)
-            .map(|(name, _)| name);
-        self.clause_text(clause, &names.collect::<Vec<_>>(), is_rule)
+/// A rule with one part to a line, or another clause with one goal to a line.
+fn clause_text(m: &Machine, clause: Cell, names: &[(Cell, String)], is_rule: bool) -> Result<String> {
+    let [head, mut body] = ir::Clause::split(&m.heap, clause);
+    let mut goals = Vec::new();
+    if let Some(rule) = Rule::try_parse(&m.heap, clause).filter(|_| is_rule) {
+        goals.extend([rule.guard, atom::CUT.cell(), rule.before, rule.calls]);
+        body = rule.after;
+    } else if body == Cell::TRUE {
+        return Ok(format!("{}.\n", text(m, head, names, 1199)?));
     }
+    while let Some([first, rest]) = m.heap.unpack(body, atom::COMMA).filter(|_| !is_rule) {
+        goals.push(first);
+        body = rest;
+    }
+    let goals =
+        goals.into_iter().chain([body]).map(|goal| text(m, goal, names, 999)).collect::<Result<Vec<_>>>()?;
+    Ok(format!(
+        "{} :-\n    {}.\n",
+        text(m, head, names, 1199)?,
+        goals.join(",\n    ").replace(",\n    !,", ", !,")
+    ))
+}
 
-    fn derived(&mut self, derivation: &Derivation) -> Result<Verdict> {
-        let mut rules = Vec::new();
-        for DerivedRule { class, rule, site } in &derivation.rules {
-            let mut template = String::new();
-            for (position, residue) in
-                derivation.periodicity.iter().flat_map(|periodicity| &periodicity.arguments)
-            {
-                let period = derivation.periodicity.as_ref().map_or(1, |periodicity| periodicity.period);
-                template += &format!(
-                    "% For {} mod {period} =:= {residue}. Each residue gets its own rule.\n",
-                    rule.names[*position]
-                );
-            }
-            template += &self.sentence_text(rule, true)?;
-            let mut scheme = String::from(scheme_text(class.kind));
-            for clause in &derivation.helper {
-                scheme += &self.sentence_text(clause, false)?;
-            }
-            let line = site
-                .and_then(|site| self.clause_at(site))
-                .map(|clause| clause.origin.line)
-                .filter(|&line| line > 0);
-            rules.push(RuleText { class: *class, line, template, scheme });
-        }
-        let refusals =
-            derivation.refusals.iter().map(|&refusal| self.refusal_text(refusal)).collect::<Result<_>>()?;
-        Ok(Verdict::Derived(rules, refusals))
+/// Without the machine's bookkeeping, and without the marks that keep its names apart from the program's.
+fn for_reading(m: &mut Machine, term: &Term, depth: usize) -> Term {
+    let (functor, args) = match term {
+        Term::Compound(functor, args) => (*functor, &args[..]),
+        Term::Immediate(cell) if cell.as_atom().is_some() => (Functor::from_cell(*cell), &[][..]),
+        _ => return term.clone(),
+    };
+    let (name, nothing) = (m.atoms.text(functor.name()), Term::Immediate(Cell::TRUE));
+    // The commas between the parts of a rule stay, even around `true`.
+    let is_spine = depth < 5 && matches!(functor.name(), atom::NECK | atom::COMMA);
+    let depth_of = |position| if is_spine && position == 1 { depth + 1 } else { usize::MAX };
+    let mut args: Vec<Term> =
+        args.iter().enumerate().map(|(position, arg)| for_reading(m, arg, depth_of(position))).collect();
+    if functor == Functor::COMMA && !is_spine && args.contains(&nothing) {
+        return args.swap_remove(usize::from(args[0] == nothing));
     }
+    let name = match name.strip_prefix('$') {
+        Some(bare) if bare.starts_with('_') => return nothing,
+        None if functor.name() == atom::CALL => return nothing,
+        Some(bare) => m.atom(bare.split(' ').next().unwrap_or(bare)),
+        None => functor.name(),
+    };
+    if args.is_empty() {
+        Term::Immediate(name.cell())
+    } else {
+        Term::Compound(Functor::new(name, args.len()), args)
+    }
+}
 
-    fn hand_written(&mut self, id: PredicateId, scheme: rrvm_runtime::Atom) -> Result<Verdict> {
-        let (lists, mut rules, mut clauses) = (self.rule_lists(id)?, Vec::new(), Vec::new());
-        for list in self.heap.list_items(lists)? {
-            let rule = self.heap.args(list)[0];
-            rules.push(self.clause_text(rule, &self.letters_for_variables(rule), true)?);
+fn sentence_text(m: &mut Machine, sentence: &Sentence, is_rule: bool) -> Result<String> {
+    let term = for_reading(m, &sentence.term, if is_rule { 0 } else { usize::MAX });
+    let mut uses = vec![0; sentence.names.len()];
+    term.each_var(&mut |var| uses[var.index()] += 1);
+    let (clause, vars) = Sentence { term, names: sentence.names.clone() }.build(&mut m.heap);
+    let names = vars
+        .into_iter()
+        .zip(sentence.names.clone())
+        .zip(uses)
+        .filter(|(_, uses)| *uses > 1)
+        .map(|(name, _)| name);
+    clause_text(m, clause, &names.collect::<Vec<_>>(), is_rule)
+}
+
+fn derived(m: &mut Machine, derivation: &Derivation) -> Result<Verdict> {
+    let mut rules = Vec::new();
+    for DerivedRule { class, rule, site } in &derivation.rules {
+        let mut template = String::new();
+        for (position, residue) in
+            derivation.periodicity.iter().flat_map(|periodicity| &periodicity.arguments)
+        {
+            let period = derivation.periodicity.as_ref().map_or(1, |periodicity| periodicity.period);
+            template += &format!(
+                "% For {} mod {period} =:= {residue}. Each residue gets its own rule.\n",
+                rule.names[*position]
+            );
         }
-        let functor = Functor::new(scheme, 2);
-        if let Some(scheme) = self.db.lookup(self.db[id].module, functor) {
-            for clause in self.db[scheme].table.iter().cloned().collect::<Vec<_>>() {
-                let Quotation { term, names, .. } = self.quote(scheme, &clause)?;
-                clauses.push(self.clause_text(term, &names, false)?);
-            }
+        template += &sentence_text(m, rule, true)?;
+        let mut scheme = String::from(scheme_text(class.kind));
+        for clause in &derivation.helper {
+            scheme += &sentence_text(m, clause, false)?;
         }
-        Ok(Verdict::HandWritten(self.show_indicator(functor), rules, clauses))
+        let line = site
+            .and_then(|site| clause_at(m, site))
+            .map(|clause| clause.origin.line)
+            .filter(|&line| line > 0);
+        rules.push(RuleText { class: *class, line, template, scheme });
     }
+    let refusals =
+        derivation.refusals.iter().map(|&refusal| refusal_text(m, refusal)).collect::<Result<_>>()?;
+    Ok(Verdict::Derived(rules, refusals))
+}
+
+fn hand_written(m: &mut Machine, id: PredicateId, scheme: rrvm_runtime::Atom) -> Result<Verdict> {
+    let (lists, mut rules, mut clauses) = (rule_lists(m, id)?, Vec::new(), Vec::new());
+    for list in m.heap.list_items(lists)? {
+        let rule = m.heap.args(list)[0];
+        rules.push(clause_text(m, rule, &m.letters_for_variables(rule), true)?);
+    }
+    let functor = Functor::new(scheme, 2);
+    if let Some(scheme) = m.db.lookup(m.db[id].module, functor) {
+        for clause in m.db[scheme].table.iter().cloned().collect::<Vec<_>>() {
+            let Quotation { term, names, .. } = quote(m, scheme, &clause)?;
+            clauses.push(clause_text(m, term, &names, false)?);
+        }
+    }
+    Ok(Verdict::HandWritten(m.show_indicator(functor), rules, clauses))
 }
 
 fn scheme_text(kind: ClassKind) -> &'static str {

@@ -6,8 +6,7 @@ use rrvm_runtime::arith::Number;
 use rrvm_runtime::term::ListEnd;
 use rrvm_runtime::{Cell, Functor, Heap, Result, Tag, View, atom};
 
-use crate::builtins::Registry;
-use crate::machine::Machine;
+use crate::machine::{Machine, Registry};
 
 pub(super) fn declare(registry: &mut Registry) {
     registry.test("$has_cells", |m, [list, count]| {

@@ -37,55 +37,51 @@ pub(super) fn most_bits<'v>(values: impl IntoIterator<Item = &'v BigInt>) -> u64
     values.into_iter().map(BigInt::bits).max().unwrap_or(0)
 }
 
-impl Machine {
-    /// The value of an expression that is to be an integer.
-    pub(super) fn integer(&mut self, expression: Cell) -> Result<BigInt> {
-        match self.evaluate(expression)? {
-            Number::Int(value) => Ok(value.into()),
-            Number::Big(value) => Ok(std::rc::Rc::unwrap_or_clone(value)),
-            float => Error::NumberType(Type::Integer, float).into(),
-        }
+/// The value of an expression that is to be an integer.
+pub(super) fn integer(m: &mut Machine, expression: Cell) -> Result<BigInt> {
+    match m.evaluate(expression)? {
+        Number::Int(value) => Ok(value.into()),
+        Number::Big(value) => Ok(std::rc::Rc::unwrap_or_clone(value)),
+        float => Error::NumberType(Type::Integer, float).into(),
     }
+}
 
-    pub(super) fn unify_integer(&mut self, term: Cell, value: BigInt) -> Result<bool> {
-        let value = self.heap.number(value.into());
-        self.unify(term, value)
-    }
+pub(super) fn unify_integer(m: &mut Machine, term: Cell, value: BigInt) -> Result<bool> {
+    let value = m.heap.number(value.into());
+    m.unify(term, value)
+}
 
-    pub(super) fn vector(&mut self, list: Cell) -> Result<Vec<BigInt>> {
-        self.heap.list_items(list)?.into_iter().map(|item| self.integer(item)).collect()
-    }
+pub(super) fn vector(m: &mut Machine, list: Cell) -> Result<Vec<BigInt>> {
+    m.heap.list_items(list)?.into_iter().map(|item| integer(m, item)).collect()
+}
 
-    pub(super) fn vector_term(&mut self, vector: Vec<BigInt>) -> Result<Cell> {
-        let items: Vec<Cell> = vector.into_iter().map(|value| self.heap.number(value.into())).collect();
-        self.heap.list(&items)
-    }
+pub(super) fn vector_term(m: &mut Machine, vector: Vec<BigInt>) -> Result<Cell> {
+    let items: Vec<Cell> = vector.into_iter().map(|value| m.heap.number(value.into())).collect();
+    m.heap.list(&items)
+}
 
-    /// Reads a matrix that acts on vectors of `size`.
-    pub(super) fn matrix<T>(
-        &mut self,
-        term: Cell,
-        size: usize,
-        entry: impl Fn(&mut Machine, Cell) -> Result<T>,
-    ) -> Result<Matrix<T>> {
-        let [fraction, modulus] = self.heap.unpack(term, atom::MOD).unwrap_or([term, Cell::small(0)]);
-        let [rows, denominator] =
-            self.heap.unpack(fraction, atom::SLASH).unwrap_or([fraction, Cell::small(1)]);
-        let rows = self.heap.list_items(rows)?;
-        let row = |row| {
-            self.heap.list_items(row)?.into_iter().map(|item| entry(self, item)).collect::<Result<Vec<T>>>()
-        };
-        let rows = rows.into_iter().map(row).collect::<Result<Vec<_>>>()?;
-        let (denominator, modulus) = (self.integer(denominator)?, self.integer(modulus)?);
-        if rows.len() != size || rows.iter().any(|row| row.len() != size) || denominator == BigInt::ZERO {
-            return Error::Domain(Domain::Matrix, term).into();
-        }
-        Ok(Matrix { rows, denominator, modulus })
+/// Reads a matrix that acts on vectors of `size`.
+pub(super) fn read_matrix<T>(
+    m: &mut Machine,
+    term: Cell,
+    size: usize,
+    entry: impl Fn(&mut Machine, Cell) -> Result<T>,
+) -> Result<Matrix<T>> {
+    let [fraction, modulus] = m.heap.unpack(term, atom::MOD).unwrap_or([term, Cell::small(0)]);
+    let [rows, denominator] = m.heap.unpack(fraction, atom::SLASH).unwrap_or([fraction, Cell::small(1)]);
+    let rows = m.heap.list_items(rows)?;
+    let row =
+        |row| m.heap.list_items(row)?.into_iter().map(|item| entry(m, item)).collect::<Result<Vec<T>>>();
+    let rows = rows.into_iter().map(row).collect::<Result<Vec<_>>>()?;
+    let (denominator, modulus) = (integer(m, denominator)?, integer(m, modulus)?);
+    if rows.len() != size || rows.iter().any(|row| row.len() != size) || denominator == BigInt::ZERO {
+        return Error::Domain(Domain::Matrix, term).into();
     }
+    Ok(Matrix { rows, denominator, modulus })
+}
 
-    /// Refuses `count` numbers of `bits` each if they would not fit, and lets the host stop the query.
-    pub(super) fn admit_numbers(&self, count: usize, bits: f64) -> Result<()> {
-        self.interrupts.check()?;
-        self.heap.admit((count as f64 * bits / 8.0) as usize)
-    }
+/// Refuses `count` numbers of `bits` each if they would not fit, and lets the host stop the query.
+pub(super) fn admit_numbers(m: &Machine, count: usize, bits: f64) -> Result<()> {
+    m.interrupts.check()?;
+    m.heap.admit((count as f64 * bits / 8.0) as usize)
 }

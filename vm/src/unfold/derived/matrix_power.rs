@@ -11,12 +11,14 @@ use rrvm_runtime::arith::big::{self, Budget};
 use rrvm_runtime::error::Domain;
 use rrvm_runtime::{Cell, Error, Result, atom};
 
-use super::matrix::{Matrix, dot, exact_quotient, most_bits};
-use crate::builtins::Registry;
-use crate::machine::Machine;
+use super::matrix::{
+    Matrix, admit_numbers, dot, exact_quotient, integer, most_bits, read_matrix, unify_integer, vector,
+    vector_term,
+};
+use crate::machine::{Machine, Registry};
 use crate::unfold::round_robin::{self, NO_RETREAT};
 use crate::unfold::rule::items;
-use crate::unfold::trace::Event;
+use crate::unfold::trace::{Event, trace};
 
 pub(super) fn declare(registry: &mut Registry) {
     registry.pure("$recurrence", recurrence);
@@ -44,7 +46,7 @@ impl Ring {
         let &[recurrence, modulus] = m.heap.args(term) else {
             return Error::Domain(Domain::Matrix, term).into();
         };
-        Ok(Ring { recurrence: m.vector(recurrence)?, modulus: m.integer(modulus)? })
+        Ok(Ring { recurrence: vector(m, recurrence)?, modulus: integer(m, modulus)? })
     }
 
     fn normal(&self, value: BigInt, budget: Budget) -> Result<BigInt> {
@@ -149,28 +151,28 @@ fn krylov(
 
 /// `'$recurrence'(+Matrix, +Start, -Ring, -Vectors, -One-X)`, with the ring's 1 and x.
 fn recurrence(m: &mut Machine, [matrix, start, ring, vectors, units]: [Cell; 5]) -> Result<bool> {
-    let start = m.vector(start)?;
-    let matrix = m.matrix(matrix, start.len(), Machine::integer)?;
+    let start = vector(m, start)?;
+    let matrix = read_matrix(m, matrix, start.len(), integer)?;
     let (first, recurrence) = krylov(&matrix, start, m.budget())?;
     let own = Ring { recurrence, modulus: matrix.modulus };
     let (one, x) =
         (own.reduce(vec![1.into()], m.budget())?, own.reduce(vec![0.into(), 1.into()], m.budget())?);
-    let pair = [m.vector_term(one)?, m.vector_term(x)?];
-    let first = first.into_iter().map(|vector| m.vector_term(vector)).collect::<Result<Vec<_>>>()?;
-    let parts = [m.vector_term(own.recurrence)?, m.heap.number(own.modulus.into())];
+    let pair = [vector_term(m, one)?, vector_term(m, x)?];
+    let first = first.into_iter().map(|vector| vector_term(m, vector)).collect::<Result<Vec<_>>>()?;
+    let parts = [vector_term(m, own.recurrence)?, m.heap.number(own.modulus.into())];
     let found = [m.term("ring", &parts), m.heap.list(&first)?, m.heap.compound(atom::MINUS, &pair)];
     Ok([ring, vectors, units].into_iter().zip(found).all(|(wanted, found)| m.heap.unify(wanted, found)))
 }
 
 fn times(m: &mut Machine, [ring, left, right, product]: [Cell; 4]) -> Result<bool> {
-    let (ring, right) = (Ring::read(m, ring)?, m.vector(right)?);
+    let (ring, right) = (Ring::read(m, ring)?, vector(m, right)?);
     if right.iter().enumerate().all(|(i, coefficient)| *coefficient == u8::from(i == 0).into()) {
         return m.unify(product, left);
     }
-    let left = m.vector(left)?;
-    m.admit_numbers(2 * left.len(), (most_bits(&left) + most_bits(&right)) as f64)?;
+    let left = vector(m, left)?;
+    admit_numbers(m, 2 * left.len(), (most_bits(&left) + most_bits(&right)) as f64)?;
     let result = ring.product(&left, &right, 0, m.budget())?;
-    let result = m.vector_term(result)?;
+    let result = vector_term(m, result)?;
     m.unify(product, result)
 }
 
@@ -178,31 +180,32 @@ fn times(m: &mut Machine, [ring, left, right, product]: [Cell; 4]) -> Result<boo
 /// to x^W, where W has one more of them.
 fn double(m: &mut Machine, [ring, goal, steps, power, more, next]: [Cell; 6]) -> Result<bool> {
     let (ring, goal, steps, power) =
-        (Ring::read(m, ring)?, m.integer(goal)?, m.integer(steps)?, m.vector(power)?);
+        (Ring::read(m, ring)?, integer(m, goal)?, integer(m, steps)?, vector(m, power)?);
     let Some(bits_left) = goal.bits().checked_sub(steps.bits() + 1) else { return Ok(false) };
     let (order, bits, covered) = (power.len() as f64, most_bits(&power) as f64, big::to_f64(&steps));
     // Weights that are this large this late grow exponentially, so their final size is known now.
     let is_exponential =
         ring.modulus.is_zero() && covered > 1024.0 * order * order && 8.0 * order * bits > covered;
-    m.admit_numbers(
+    admit_numbers(
+        m,
         power.len(),
         if is_exponential { bits * big::to_f64(&goal) / covered } else { 4.0 * bits },
     )?;
     let square = ring.product(&power, &power, goal.bit(bits_left).into(), m.budget())?;
-    let (result, steps) = (m.vector_term(square)?, goal >> bits_left);
-    m.trace(|_| Event::Squared { steps: steps.magnitude().clone() });
-    Ok(m.heap.unify(next, result) && m.unify_integer(more, steps)?)
+    let (result, steps) = (vector_term(m, square)?, goal >> bits_left);
+    trace(m, |_| Event::Squared { steps: steps.magnitude().clone() });
+    Ok(m.heap.unify(next, result) && unify_integer(m, more, steps)?)
 }
 
 /// `'$ring_combine'(+Ring, +Weights, +Vectors, ?Results)`: the first entries of the weighted sum.
 fn combine(m: &mut Machine, [ring, weights, vectors, results]: [Cell; 4]) -> Result<bool> {
-    let (ring, weights) = (Ring::read(m, ring)?, m.vector(weights)?);
+    let (ring, weights) = (Ring::read(m, ring)?, vector(m, weights)?);
     let vectors =
-        m.heap.list_items(vectors)?.into_iter().map(|vector| m.vector(vector)).collect::<Result<Vec<_>>>()?;
+        m.heap.list_items(vectors)?.into_iter().map(|list| vector(m, list)).collect::<Result<Vec<_>>>()?;
     for (i, result) in m.heap.list_items(results)?.into_iter().enumerate() {
         let sum = dot(&weights, vectors.iter().filter_map(|vector| vector.get(i)), m.budget())?;
         let sum = ring.normal(sum, m.budget())?;
-        if !m.unify_integer(result, sum)? {
+        if !unify_integer(m, result, sum)? {
             return Ok(false);
         }
     }

@@ -9,10 +9,11 @@ use num_traits::{One, ToPrimitive};
 use rrvm_runtime::arith::big;
 use rrvm_runtime::{Cell, Result};
 
-use super::matrix::{Matrix, exact_quotient, most_bits};
-use super::steps::Polynomial;
-use crate::builtins::Registry;
-use crate::machine::Machine;
+use super::matrix::{
+    Matrix, admit_numbers, exact_quotient, integer, most_bits, read_matrix, unify_integer, vector,
+};
+use super::steps::{Polynomial, polynomial};
+use crate::machine::{Machine, Registry};
 
 /// The size of a stretch's entries while the vector is smaller than this.
 const MIN_BITS: u64 = 1024;
@@ -27,39 +28,32 @@ struct Level {
     steps: u64,
 }
 
-impl Machine {
-    /// The product for the `count` steps from `first`. Recurses to the logarithm of `count`.
-    fn stretch(&self, matrix: &Matrix<Polynomial>, first: u64, count: u64) -> Result<Level> {
-        let (size, budget) = (matrix.rows.len(), self.budget());
-        if count == 1 {
-            return Ok(Level {
-                entries: matrix
-                    .rows
-                    .iter()
-                    .flatten()
-                    .map(|entry| entry.at(&first.into(), budget))
-                    .collect::<Result<_>>()?,
-                steps: 1,
-            });
-        }
-        let (early, late) = (
-            self.stretch(matrix, first, count / 2)?,
-            self.stretch(matrix, first + count / 2, count - count / 2)?,
-        );
-        if count >= 256 {
-            self.admit_numbers(
-                3 * size * size,
-                (most_bits(&early.entries) + most_bits(&late.entries)) as f64,
-            )?;
-        }
-        Ok(Level { entries: big::matrix_product(&late.entries, &early.entries, size, budget)?, steps: count })
+/// The product for the `count` steps from `first`. Recurses to the logarithm of `count`.
+fn stretch(m: &Machine, matrix: &Matrix<Polynomial>, first: u64, count: u64) -> Result<Level> {
+    let (size, budget) = (matrix.rows.len(), m.budget());
+    if count == 1 {
+        return Ok(Level {
+            entries: matrix
+                .rows
+                .iter()
+                .flatten()
+                .map(|entry| entry.at(&first.into(), budget))
+                .collect::<Result<_>>()?,
+            steps: 1,
+        });
     }
+    let (early, late) =
+        (stretch(m, matrix, first, count / 2)?, stretch(m, matrix, first + count / 2, count - count / 2)?);
+    if count >= 256 {
+        admit_numbers(m, 3 * size * size, (most_bits(&early.entries) + most_bits(&late.entries)) as f64)?;
+    }
+    Ok(Level { entries: big::matrix_product(&late.entries, &early.entries, size, budget)?, steps: count })
 }
 
 /// `'$matrix_product'(-Step, +Matrix, +K, +Start, ?Results)`: the first entries of the vector after K steps.
 fn matrix_product(m: &mut Machine, [step, matrix, count, start, results]: [Cell; 5]) -> Result<bool> {
-    let (count, mut vector) = (m.integer(count)?, m.vector(start)?);
-    let matrix = m.matrix(matrix, vector.len(), |m, entry| m.polynomial(step, entry))?;
+    let (count, mut vector) = (integer(m, count)?, vector(m, start)?);
+    let matrix = read_matrix(m, matrix, vector.len(), |m, entry| polynomial(m, step, entry))?;
     let (size, first_bits) = (vector.len(), most_bits(&vector));
     // No program waits for more steps than that.
     let (total, mut done, mut bits_per_step) = (count.to_u64().unwrap_or(u64::MAX), 0, 64);
@@ -71,11 +65,10 @@ fn matrix_product(m: &mut Machine, [step, matrix, count, start, results]: [Cell;
         } else {
             bits as f64
         };
-        m.admit_numbers(size, final_bits)?;
+        admit_numbers(m, size, final_bits)?;
         // A short last stretch would cost another pass over the whole vector.
         let wanted = (2 * bits.max(MIN_BITS) / bits_per_step).max(1);
-        let level =
-            m.stretch(&matrix, done, if total - done < 2 * wanted { total - done } else { wanted })?;
+        let level = stretch(m, &matrix, done, if total - done < 2 * wanted { total - done } else { wanted })?;
         let denominator = if matrix.denominator.is_one() {
             BigInt::one()
         } else {
@@ -88,7 +81,7 @@ fn matrix_product(m: &mut Machine, [step, matrix, count, start, results]: [Cell;
         (done, bits_per_step) = (done + level.steps, most_bits(&level.entries) / level.steps + 1);
     }
     for (result, value) in m.heap.list_items(results)?.into_iter().zip(vector) {
-        if !m.unify_integer(result, value)? {
+        if !unify_integer(m, result, value)? {
             return Ok(false);
         }
     }

@@ -13,13 +13,15 @@
 //! in a step passes the gate at each of them.
 
 mod call_graph;
+mod calls;
 mod cold;
 mod explain;
+mod gate;
 mod joins;
-mod link;
 mod matrix;
 mod matrix_power;
 mod matrix_product;
+mod patience;
 mod plan;
 mod program;
 mod replay;
@@ -32,12 +34,18 @@ use rrvm_runtime::machine::CodePtr;
 use rrvm_runtime::{Cell, Result};
 
 use self::call_graph::CallGraph;
+use self::matrix::integer;
 use self::plan::Analysed;
-use super::trace::Event;
-use crate::builtins::Registry;
-use crate::machine::Machine;
+use super::trace::{Event, trace};
+use crate::machine::{Machine, Registry};
+use crate::unfold::Unfolding;
 
-pub use explain::{Explanation, RuleText, Verdict};
+pub use call_graph::cycle_of;
+pub use calls::{call_companion, call_static, code_with_gate};
+pub use explain::{Explanation, RuleText, Verdict, explain};
+pub use patience::recheck;
+pub use plan::{class_of_rule, forget_stale_plans};
+pub use replay::expect_replay;
 
 const LONG_RUN_BITS: u64 = 9;
 const SHORT_RUNS: u32 = 12;
@@ -60,7 +68,7 @@ pub struct Derived {
 pub fn declare(registry: &mut Registry) {
     registry.effect("$_covered", covered);
     registry.effect("$short_run", |m, []| {
-        let left = &mut m.unfolding.derived.short_runs;
+        let left = &mut m.stores.get_mut::<Unfolding>().derived.short_runs;
         Ok(std::mem::replace(left, left.saturating_sub(1)) > 0)
     });
     joins::declare(registry);
@@ -72,14 +80,14 @@ pub fn declare(registry: &mut Registry) {
 
 /// The rule for `count` rounds of `period` steps has been built and is being applied.
 fn covered(m: &mut Machine, [tag, count, period]: [Cell; 3]) -> Result<bool> {
-    let steps = m.integer(count)?.into_parts().1 * m.expect_count(period)?;
+    let steps = integer(m, count)?.into_parts().1 * m.expect_count(period)?;
     m.stats.rules_built += 1;
-    m.unfolding.derived.vain_tries = 0;
-    m.unfolding.derived.steps += &steps;
+    m.stores.get_mut::<Unfolding>().derived.vain_tries = 0;
+    m.stores.get_mut::<Unfolding>().derived.steps += &steps;
     if steps.bits() > LONG_RUN_BITS {
-        m.unfolding.derived.short_runs = SHORT_RUNS;
+        m.stores.get_mut::<Unfolding>().derived.short_runs = SHORT_RUNS;
     }
     let (predicate, rule) = plan::untag(m.expect_count(tag)?);
-    m.trace(|_| Event::Derived { predicate, rule, steps });
+    trace(m, |_| Event::Derived { predicate, rule, steps });
     Ok(true)
 }

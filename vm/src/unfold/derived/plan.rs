@@ -10,10 +10,13 @@ use rrvm_compiler::bytecode::PredicateId;
 use rrvm_compiler::recursion::{self, Class, Derivation, Periodicity, Reason, Refusal, Request, Sentence};
 use rrvm_runtime::{Cell, Record, Result, atom};
 
-use crate::database::{End, Kind, Origin};
+use super::call_graph::cycle_of;
+use super::program::Subject;
+use super::replay::retreat;
+use crate::database::{Directive, End, Kind, Origin};
 use crate::machine::Machine;
 use crate::options::Mode;
-use crate::unfold::Directive;
+use crate::unfold::Unfolding;
 
 /// More than a predicate has rules.
 const TAGS: usize = 64;
@@ -43,7 +46,7 @@ pub(super) struct Analysed {
     plan: Option<Rc<Plan>>,
     /// For a periodic recursion, by the residues of its arguments.
     variants: HashMap<Vec<(usize, u32)>, Option<Rc<Plan>>>,
-    pub patience: super::link::Patience,
+    pub patience: super::patience::Patience,
 }
 
 impl Analysed {
@@ -59,138 +62,139 @@ impl Analysed {
     }
 }
 
-impl Machine {
-    /// The rules of a predicate, or why it has none. `names` are for its arguments.
-    pub(super) fn derive(
-        &mut self,
-        id: PredicateId,
-        names: &[String],
-        periodicity: Option<Periodicity>,
-    ) -> std::result::Result<Derivation, Refusal> {
-        let is_recursive = !self.cycle_of(id).is_empty();
-        match (self.db[id].kind, &self.db[id].directive) {
-            (_, Some(Directive::Never)) => return Err(Reason::OptedOut.at(None)),
-            (Kind::Dynamic, _) => return Err(Reason::Dynamic.at(None)),
-            _ if !is_recursive => return Err(Reason::NotRecursive.at(None)),
-            _ => {}
-        }
-        let start = Instant::now();
-        let (functor, is_eager) = (self.db[id].functor(), self.options.unfold == Mode::Eager);
-        let residues = periodicity
-            .iter()
-            .flat_map(|periodicity| &periodicity.arguments)
-            .map(|(_, residue)| format!(" {residue}"));
-        let helper = self.atom(&format!("$collect {}{}", id.0, residues.collect::<String>()));
-        let request = Request {
-            predicate: id,
-            functor,
-            names,
-            helper,
-            first_tag: id.0 as usize * TAGS,
-            is_eager,
-            periodicity,
-        };
-        let derivation = recursion::derive(self, &request);
-        self.stats.analysis_time += start.elapsed();
-        derivation
+/// The rules of a predicate, or why it has none. `names` are for its arguments.
+pub(super) fn derive(
+    m: &mut Machine,
+    id: PredicateId,
+    names: &[String],
+    periodicity: Option<Periodicity>,
+) -> std::result::Result<Derivation, Refusal> {
+    let is_recursive = !cycle_of(m, id).is_empty();
+    match (m.db[id].kind, &m.db[id].directive) {
+        (_, Some(Directive::Never)) => return Err(Reason::OptedOut.at(None)),
+        (Kind::Dynamic, _) => return Err(Reason::Dynamic.at(None)),
+        _ if !is_recursive => return Err(Reason::NotRecursive.at(None)),
+        _ => {}
     }
+    let start = Instant::now();
+    let (functor, is_eager) = (m.db[id].functor(), m.options.unfold == Mode::Eager);
+    let residues = periodicity
+        .iter()
+        .flat_map(|periodicity| &periodicity.arguments)
+        .map(|(_, residue)| format!(" {residue}"));
+    let helper = m.atom(&format!("$collect {}{}", id.0, residues.collect::<String>()));
+    let request = Request {
+        predicate: id,
+        functor,
+        names,
+        helper,
+        first_tag: id.0 as usize * TAGS,
+        is_eager,
+        periodicity,
+    };
+    let derivation = recursion::derive(&mut Subject(m), &request);
+    m.stats.analysis_time += start.elapsed();
+    derivation
+}
 
-    /// The predicate's plan. That of a periodic one holds only for some residues.
-    pub(super) fn plan_of(&mut self, id: PredicateId) -> Result<Option<Rc<Plan>>> {
-        let version = self.db.version();
-        if let Some(known) = self.unfolding.derived.analysed.get(&id).filter(|known| known.version == version)
-        {
-            return Ok(known.plan.clone());
-        }
-        if self.unfolding.derived.cold.remove(&id).is_some() {
-            self.db.unlink(id);
-        }
-        let plan = self.make_plan(id, None)?;
-        let analysed =
-            Analysed { version, plan: plan.clone(), variants: HashMap::new(), patience: Default::default() };
-        self.unfolding.derived.analysed.insert(id, analysed);
-        Ok(plan)
+/// The predicate's plan. That of a periodic one holds only for some residues.
+pub(super) fn plan_of(m: &mut Machine, id: PredicateId) -> Result<Option<Rc<Plan>>> {
+    let version = m.db.version();
+    if let Some(known) =
+        m.stores.get::<Unfolding>().derived.analysed.get(&id).filter(|known| known.version == version)
+    {
+        return Ok(known.plan.clone());
     }
+    if m.stores.get_mut::<Unfolding>().derived.cold.remove(&id).is_some() {
+        m.db.unlink(id);
+    }
+    let plan = make_plan(m, id, None)?;
+    let analysed =
+        Analysed { version, plan: plan.clone(), variants: HashMap::new(), patience: Default::default() };
+    m.stores.get_mut::<Unfolding>().derived.analysed.insert(id, analysed);
+    Ok(plan)
+}
 
-    /// The plan for the arguments in the registers.
-    pub(super) fn plan_for_call(&mut self, id: PredicateId) -> Result<Option<Rc<Plan>>> {
-        let plan = self.plan_of(id)?;
-        let Some(Periodicity { period, arguments }) =
-            plan.as_ref().and_then(|plan| plan.derivation.periodicity.clone())
-        else {
-            return Ok(plan);
-        };
-        let residue = |&(position, _): &(usize, u32)| {
-            let number = self.heap.as_number(self.x[position])?;
-            Some((position, number.to_bigint()?.mod_floor(&period.into()).to_u32()?))
-        };
-        let Some(actual) = arguments.iter().map(residue).collect::<Option<Vec<_>>>() else { return Ok(None) };
-        if actual == arguments {
-            return Ok(plan);
-        }
-        if let Some(variant) =
-            self.unfolding.derived.analysed.get(&id).and_then(|known| known.variants.get(&actual))
-        {
-            return Ok(variant.clone());
-        }
-        let variant = self.make_plan(id, Some(Periodicity { period, arguments: actual.clone() }))?;
-        if let Some(known) = self.unfolding.derived.analysed.get_mut(&id) {
-            if known.variants.len() > 2 * period as usize {
-                known.variants.clear();
-            }
-            known.variants.insert(actual, variant.clone());
-        }
-        Ok(variant)
+/// The plan for the arguments in the registers.
+pub(super) fn plan_for_call(m: &mut Machine, id: PredicateId) -> Result<Option<Rc<Plan>>> {
+    let plan = plan_of(m, id)?;
+    let Some(Periodicity { period, arguments }) =
+        plan.as_ref().and_then(|plan| plan.derivation.periodicity.clone())
+    else {
+        return Ok(plan);
+    };
+    let residue = |&(position, _): &(usize, u32)| {
+        let number = m.heap.as_number(m.x[position])?;
+        Some((position, number.to_bigint()?.mod_floor(&period.into()).to_u32()?))
+    };
+    let Some(actual) = arguments.iter().map(residue).collect::<Option<Vec<_>>>() else { return Ok(None) };
+    if actual == arguments {
+        return Ok(plan);
     }
+    if let Some(variant) =
+        m.stores.get::<Unfolding>().derived.analysed.get(&id).and_then(|known| known.variants.get(&actual))
+    {
+        return Ok(variant.clone());
+    }
+    let variant = make_plan(m, id, Some(Periodicity { period, arguments: actual.clone() }))?;
+    if let Some(known) = m.stores.get_mut::<Unfolding>().derived.analysed.get_mut(&id) {
+        if known.variants.len() > 2 * period as usize {
+            known.variants.clear();
+        }
+        known.variants.insert(actual, variant.clone());
+    }
+    Ok(variant)
+}
 
-    fn make_plan(&mut self, id: PredicateId, periodicity: Option<Periodicity>) -> Result<Option<Rc<Plan>>> {
-        let derivation = self.derive(id, &[], periodicity);
-        // An analysis that was cut short must not be kept.
-        self.interrupts.check()?;
-        let Ok(derivation) = derivation else { return Ok(None) };
-        self.with_scratch(|m| {
-            m.unnoticed(|m| m.define_helper(&derivation.helper))?;
-            let mut lists = Vec::new();
-            for rule in &derivation.rules {
-                let rule = rule.rule.build(&mut m.heap).0;
-                lists.push(m.heap.cons(rule, Cell::NIL));
-            }
-            let parts = [m.heap.list(&lists)?, m.retreat(id, &derivation)?];
-            let term = m.heap.compound(atom::MINUS, &parts);
-            Ok(Some(Rc::new(Plan { term: m.heap.record(term)?, derivation })))
-        })
-    }
-
-    fn define_helper(&mut self, clauses: &[Sentence]) -> Result<()> {
-        for (position, clause) in clauses.iter().enumerate() {
-            let clause = clause.build(&mut self.heap).0;
-            let clause = self.check_clause(clause, atom::SYSTEM)?;
-            let id = self.db.declare(atom::SYSTEM, clause.functor);
-            if position == 0 {
-                self.abolish(id);
-                self.db[id].kind = Kind::Static;
-            }
-            self.add_clause(id, clause, Origin::ASSERTED, End::Back);
+fn make_plan(m: &mut Machine, id: PredicateId, periodicity: Option<Periodicity>) -> Result<Option<Rc<Plan>>> {
+    let derivation = derive(m, id, &[], periodicity);
+    // An analysis that was cut short must not be kept.
+    m.interrupts.check()?;
+    let Ok(derivation) = derivation else { return Ok(None) };
+    m.with_scratch(|m| {
+        m.unnoticed(|m| define_helper(m, &derivation.helper))?;
+        let mut lists = Vec::new();
+        for rule in &derivation.rules {
+            let rule = rule.rule.build(&mut m.heap).0;
+            lists.push(m.heap.cons(rule, Cell::NIL));
         }
-        Ok(())
-    }
+        let parts = [m.heap.list(&lists)?, retreat(m, id, &derivation)?];
+        let term = m.heap.compound(atom::MINUS, &parts);
+        Ok(Some(Rc::new(Plan { term: m.heap.record(term)?, derivation })))
+    })
+}
 
-    /// The class of a rule that the predicate has had.
-    pub fn class_of_rule(&self, id: PredicateId, rule: usize) -> Option<Class> {
-        let known = self.unfolding.derived.analysed.get(&id)?;
-        let plans = known.plan.iter().chain(known.variants.values().flatten());
-        plans.filter_map(|plan| plan.derivation.rules.get(rule)).map(|rule| rule.class).next()
-    }
-
-    /// Lets the next call of each predicate that was analysed see the program as it is now.
-    pub fn forget_stale_plans(&mut self) {
-        let version = self.db.version();
-        for (id, _) in self.unfolding.derived.analysed.extract_if(|_, known| known.version != version) {
-            self.db.unlink(id);
+fn define_helper(m: &mut Machine, clauses: &[Sentence]) -> Result<()> {
+    for (position, clause) in clauses.iter().enumerate() {
+        let clause = clause.build(&mut m.heap).0;
+        let clause = m.check_clause(clause, atom::SYSTEM)?;
+        let id = m.db.declare(atom::SYSTEM, clause.functor);
+        if position == 0 {
+            m.abolish(id);
+            m.db[id].kind = Kind::Static;
         }
-        self.unfolding.derived.cold.keys().for_each(|&id| self.db.unlink(id));
-        self.unfolding.derived.cold.clear();
-        let db = &self.db;
-        self.unfolding.derived.twins.retain(|&code, &mut id| db.is_twin_code(id, code));
+        m.db.add_clause(id, clause, Origin::ASSERTED, End::Back);
     }
+    Ok(())
+}
+
+/// The class of a rule that the predicate has had.
+pub fn class_of_rule(m: &Machine, id: PredicateId, rule: usize) -> Option<Class> {
+    let known = m.stores.get::<Unfolding>().derived.analysed.get(&id)?;
+    let plans = known.plan.iter().chain(known.variants.values().flatten());
+    plans.filter_map(|plan| plan.derivation.rules.get(rule)).map(|rule| rule.class).next()
+}
+
+/// Lets the next call of each predicate that was analysed see the program as it is now.
+pub fn forget_stale_plans(m: &mut Machine) {
+    let version = m.db.version();
+    for (id, _) in
+        m.stores.get_mut::<Unfolding>().derived.analysed.extract_if(|_, known| known.version != version)
+    {
+        m.db.unlink(id);
+    }
+    m.stores.get::<Unfolding>().derived.cold.keys().for_each(|&id| m.db.unlink(id));
+    m.stores.get_mut::<Unfolding>().derived.cold.clear();
+    let db = &m.db;
+    m.stores.get_mut::<Unfolding>().derived.twins.retain(|&code, &mut id| db.is_twin_code(id, code));
 }

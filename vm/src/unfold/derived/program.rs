@@ -8,27 +8,31 @@ use rrvm_compiler::recursion::{Callee, Program, Reason};
 use rrvm_runtime::arith::Function;
 use rrvm_runtime::{Atom, Dialect, Functor, atom};
 
+use super::call_graph::cycle_of;
 use crate::database::Kind;
 use crate::machine::Machine;
+use crate::unfold::purity::{is_must_be, is_pure_predicate};
+
+pub(super) struct Subject<'m>(pub &'m mut Machine);
 
 /// Where memory runs out, the analysis learns less and the predicate runs as it is written.
-impl Program for Machine {
+impl Program for Subject<'_> {
     fn callee(&mut self, call: &Call) -> Callee {
         if call.primitive.is_some() {
             return Callee::Pure;
         }
-        let Some(id) = self.db.lookup(call.module, call.functor) else {
+        let Some(id) = self.0.db.lookup(call.module, call.functor) else {
             return Callee::Refused(Reason::Undefined);
         };
         // The analysis knows this one of the library, whose clauses it could not follow.
-        if self.is_must_be(id) {
+        if is_must_be(self.0, id) {
             return Callee::Pure;
         }
-        let kind = self.db[id].kind;
+        let kind = self.0.db[id].kind;
         match kind {
-            Kind::Builtin(builtin) if self.builtins[builtin].is_pure() => Callee::Pure,
+            Kind::Builtin(builtin) if self.0.builtins[builtin].is_pure() => Callee::Pure,
             Kind::Builtin(_) if call.functor.name() == atom::CALL => Callee::Refused(Reason::UnknownGoal),
-            Kind::Unloaded(file) if self.load_library(file).is_ok() => Callee::Static(id),
+            Kind::Unloaded(_) if self.0.ensure_loaded(id).is_ok() => Callee::Static(id),
             Kind::Static => Callee::Static(id),
             Kind::Dynamic => Callee::Refused(Reason::Dynamic),
             _ => Callee::Refused(Reason::SideEffect),
@@ -36,38 +40,38 @@ impl Program for Machine {
     }
 
     fn clauses(&mut self, predicate: PredicateId) -> Option<Vec<Clause>> {
-        self.predicate_ir(predicate).ok()?
+        self.0.predicate_ir(predicate).ok()?
     }
 
     fn cycle(&mut self, predicate: PredicateId) -> Rc<[PredicateId]> {
-        self.cycle_of(predicate)
+        cycle_of(self.0, predicate)
     }
 
     fn is_pure(&mut self, predicate: PredicateId) -> bool {
-        self.is_pure_predicate(predicate).unwrap_or(false)
+        is_pure_predicate(self.0, predicate).unwrap_or(false)
     }
 
     fn is_in_library(&self, predicate: PredicateId) -> bool {
-        self.db[predicate].module == atom::SYSTEM
+        self.0.db[predicate].module == atom::SYSTEM
     }
 
     fn function(&self, functor: Functor) -> Option<Function> {
-        self.evaluator.function(functor)
+        self.0.evaluator.function(functor)
     }
 
     fn atom(&mut self, name: &str) -> Atom {
-        self.atoms.intern(name)
+        self.0.atoms.intern(name)
     }
 
     fn name(&self, atom: Atom) -> Rc<str> {
-        self.atoms.text(atom)
+        self.0.atoms.text(atom)
     }
 
     fn dialect(&self) -> Dialect {
-        self.options.dialect
+        self.0.options.dialect
     }
 
     fn is_interrupted(&self) -> bool {
-        self.interrupts.are_due()
+        self.0.interrupts.are_due()
     }
 }

@@ -8,10 +8,13 @@ use rrvm_compiler::ir;
 use rrvm_compiler::recursion::Derivation;
 use rrvm_runtime::{Cell, Error, Heap, Result, atom};
 
-use crate::builtins::Registry;
+use super::calls::enter_as;
+use super::gate::compile_among;
+use super::patience::patience;
 use crate::database::Role;
-use crate::machine::{Machine, Next, Redo};
+use crate::machine::{ChoicePoint, Label, Machine, Next, Registry};
 use crate::unfold::round_robin::NO_RETREAT;
+use crate::unfold::trace::trace;
 use crate::unfold::{Event, cell_record};
 
 cell_record! {
@@ -26,6 +29,11 @@ cell_record! {
     }
 }
 
+/// A call that may give up on its rules.
+static REPLAY: Label = Label(|_| Ok(Next::Fail));
+/// The recursive calls of a rule, with whether they have had an answer.
+static WATCH: Label = Label(|m| if m.x[0] == Cell::TRUE { Ok(Next::Fail) } else { replay(m) });
+
 /// Where the wrapper keeps its count.
 const ANSWERS: usize = 2;
 
@@ -35,105 +43,98 @@ pub(super) fn declare(registry: &mut Registry) {
         [ball] if ball == atom::TIME_LIMIT_EXCEEDED.cell() => Error::Ball(ball).into(),
         _ => replay(m),
     });
-    registry.effect("$_level", |m, [level]| m.unify(level, Cell::count(m.choice)));
-    registry.effect("$_cut", |m, [level]| Ok(m.live_choice(level).map(|level| m.cut_to(level)).is_some()));
+    registry.effect("$_level", |m, [level]| m.unify(level, m.newest().cell()));
+    registry.effect("$_cut", |m, [level]| {
+        m.cut_to(ChoicePoint::from_cell(level));
+        Ok(true)
+    });
     registry.control("$_watch", 1, watch);
     registry.control("$_arrive", 1, arrive);
 }
 
-impl Machine {
-    /// The term that tells a replay of the predicate what to run.
-    pub(super) fn retreat(&mut self, id: PredicateId, derivation: &Derivation) -> Result<Cell> {
-        if !derivation.may_replay {
-            return Ok(NO_RETREAT);
-        }
-        let mut members = [&[id], &derivation.partners[..]].concat();
-        members.sort_unstable_by_key(|member| member.0);
-        members.dedup();
-        let mut cycle = Vec::new();
-        for member in members {
-            let clauses = self.db[member].table.iter().map(|clause| self.state.heap.load(&clause.record));
-            let clauses = clauses.collect::<Result<Vec<_>>>()?;
-            let pair = [Cell::small(member.0.into()), self.heap.list(&clauses)?];
-            cycle.push(self.heap.compound(atom::MINUS, &pair));
-        }
-        let retreat = Retreat {
-            predicate: Cell::small(id.0.into()),
-            on_error: if derivation.replays_errors { Cell::TRUE } else { atom::FALSE.cell() },
-            version: Cell::count(self.db.version() as usize),
-            cycle: self.heap.list(&cycle)?,
-        };
-        Ok(self.term("retreat", &retreat.cells::<4>(&[])))
+/// The term that tells a replay of the predicate what to run.
+pub(super) fn retreat(m: &mut Machine, id: PredicateId, derivation: &Derivation) -> Result<Cell> {
+    if !derivation.may_replay {
+        return Ok(NO_RETREAT);
     }
+    let mut members = [&[id], &derivation.partners[..]].concat();
+    members.sort_unstable_by_key(|member| member.0);
+    members.dedup();
+    let mut cycle = Vec::new();
+    for member in members {
+        let clauses = m.db[member].table.iter().map(|clause| m.state.heap.load(&clause.record));
+        let clauses = clauses.collect::<Result<Vec<_>>>()?;
+        let pair = [Cell::small(member.0.into()), m.heap.list(&clauses)?];
+        cycle.push(m.heap.compound(atom::MINUS, &pair));
+    }
+    let retreat = Retreat {
+        predicate: Cell::small(id.0.into()),
+        on_error: if derivation.replays_errors { Cell::TRUE } else { atom::FALSE.cell() },
+        version: Cell::count(m.db.version() as usize),
+        cycle: m.heap.list(&cycle)?,
+    };
+    Ok(m.term("retreat", &retreat.cells::<4>(&[])))
+}
 
-    /// Gives each predicate of a retreat's `cycle` a companion that runs the clauses in it.
-    #[cold]
-    fn link_former_clauses(&mut self, cycle: Cell) -> Result<()> {
-        let member = |pair| {
-            self.heap.unpack(pair, atom::MINUS).map(|[id, clauses]| (PredicateId(id.index() as u32), clauses))
-        };
-        let members: Vec<_> = self.heap.iter_list(cycle).filter_map(member).collect();
-        for &(id, clauses) in &members {
-            let read = |clause| ir::Clause::read(&self.heap, clause, self.db[id].module, &self.db);
-            let clauses: Vec<_> = self.heap.iter_list(clauses).filter_map(read).collect();
-            let cycle = members.iter().map(|member| member.0).collect();
-            if let Some(code) = self.compile_among(id, &clauses, cycle, Role::Former)? {
-                let former = self.db.companion(id, Role::Former);
-                self.db.link(former, code);
-            }
+/// Gives each predicate of a retreat's `cycle` a companion that runs the clauses in it.
+#[cold]
+fn link_former_clauses(m: &mut Machine, cycle: Cell) -> Result<()> {
+    let member = |pair| {
+        m.heap.unpack(pair, atom::MINUS).map(|[id, clauses]| (PredicateId(id.index() as u32), clauses))
+    };
+    let members: Vec<_> = m.heap.iter_list(cycle).filter_map(member).collect();
+    for &(id, clauses) in &members {
+        let read = |clause| ir::Clause::read(&m.heap, clause, m.db[id].module, &m.db);
+        let clauses: Vec<_> = m.heap.iter_list(clauses).filter_map(read).collect();
+        let cycle = members.iter().map(|member| member.0).collect();
+        if let Some(code) = compile_among(m, id, &clauses, cycle, Role::Former)? {
+            let former = m.db.companion(id, Role::Former);
+            m.db.set_code(former, Some(code));
+            m.db.link(former);
         }
-        Ok(())
     }
+    Ok(())
+}
 
-    /// Lets whatever runs next ask for `goal` to be run as it is written instead.
-    pub(in crate::unfold) fn expect_replay(&mut self, retreat: Cell, goal: Cell) -> Result<()> {
-        self.push_scope(Redo::Replay, count_answer, [retreat, goal, Cell::count(0)])?;
-        if Retreat::from_cells::<0>(self.heap.args(retreat)).0.on_error == Cell::TRUE {
-            let any = self.heap.var();
-            let replay = self.term("$replay_unless_late", &[any]);
-            let replay = self.heap.compound(atom::COLON, &[atom::SYSTEM.cell(), replay]);
-            self.push_catch(any, replay)?;
-        }
-        Ok(())
+/// Lets whatever runs next ask for `goal` to be run as it is written instead.
+pub fn expect_replay(m: &mut Machine, retreat: Cell, goal: Cell) -> Result<()> {
+    m.push_scope(&REPLAY, count_answer, [retreat, goal, Cell::count(0)])?;
+    if Retreat::from_cells::<0>(m.heap.args(retreat)).0.on_error == Cell::TRUE {
+        let any = m.heap.var();
+        let replay = m.term("$replay_unless_late", &[any]);
+        let replay = m.heap.compound(atom::COLON, &[atom::SYSTEM.cell(), replay]);
+        m.push_catch(any, replay)?;
     }
-
-    fn live_choice(&self, level: Cell) -> Option<usize> {
-        self.choice_points()
-            .take_while(|&choice| choice >= level.index())
-            .find(|&choice| Cell::count(choice) == level)
-    }
+    Ok(())
 }
 
 fn count_answer(m: &mut Machine) -> Result<Next> {
-    let level = m.x[0].index();
-    let answers = &mut m.saved_registers(level)[ANSWERS];
+    let level = ChoicePoint::from_cell(m.x[0]);
+    let answers = &mut m.saved_mut(level)[ANSWERS];
     *answers = Cell::count(answers.index() + 1);
-    if m.choice == level {
-        m.pop_choice();
-    }
+    m.drop_if_newest(level);
     Ok(Next::Proceed)
 }
 
 fn replay(m: &mut Machine) -> Result<Next> {
-    if !m.leave_to_scope(Redo::Replay) {
-        return Ok(Next::Fail);
-    }
+    let Some(scope) = m.active_scope(&REPLAY) else { return Ok(Next::Fail) };
+    m.leave_scope(scope);
     let [retreat, goal, answers] = m.args();
     let (retreat, []) = Retreat::from_cells(m.heap.args(retreat));
     let predicate = PredicateId(retreat.predicate.index() as u32);
     m.stats.replays += 1;
-    m.trace(|_| Event::Replayed { predicate });
-    m.patience(predicate).into_iter().for_each(|patience| patience.note_replay());
+    trace(m, |_| Event::Replayed { predicate });
+    patience(m, predicate).into_iter().for_each(|patience| patience.note_replay());
     let has_changed = answers.index() > 0 && retreat.version != Cell::count(m.db.version() as usize);
     if has_changed {
-        m.link_former_clauses(retreat.cycle)?;
+        link_former_clauses(m, retreat.cycle)?;
     }
     if answers.index() > 0 {
         let counter = m.term("skip", &[answers]);
         m.then(skip_answer, [counter])?;
     }
     m.load_arguments(goal);
-    Ok(m.enter_as(predicate, if has_changed { Role::Former } else { Role::Twin }))
+    Ok(enter_as(m, predicate, if has_changed { Role::Former } else { Role::Twin }))
 }
 
 fn skip_answer(m: &mut Machine) -> Result<Next> {
@@ -147,20 +148,19 @@ fn skip_answer(m: &mut Machine) -> Result<Next> {
 fn watch(m: &mut Machine) -> Result<Next> {
     let [level] = m.args();
     m.x[0] = atom::FALSE.cell();
-    m.push_redo(Redo::Watch, |m| if m.x[0] == Cell::TRUE { Ok(Next::Fail) } else { replay(m) }, 1)?;
-    m.unify(level, Cell::count(m.choice)).map(Next::from)
+    m.push_labelled(&WATCH, 1)?;
+    m.unify(level, m.newest().cell()).map(Next::from)
 }
 
 fn arrive(m: &mut Machine) -> Result<Next> {
     let [level] = m.args();
-    let Some(level) = m.live_choice(level).filter(|&level| m.is_redo(level, Redo::Watch)) else {
+    let level = ChoicePoint::from_cell(level);
+    if !m.has_label(level, &WATCH) {
         return Ok(Next::Fail);
-    };
-    if std::mem::replace(&mut m.saved_registers(level)[0], Cell::TRUE) == Cell::TRUE {
+    }
+    if std::mem::replace(&mut m.saved_mut(level)[0], Cell::TRUE) == Cell::TRUE {
         return replay(m);
     }
-    if m.choice == level {
-        m.pop_choice();
-    }
+    m.drop_if_newest(level);
     Ok(Next::Proceed)
 }

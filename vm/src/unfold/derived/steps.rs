@@ -11,8 +11,8 @@ use rrvm_runtime::arith::big::{self, Budget};
 use rrvm_runtime::error::Type;
 use rrvm_runtime::{Cell, Error, Result, View, atom};
 
-use crate::builtins::Registry;
-use crate::machine::Machine;
+use super::matrix::{integer, unify_integer};
+use crate::machine::{Machine, Registry};
 
 /// More than any term that the compiler writes.
 const MAX_DEPTH: usize = 200;
@@ -20,13 +20,13 @@ const MAX_DEGREE: usize = 256;
 
 pub(super) fn declare(registry: &mut Registry) {
     // Fails if the condition never does.
-    registry.pure("$steps", |m, [step, condition, count]| match m.first_failure(step, condition)? {
-        Some(first) => m.unify_integer(count, first),
+    registry.pure("$steps", |m, [step, condition, count]| match first_failure(m, step, condition)? {
+        Some(first) => unify_integer(m, count, first),
         None => Ok(false),
     });
     registry.test("$holds_for", |m, [step, condition, count]| {
-        let count = m.integer(count)?;
-        Ok(m.first_failure(step, condition)?.is_none_or(|first| first >= count))
+        let count = integer(m, count)?;
+        Ok(first_failure(m, step, condition)?.is_none_or(|first| first >= count))
     });
 }
 
@@ -165,97 +165,92 @@ impl Condition {
     }
 }
 
-impl Machine {
-    fn first_failure(&mut self, step: Cell, condition: Cell) -> Result<Option<BigInt>> {
-        Ok(self.condition(step, condition, MAX_DEPTH)?.first_failure(&BigInt::ZERO))
-    }
+fn first_failure(m: &mut Machine, step: Cell, condition: Cell) -> Result<Option<BigInt>> {
+    Ok(read_condition(m, step, condition, MAX_DEPTH)?.first_failure(&BigInt::ZERO))
+}
 
-    fn condition(&mut self, step: Cell, term: Cell, depth: usize) -> Result<Condition> {
-        let depth = depth.checked_sub(1).ok_or(Error::Type(Type::AcyclicTerm, term))?;
-        let (comparison, left, right) = match self.heap.view(term) {
-            View::Compound(atom::COMMA, &[first, second]) => {
-                // The first may be what makes the second safe to evaluate.
-                let first = self.condition(step, first, depth)?;
-                return Ok(if first.never_holds() {
-                    first
-                } else {
-                    Condition::All(vec![first, self.condition(step, second, depth)?])
-                });
-            }
-            View::Compound(atom::SEMICOLON, &[first, second]) => {
-                return Ok(Condition::Any(vec![
-                    self.condition(step, first, depth)?,
-                    self.condition(step, second, depth)?,
-                ]));
-            }
-            View::Compound(atom::INTEGER, &[value]) => {
-                return Ok(Condition::Alternating(
-                    matches!(self.heap.view(value), View::Int(_) | View::Big(_)),
-                    Vec::new(),
-                ));
-            }
-            View::Compound(name, &[left, right]) if let Some(comparison) = Comparison::from_atom(name) => {
-                (comparison, left, right)
-            }
-            _ => return Ok(Condition::Alternating(self.heap.deref(term) == Cell::TRUE, Vec::new())),
-        };
-        let excess = self
-            .polynomial_within(step, left, depth)?
-            .plus(self.polynomial_within(step, right, depth)?.negated());
-        let at_least = |excess: Polynomial, least: i32| -> Result<Condition> {
-            let excess = excess.plus(Polynomial::new(vec![(-least).into()]));
-            Ok(Condition::Alternating(
-                !excess.0.first().is_some_and(BigInt::is_negative),
-                excess.sign_changes(self.budget())?,
-            ))
-        };
-        Ok(match comparison {
-            Comparison::GreaterEqual => at_least(excess, 0)?,
-            Comparison::Greater => at_least(excess, 1)?,
-            Comparison::LessEqual => at_least(excess.negated(), 0)?,
-            Comparison::Less => at_least(excess.negated(), 1)?,
-            Comparison::Equal => {
-                Condition::All(vec![at_least(excess.clone(), 0)?, at_least(excess.negated(), 0)?])
-            }
-            Comparison::NotEqual => {
-                Condition::Any(vec![at_least(excess.clone(), 1)?, at_least(excess.negated(), 1)?])
-            }
-        })
-    }
+fn read_condition(m: &mut Machine, step: Cell, term: Cell, depth: usize) -> Result<Condition> {
+    let depth = depth.checked_sub(1).ok_or(Error::Type(Type::AcyclicTerm, term))?;
+    let (comparison, left, right) = match m.heap.view(term) {
+        View::Compound(atom::COMMA, &[first, second]) => {
+            // The first may be what makes the second safe to evaluate.
+            let first = read_condition(m, step, first, depth)?;
+            return Ok(if first.never_holds() {
+                first
+            } else {
+                Condition::All(vec![first, read_condition(m, step, second, depth)?])
+            });
+        }
+        View::Compound(atom::SEMICOLON, &[first, second]) => {
+            return Ok(Condition::Any(vec![
+                read_condition(m, step, first, depth)?,
+                read_condition(m, step, second, depth)?,
+            ]));
+        }
+        View::Compound(atom::INTEGER, &[value]) => {
+            return Ok(Condition::Alternating(
+                matches!(m.heap.view(value), View::Int(_) | View::Big(_)),
+                Vec::new(),
+            ));
+        }
+        View::Compound(name, &[left, right]) if let Some(comparison) = Comparison::from_atom(name) => {
+            (comparison, left, right)
+        }
+        _ => return Ok(Condition::Alternating(m.heap.deref(term) == Cell::TRUE, Vec::new())),
+    };
+    let excess =
+        polynomial_within(m, step, left, depth)?.plus(polynomial_within(m, step, right, depth)?.negated());
+    let at_least = |excess: Polynomial, least: i32| -> Result<Condition> {
+        let excess = excess.plus(Polynomial::new(vec![(-least).into()]));
+        Ok(Condition::Alternating(
+            !excess.0.first().is_some_and(BigInt::is_negative),
+            excess.sign_changes(m.budget())?,
+        ))
+    };
+    Ok(match comparison {
+        Comparison::GreaterEqual => at_least(excess, 0)?,
+        Comparison::Greater => at_least(excess, 1)?,
+        Comparison::LessEqual => at_least(excess.negated(), 0)?,
+        Comparison::Less => at_least(excess.negated(), 1)?,
+        Comparison::Equal => {
+            Condition::All(vec![at_least(excess.clone(), 0)?, at_least(excess.negated(), 0)?])
+        }
+        Comparison::NotEqual => {
+            Condition::Any(vec![at_least(excess.clone(), 1)?, at_least(excess.negated(), 1)?])
+        }
+    })
+}
 
-    /// An expression in `+`, `-`, `*` and `^` of the variable `step`, and in anything else of integers.
-    pub(super) fn polynomial(&mut self, step: Cell, term: Cell) -> Result<Polynomial> {
-        self.polynomial_within(step, term, MAX_DEPTH)
-    }
+/// An expression in `+`, `-`, `*` and `^` of the variable `step`, and in anything else of integers.
+pub(super) fn polynomial(m: &mut Machine, step: Cell, term: Cell) -> Result<Polynomial> {
+    polynomial_within(m, step, term, MAX_DEPTH)
+}
 
-    fn polynomial_within(&mut self, step: Cell, term: Cell, depth: usize) -> Result<Polynomial> {
-        let depth = depth.checked_sub(1).ok_or(Error::Type(Type::AcyclicTerm, term))?;
-        let polynomial = match self.heap.view(term) {
-            View::Var(var) if var == step => Polynomial(vec![0.into(), 1.into()]),
-            View::Compound(name @ (atom::PLUS | atom::MINUS | atom::STAR | atom::CARET), &[left, right])
-                if self.heap.any_subterm(term, |part| part == step) =>
-            {
-                let left = self.polynomial_within(step, left, depth)?;
-                match name {
-                    atom::PLUS => left.plus(self.polynomial_within(step, right, depth)?),
-                    atom::MINUS => left.plus(self.polynomial_within(step, right, depth)?.negated()),
-                    atom::STAR => left.times(&self.polynomial_within(step, right, depth)?, self.budget())?,
-                    _ => {
-                        let exponent = self
-                            .integer(right)?
-                            .to_usize()
-                            .filter(|&exponent| exponent <= MAX_DEGREE)
-                            .ok_or(Error::OUT_OF_MEMORY)?;
-                        (0..exponent).try_fold(Polynomial(vec![1.into()]), |power, _| {
-                            power.times(&left, self.budget())
-                        })?
-                    }
+fn polynomial_within(m: &mut Machine, step: Cell, term: Cell, depth: usize) -> Result<Polynomial> {
+    let depth = depth.checked_sub(1).ok_or(Error::Type(Type::AcyclicTerm, term))?;
+    let polynomial = match m.heap.view(term) {
+        View::Var(var) if var == step => Polynomial(vec![0.into(), 1.into()]),
+        View::Compound(name @ (atom::PLUS | atom::MINUS | atom::STAR | atom::CARET), &[left, right])
+            if m.heap.any_subterm(term, |part| part == step) =>
+        {
+            let left = polynomial_within(m, step, left, depth)?;
+            match name {
+                atom::PLUS => left.plus(polynomial_within(m, step, right, depth)?),
+                atom::MINUS => left.plus(polynomial_within(m, step, right, depth)?.negated()),
+                atom::STAR => left.times(&polynomial_within(m, step, right, depth)?, m.budget())?,
+                _ => {
+                    let exponent = integer(m, right)?
+                        .to_usize()
+                        .filter(|&exponent| exponent <= MAX_DEGREE)
+                        .ok_or(Error::OUT_OF_MEMORY)?;
+                    (0..exponent)
+                        .try_fold(Polynomial(vec![1.into()]), |power, _| power.times(&left, m.budget()))?
                 }
             }
-            _ => Polynomial::new(vec![self.integer(term)?]),
-        };
-        if polynomial.0.len() > MAX_DEGREE { Error::OUT_OF_MEMORY.into() } else { Ok(polynomial) }
-    }
+        }
+        _ => Polynomial::new(vec![integer(m, term)?]),
+    };
+    if polynomial.0.len() > MAX_DEGREE { Error::OUT_OF_MEMORY.into() } else { Ok(polynomial) }
 }
 
 #[cfg(test)]

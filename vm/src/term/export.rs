@@ -9,11 +9,15 @@ use rrvm_runtime::{Atom, Cell, Error, Result, View};
 
 use super::text::FIXITIES;
 use super::{Forest, Node, Symbol, Term};
-use crate::engine::Answer;
 use crate::machine::Machine;
 
 /// However low the memory limit is, there is room to tell of an error.
 const MIN_BUDGET: usize = 1 << 20;
+
+/// Whether an answer gives the value of the variable with this name.
+pub fn is_shown_name(name: &str) -> bool {
+    !name.starts_with('_')
+}
 
 /// Copies `roots`. A variable that is not among `variables` gets a new name.
 pub fn export(m: &Machine, roots: &[Cell], variables: &[(Cell, &str)]) -> Result<Vec<Term>> {
@@ -105,7 +109,7 @@ impl<'a> Symbols<'a> {
     fn new(machine: &'a Machine, variables: &[(Cell, &'a str)]) -> Symbols<'a> {
         // The last name of a variable counts, so that `X = Y` shows as it was written.
         let with_visibility =
-            |is_shown| variables.iter().filter(move |(_, name)| Answer::shows(name) == is_shown);
+            |is_shown| variables.iter().filter(move |(_, name)| is_shown_name(name) == is_shown);
         let given = with_visibility(false).chain(with_visibility(true));
         Symbols {
             machine,

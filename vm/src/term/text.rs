@@ -9,7 +9,7 @@ pub(super) const FIXITIES: [Fixity; 3] = [Fixity::Prefix, Fixity::Infix, Fixity:
 
 impl Term {
     /// As an operand of at most `priority`.
-    pub(in crate::engine) fn to_text(&self, priority: u16) -> String {
+    pub(crate) fn to_text(&self, priority: u16) -> String {
         // `Display` has no way to tell that the system refused the memory.
         self.write(priority).unwrap_or_else(|_| "...".into())
     }

@@ -25,8 +25,8 @@ use rrvm_runtime::Dialect;
 use rrvm_runtime::syntax::Op;
 
 pub use convert::{ConversionError, FromTerm, ToTerm};
-pub use export::{export, export_with_variables, invented_name};
-pub use import::Scope;
+pub use export::{export, export_with_variables, invented_name, is_shown_name};
+pub use import::{Scope, copy_in};
 
 /// The terms of one answer, or one layer that the host has built.
 struct Forest {

@@ -8,9 +8,8 @@ use rrvm_compiler::ir;
 use rrvm_runtime::machine::choice;
 use rrvm_runtime::{Cell, Result};
 
-use super::clause::{Clause, Form};
-use super::table::Access;
-use crate::machine::{Machine, Next, Redo};
+use super::{ChoicePoint, Label, Machine, Next};
+use crate::database::{Access, Clause, Form};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Purpose {
@@ -52,6 +51,8 @@ impl Cursor {
     }
 }
 
+static WALK: Label = Label(|m| m.try_clause(Cursor::from_cells(&m.x[..m.arity()])));
+
 impl Machine {
     /// Starts a walk. The arguments of the head are in the registers.
     pub fn walk_clauses(&mut self, predicate: PredicateId, purpose: Purpose, body: Cell) -> Result<Next> {
@@ -61,18 +62,24 @@ impl Machine {
         }
         self.x[arity] = body;
         let access = self.db[predicate].table.access(&self.state.x[..arity], &self.state.heap);
-        self.try_clause(Cursor { predicate, generation: self.db.generation, purpose, access, rank: i64::MIN })
+        self.try_clause(Cursor {
+            predicate,
+            generation: self.db.generation(),
+            purpose,
+            access,
+            rank: i64::MIN,
+        })
     }
 
     fn try_clause(&mut self, cursor: Cursor) -> Result<Next> {
         let Cursor { predicate, generation, purpose, access, rank } = cursor;
-        let (arity, level) = (self.db[predicate].functor().arity(), self.choice);
+        let (arity, level) = (self.db[predicate].functor().arity(), self.newest());
         let found = self.db[predicate].table.find(access, &self.x[..arity], &self.heap, generation, rank);
         let Some((clause, next)) = found else { return Ok(Next::Fail) };
         if let Some(rank) = next {
-            self.db[predicate].table.may_be_open = true;
+            self.db[predicate].table.note_open_call();
             self.x[arity + 1..][..Cursor::CELLS].copy_from_slice(&Cursor { rank, ..cursor }.cells());
-            self.push_redo(Redo::Clauses, next_clause, arity + 1 + Cursor::CELLS)?;
+            self.push_labelled(&WALK, arity + 1 + Cursor::CELLS)?;
         }
         if purpose == Purpose::Call {
             return self.run_clause(predicate, &clause, level);
@@ -86,13 +93,18 @@ impl Machine {
         Ok(unifies.into())
     }
 
-    fn run_clause(&mut self, predicate: PredicateId, clause: &Rc<Clause>, level: usize) -> Result<Next> {
+    fn run_clause(
+        &mut self,
+        predicate: PredicateId,
+        clause: &Rc<Clause>,
+        level: ChoicePoint,
+    ) -> Result<Next> {
         if clause.is_fact() {
             return Ok(self.unify_head(clause)?.is_some().into());
         }
         if let Form::Compiled(code) = &*self.form_of(predicate, clause)? {
-            self.x[code.functor.arity()] = Cell::count(level);
-            return Ok(Next::Jump(code.start()));
+            self.x[code.functor.arity()] = level.cell();
+            return Ok(self.enter_code(code));
         }
         match self.unify_head(clause)? {
             Some(body) => self.run_body(body, self.db[predicate].module, level),
@@ -115,20 +127,16 @@ impl Machine {
         Ok((0..args.len()).all(|i| state.heap.unify(state.x[i], state.heap.args(head)[i])).then_some(body))
     }
 
+    /// Now and then, drops the erased clauses that no open walk sees.
+    #[inline]
     pub(super) fn sweep_ghosts(&mut self, predicate: PredicateId) {
-        let walks: Vec<usize> =
-            self.choice_points().filter(|&choice| self.is_redo(choice, Redo::Clauses)).collect();
-        let cursors = walks.into_iter().map(|choice| {
-            let saved = self.saved_registers(choice);
-            Cursor::from_cells(&saved[..saved.len() - 1])
-        });
+        if !self.db[predicate].table.has_many_ghosts() {
+            return;
+        }
+        let cursors = self.labelled(&WALK).map(|walk| Cursor::from_cells(self.saved(walk)));
         let open =
             cursors.filter(|cursor| cursor.predicate == predicate).map(|cursor| cursor.generation).collect();
-        let work = self.choice / choice::HEADER;
+        let work = self.choice() / choice::HEADER;
         self.db[predicate].table.sweep_ghosts(open, work);
     }
-}
-
-fn next_clause(m: &mut Machine) -> Result<Next> {
-    m.try_clause(Cursor::from_cells(&m.x[..m.arity]))
 }

@@ -1,11 +1,12 @@
 //! Taking arguments apart, with the standard's errors.
 
 use rrvm_compiler::bytecode::MAX_ARITY;
-use rrvm_runtime::error::{Domain, Limit, Type};
+use rrvm_runtime::error::{Action, Domain, Limit, Object, Type};
 use rrvm_runtime::term::ListEnd;
 use rrvm_runtime::{Atom, Cell, Dialect, Error, Functor, Result, View, atom};
 
-use crate::machine::{Machine, strip_module};
+use super::Machine;
+use crate::database::strip_module;
 
 impl Machine {
     #[inline]
@@ -60,10 +61,19 @@ impl Machine {
 
     /// The standard wants an error, where SWI-Prolog fails, for an output that can never be a list.
     pub fn check_list_output(&self, term: Cell) -> Result<()> {
-        if self.is_iso() && self.skip_list(term).2 == ListEnd::Improper {
+        if self.is_iso() && self.heap.skip_list(term).2 == ListEnd::Improper {
             return Error::Type(Type::List, term).into();
         }
         Ok(())
+    }
+
+    /// Raises a permission error about the file `name` if the host keeps the program from all files.
+    pub fn check_file_access(&self, name: Cell) -> Result<()> {
+        if self.options.file_access {
+            Ok(())
+        } else {
+            Error::Permission(Action::Open, Object::SourceSink, name).into()
+        }
     }
 
     /// `Name/Arity` or `Name//Arity`, perhaps with a module.

@@ -13,11 +13,9 @@ use crate::machine::Machine;
 /// The variables that have a cell, by name.
 pub type Scope<'t> = HashMap<&'t str, Cell>;
 
-impl Machine {
-    /// A variable that is not in `scope` is added to it.
-    pub fn copy_in<'t>(&mut self, term: &'t Term, scope: &mut Scope<'t>) -> Result<Cell> {
-        term.copy_to(&mut self.state.heap, &mut self.atoms, scope, |_, _, _| {})
-    }
+/// A variable that is not in `scope` is added to it.
+pub fn copy_in<'t>(m: &mut Machine, term: &'t Term, scope: &mut Scope<'t>) -> Result<Cell> {
+    term.copy_to(&mut m.state.heap, &mut m.atoms, scope, |_, _, _| {})
 }
 
 impl Term {

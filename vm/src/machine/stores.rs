@@ -1,0 +1,112 @@
+//! The state of the layers above, and the only ways in which the machine calls up to them.
+//!
+//! A subsystem keeps its state in a type of its own, implements [`Store`] for it, and hands one to the
+//! [`Registry`](super::Registry). Its steps then find it by its type. Nothing here needs to change.
+
+use std::any::{Any, TypeId};
+
+use rrvm_compiler::bytecode::PredicateId;
+use rrvm_runtime::machine::CodePtr;
+use rrvm_runtime::{Cell, Result};
+
+use super::{ChoicePoint, Machine, Next};
+
+pub trait Store: Any {
+    /// What it holds that a program can make grow. That counts against the memory limit.
+    fn bytes(&self) -> usize;
+
+    /// The heap's terms that it keeps alive. The collector updates them.
+    fn roots(&mut self) -> &mut [Cell] {
+        &mut []
+    }
+
+    /// An exception or the end of the query has left the goals that began while `scope`, or a newer choice
+    /// point, was the newest.
+    fn unwind(&mut self, _scope: ChoicePoint) {}
+
+    /// A predicate that is not linked has been called, with its arguments in the registers. The store may
+    /// give it code, or say where the call goes instead, and is then asked again at the next call.
+    fn on_link(_m: &mut Machine, _predicate: PredicateId) -> Result<Option<Next>>
+    where
+        Self: Sized,
+    {
+        Ok(None)
+    }
+
+    /// The code that starts at `entered` has polled, with its arguments in the registers. The store may say
+    /// where the call goes instead.
+    fn on_poll(_m: &mut Machine, _entered: CodePtr) -> Option<Next>
+    where
+        Self: Sized,
+    {
+        None
+    }
+
+    /// The query's bindings have been undone, and the heap is about to be emptied.
+    fn on_query_end(_m: &mut Machine)
+    where
+        Self: Sized,
+    {
+    }
+}
+
+struct Registered {
+    id: TypeId,
+    store: Box<dyn Store>,
+    on_link: fn(&mut Machine, PredicateId) -> Result<Option<Next>>,
+    on_poll: fn(&mut Machine, CodePtr) -> Option<Next>,
+    on_query_end: fn(&mut Machine),
+}
+
+/// In the order of registration, in which they are also searched and asked.
+#[derive(Default)]
+pub struct Stores(Vec<Registered>);
+
+impl Stores {
+    pub(super) fn add<S: Store>(&mut self, store: S) {
+        let (id, store) = (TypeId::of::<S>(), Box::new(store));
+        self.0.push(Registered {
+            id,
+            store,
+            on_link: S::on_link,
+            on_poll: S::on_poll,
+            on_query_end: S::on_query_end,
+        });
+    }
+
+    #[inline]
+    pub fn get<S: Store>(&self) -> &S {
+        let found = self.0.iter().find(|it| it.id == TypeId::of::<S>());
+        found.and_then(|it| (&*it.store as &dyn Any).downcast_ref()).expect("the store is registered")
+    }
+
+    #[inline]
+    pub fn get_mut<S: Store>(&mut self) -> &mut S {
+        let found = self.0.iter_mut().find(|it| it.id == TypeId::of::<S>());
+        found.and_then(|it| (&mut *it.store as &mut dyn Any).downcast_mut()).expect("the store is registered")
+    }
+
+    pub(super) fn iter(&self) -> impl Iterator<Item = &dyn Store> {
+        self.0.iter().map(|it| &*it.store)
+    }
+
+    pub(super) fn iter_mut(&mut self) -> impl Iterator<Item = &mut dyn Store> {
+        self.0.iter_mut().map(|it| &mut *it.store)
+    }
+}
+
+impl Machine {
+    pub(super) fn offer_call(&mut self, predicate: PredicateId) -> Result<Option<Next>> {
+        (0..self.stores.0.len())
+            .find_map(|at| (self.stores.0[at].on_link)(self, predicate).transpose())
+            .transpose()
+    }
+
+    pub(super) fn offer_poll(&mut self, entered: CodePtr) -> Option<Next> {
+        (0..self.stores.0.len()).find_map(|at| (self.stores.0[at].on_poll)(self, entered))
+    }
+
+    pub(super) fn announce_query_end(&mut self) {
+        (0..self.stores.0.len()).for_each(|at| (self.stores.0[at].on_query_end)(self));
+    }
+}
