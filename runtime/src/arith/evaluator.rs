@@ -77,7 +77,7 @@ impl Evaluator {
 
     /// Makes the random numbers from here on repeatable.
     pub fn seed(&mut self, seed: u64) {
-        self.random = Random(seed);
+        self.random = Random::seeded(seed);
     }
 
     /// The processor time of the process, in seconds. A thread's would jump when the engine moves to another.

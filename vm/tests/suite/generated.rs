@@ -4,6 +4,8 @@
 //! Programs that change the database, throw and clean up are also compared between the tiers.
 //! `PROGRAMS=100000 cargo test generated` searches longer.
 
+use rand_xoshiro::SplitMix64;
+use rand_xoshiro::rand_core::{Rng, SeedableRng};
 use rrvm::Engine;
 
 use crate::common::{Capture, Tier, answers, load};
@@ -22,7 +24,7 @@ const QUERIES: [&str; 6] = ["A, B, C", "1, 2, C", "A, A, 0", "2, B, B", "f(A, 1)
 
 /// A SplitMix64 sequence, so that a seed means the same program everywhere.
 struct Generator {
-    state: u64,
+    random: SplitMix64,
     /// Keeps the variables of different clauses apart.
     clause: usize,
     has_effects: bool,
@@ -30,10 +32,7 @@ struct Generator {
 
 impl Generator {
     fn below(&mut self, bound: usize) -> usize {
-        self.state = self.state.wrapping_add(0x9e37_79b9_7f4a_7c15);
-        let mixed = (self.state ^ self.state >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-        let mixed = (mixed ^ mixed >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
-        ((mixed ^ mixed >> 31) % bound as u64) as usize
+        (self.random.next_u64() % bound as u64) as usize
     }
 
     fn choose(&mut self, options: &[&'static str]) -> &'static str {
@@ -123,8 +122,10 @@ fn compiled_clauses_agree_with_called_bodies() {
         [Tier::BYTECODE, Tier::STRESSED[0], Tier::BYTECODE, Tier::EAGER, Tier::BYTECODE, Tier::STRESSED[1]];
     let mut answered = 0;
     for (seed, tier) in (0..count).zip(tiers.into_iter().cycle()) {
-        let (program, output) =
-            (Generator { state: seed, clause: 0, has_effects: false }.program(), Capture::default());
+        let (program, output) = (
+            Generator { random: SplitMix64::seed_from_u64(seed), clause: 0, has_effects: false }.program(),
+            Capture::default(),
+        );
         let builder = tier.builder().memory_limit(16 << 20).output(output.clone());
         let mut engine = load(builder, &format!("{SUPPORT}{program}"));
         for arguments in QUERIES {
@@ -145,8 +146,10 @@ fn programs_with_effects_agree_in_every_tier() {
     let count = std::env::var("PROGRAMS").map_or(300, |count| count.parse().unwrap());
     let (mut changed, mut cleaned) = (0, 0);
     for (seed, tier) in (0..count).zip(Tier::ALL.into_iter().chain(Tier::STRESSED).cycle()) {
-        let (program, output) =
-            (Generator { state: seed, clause: 0, has_effects: true }.program(), Capture::default());
+        let (program, output) = (
+            Generator { random: SplitMix64::seed_from_u64(seed), clause: 0, has_effects: true }.program(),
+            Capture::default(),
+        );
         let [mut reference, mut engine] = [Tier::BYTECODE, tier]
             .map(|tier| load(tier.builder().output(output.clone()), &format!("{SUPPORT}{program}")));
         for arguments in QUERIES {

@@ -33,7 +33,7 @@ enum Trial {
 
 /// Compares the queries of one seed. If an ordinary one has an answer, tells whether it was unfolded.
 fn run(trial: Trial, family: &Family, seed: usize) -> Result<Option<bool>, String> {
-    let random = &mut Random((seed * 3 + trial as usize) as u64);
+    let random = &mut Random::new((seed * 3 + trial as usize) as u64);
     let (template, mut text) = family.draw(random);
     let faults = if trial == Trial::NearMiss { 1 + random.below(2) } else { 0 };
     let original = text.clone();
