@@ -15,6 +15,7 @@ mod loading;
 mod method;
 mod recursions;
 mod reference;
+mod release;
 mod resources;
 mod sources;
 mod streams;
