@@ -216,12 +216,17 @@ impl Reader<'_> {
         Some(Goal::and(before.into_iter().chain([Goal::Call(call)])))
     }
 
-    /// Puts `module` on an argument. A variable may turn out to have one, so it takes a goal to do that.
+    /// Puts `module` on an argument. A variable may turn out to have one, and of several only the innermost
+    /// stays, so it takes a goal to do that.
     fn qualify(&mut self, argument: &mut Term, module: Atom, origin: usize) -> Option<Goal> {
         let (colon, module) = (Functor::new(atom::COLON, 2), Term::Immediate(module.cell()));
+        let may_have_one = |term: &Term| match term {
+            Term::Compound(functor, _) => *functor == colon,
+            _ => matches!(term, Term::Var(_)),
+        };
         match argument {
-            Term::Compound(functor, _) if *functor == colon => None,
-            Term::Var(_) => {
+            Term::Compound(functor, parts) if *functor == colon && !may_have_one(&parts[1]) => None,
+            _ if may_have_one(argument) => {
                 let qualified = Term::Var(self.fresh());
                 let args = vec![module, std::mem::replace(argument, qualified.clone()), qualified];
                 let functor = Functor::new(atom::QUALIFY, 3);

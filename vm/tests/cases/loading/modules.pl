@@ -43,6 +43,8 @@ user:add(_, _, wrong).
 %= G = each(which), call(G, [R]) ==> [user]
 %= shop:each(which, [R]) ==> [shop]
 %= context(a:b:c, R) ==> [b]
+%= G = b:c, context(a:G, R) ==> [b]
+%= M = a, context(M:b:c, R) ==> [b]
 %= shop:depth(3, g, R) ==> [shop:g]
 %= shop:only_user(R) ==> [yes]
 %= lists:append([a], [b], R) ==> [[a,b]]
