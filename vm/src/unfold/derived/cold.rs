@@ -41,7 +41,7 @@ pub fn stays_cold(m: &mut Machine, id: PredicateId) -> bool {
         let large = if branches(m, id) { LARGE_IF_BRANCHING } else { LARGE_INTEGER };
         // The bound of a counter may stand in the clauses.
         let has_bound =
-            m.db[id].table.iter().flat_map(|clause| clause.record.cells()).any(|&cell| is_large(cell, large));
+            m.db[id].table.iter().flat_map(|clause| clause.record.scan()).any(|cell| is_large(cell, large));
         let calls = if has_bound { 0 } else { MANY_CALLS };
         m.stores.get_mut::<Unfolding>().derived.cold.insert(id, Cold { calls, large, has_polled: false });
     }
