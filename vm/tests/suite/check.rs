@@ -168,3 +168,10 @@ fn trials_are_silent_and_leave_the_engine_as_it_was() {
     assert_eq!(first(&mut engine, "sum(5, S)").to_string(), "S = 15");
     assert_eq!(output.take(), "124");
 }
+
+#[test]
+fn the_calls_are_the_same_in_every_release() {
+    check(SUM, false, &["on 124 calls"]);
+    check(GCD, false, &["on 122 calls", "on 114 calls"]);
+    check(SORT, false, &["on 239 calls"]);
+}

@@ -5,6 +5,8 @@
 
 use std::collections::BTreeSet;
 
+use rand_pcg::Pcg32;
+
 /// With more arguments there are too many modes to try.
 pub const MAX_ARITY: usize = 7;
 const MAX_LENGTH: i64 = 512;
@@ -37,13 +39,17 @@ impl Input {
     }
 }
 
-/// A linear congruential generator, of which only the high bits are used.
-struct Random(u64);
+/// The high bits of a PCG's state. Its own output would change the calls that a report names and counts.
+struct Random(Pcg32);
 
 impl Random {
+    fn new(seed: u64) -> Random {
+        Random(Pcg32::from_state(seed, 0))
+    }
+
     fn between(&mut self, low: i64, high: i64) -> i64 {
-        self.0 = self.0.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1);
-        low + (self.0 >> 33) as i64 % (high - low + 1)
+        self.0.advance(1);
+        low + (self.0.state() >> 33) as i64 % (high - low + 1)
     }
 }
 
@@ -83,7 +89,7 @@ impl Mode {
 
     /// The arguments as a Prolog list.
     pub fn arguments(&self, input: &Input) -> String {
-        let mut random = Random(input.filling);
+        let mut random = Random::new(input.filling);
         let argument = |(role, &value): (&Role, &i64)| match role {
             Role::Integer => value.to_string(),
             Role::Output => "_".into(),
@@ -119,7 +125,7 @@ impl Mode {
     }
 
     fn seeded(&self, count: u64, low: i64, high: i64) -> impl Iterator<Item = Input> {
-        let mut random = Random(high as u64);
+        let mut random = Random::new(high as u64);
         (0..count).map(move |n| {
             self.input(self.0.iter().map(|_| random.between(low, high)).collect(), n % FILLINGS)
         })
