@@ -1,5 +1,5 @@
 % Control predicates. The compiler opens these up where it sees the goal; the clauses serve call/N.
-%! \+/1 once/1 findall/3 repeat/0 retractall/1
+%! \+/1 once/1 findall/3 repeat/0 retractall/1 $call_unknown/3
 %: not/1 ignore/1 forall/2 findall/4
 
 \+ Goal :- \+ Goal.
@@ -30,4 +30,18 @@ retractall(Head) :-
     (   retract((Head :- _)),
         fail
     ;   true
+    ).
+
+% Stands in for a call to an unknown procedure while exception/3 is defined.
+'$call_unknown'(Module, Goal, Indicator) :-
+    (   user:exception(undefined_predicate, Indicator, Action)
+    ->  true
+    ;   Action = error
+    ),
+    Action \== fail,
+    functor(Goal, Name, Arity),
+    (   Action == retry,
+        predicate_property(Module:Goal, defined)
+    ->  Module:Goal
+    ;   '$refuse_unknown'(Module:Name/Arity)
     ).

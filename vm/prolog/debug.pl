@@ -13,6 +13,9 @@ debugging(Topic) :- clause('$debug_topic'(Topic), true).
 debug(Topic, Format, Arguments) :-
     (   \+ debugging(Topic)
     ->  true
+    ;   strip_module(Format, _, Plain),
+        '$message_is_taken'(debug(Topic), format(Plain, Arguments), [Plain-Arguments])
+    ->  true
     ;   format(string(Text), Format, Arguments),
         format(user_error, '% ~w~n', [Text])
     ).

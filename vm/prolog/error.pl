@@ -25,6 +25,13 @@ is_of_type(Type, Term) :-
     ->  instantiation_error(Type)
     ;   '$type_test'(Type, Term, Test)
     ->  \+ \+ system:Test
+    ;   '$has_hook'(error, has_type, 2),
+        (   error:has_type(Type, Term)
+        ->  Holds = true
+        ;   catch(\+ \+ clause(error:has_type(Type, _), _), error(permission_error(_, _, _), _), true)
+        ->  Holds = false
+        )
+    ->  Holds == true
     ;   existence_error(type, Type)
     ).
 

@@ -1,123 +1,45 @@
-% Term and goal expansion, and the start of a script.
-%: expand_term/2 expand_goal/2 load_files/2 main/0
-%! $load_expanded/2 $run_main/1
+% Loading with options, and the start of a script.
+%: load_files/2 main/0
+%! $run_main/1
 
-expand_term(Term, Expanded) :-
-    '$source_module'(Module),
-    '$expand_term'(Module, Term, Expanded).
-
-expand_goal(Goal, Expanded) :-
-    '$source_module'(Module),
-    '$expand_body'(Goal, Module, [], Expanded).
-
-'$source_module'(Module) :-
-    (   prolog_load_context(module, Loading)
-    ->  Module = Loading
-    ;   Module = user
+load_files(Files, Given) :-
+    must_be(list, Given),
+    merge_options(Given, [], Options),
+    forall(( member(Option, Options), '$cannot_load_with'(Option) ),
+           ( functor(Option, Name, _),
+             format(string(What), 'the option ~w of load_files/2', [Name]),
+             '$ignored'(What)
+           )),
+    option(imports(Wanted), Options, all),
+    option(reexport(Reexport), Options, false),
+    ( Wanted == all -> Imports = true, Usual = true ; Imports = Wanted, Usual = not_loaded ),
+    option(if(Condition), Options, Usual),
+    (   option(stream(Stream), Options)
+    ->  read_string(Stream, _, Text),
+        '$load_text'(Files, Text, Imports, Reexport)
+    ;   '$load_files'(Files, Condition, Imports, Reexport)
     ).
 
-% The loader calls this for each term, once a hook is defined.
-'$load_expanded'(Module, Term) :-
-    '$expand_term'(Module, Term, Expanded),
-    (   is_list(Expanded)
-    ->  forall(member(Each, Expanded), '$add_expanded'(Each))
-    ;   '$add_expanded'(Expanded)
-    ).
-
-% The module's own hook runs first, and user's gets its results.
-'$expand_term'(Module, Term, Expanded) :-
-    (   var(Term)
-    ->  Expanded = Term
-    ;   (   Module == user
-        ->  Own = Term
-        ;   '$map_terms'('$term_hook'(Module), Term, Own)
-        ),
-        '$map_terms'('$term_hook'(user), Own, Hooked),
-        '$map_terms'('$expand_rule'(Module), Hooked, Expanded)
-    ).
-
-'$map_terms'(Step, Terms, Results) :-
-    (   is_list(Terms)
-    ->  maplist(Step, Terms, Nested),
-        flatten(Nested, Results)
-    ;   call(Step, Terms, Results)
-    ).
-
-'$term_hook'(Module, Term, Result) :-
-    (   '$has_hook'(Module, term_expansion),
-        Module:term_expansion(Term, Expanded)
-    ->  Result = Expanded
-    ;   Result = Term
-    ).
-
-'$expand_rule'(Module, Rule, Clause) :-
-    (   nonvar(Rule),
-        dcg_translate_rule(Rule, Translated)
-    ->  true
-    ;   Translated = Rule
-    ),
-    (   nonvar(Translated),
-        '$body_of'(Translated, Body, Clause, Expanded),
-        once(( '$has_hook'(Module, goal_expansion) ; '$has_hook'(user, goal_expansion) ))
-    ->  '$expand_body'(Body, Module, [], Expanded)
-    ;   Clause = Translated
-    ).
-
-'$body_of'((Head :- Body), Body, (Head :- New), New).
-'$body_of'((Head => Body), Body, (Head => New), New).
-'$body_of'((:- Body), Body, (:- New), New).
-
-% Done holds the goals that this one came from. None is expanded again, so a hook may wrap its goal.
-'$expand_body'(Goal, Module, Done, Expanded) :-
-    (   \+ callable(Goal)
-    ->  Expanded = Goal
-    ;   \+ ( member(Earlier, Done), Earlier =@= Goal ),
-        member(Home, [Module, user]),
-        '$has_hook'(Home, goal_expansion),
-        Home:goal_expansion(Goal, Next)
-    ->  '$expand_body'(Next, Module, [Goal|Done], Expanded)
-    ;   Goal = Other:Inner,
-        atom(Other)
-    ->  Expanded = Other:New,
-        '$expand_body'(Inner, Other, Done, New)
-    ;   '$inner_goals'(Goal, Module, Positions),
-        Positions \== []
-    ->  Goal =.. [Name|Arguments],
-        '$expand_arguments'(Arguments, 1, Positions, Module, Done, NewArguments),
-        Expanded =.. [Name|NewArguments]
-    ;   Expanded = Goal
-    ).
-
-'$inner_goals'(Goal, Module, Positions) :-
-    (   functor(Goal, Name, 2),
-        memberchk(Name, [',', ;, ->, *->])
-    ->  Positions = [1, 2]
-    ;   '$goal_arguments'(Module, Goal, Positions)
-    ).
-
-'$expand_arguments'([], _, _, _, _, []).
-'$expand_arguments'([Argument|Arguments], Position, Positions, Module, Done, [New|News]) :-
-    (   memberchk(Position, Positions)
-    ->  '$expand_body'(Argument, Module, Done, New)
-    ;   New = Argument
-    ),
-    Next is Position + 1,
-    '$expand_arguments'(Arguments, Next, Positions, Module, Done, News).
-
-load_files(Files, Options) :-
-    must_be(list, Options),
-    (   memberchk(imports(Imports), Options),
-        Imports \== all
-    ->  use_module(Files, Imports)
-    ;   memberchk(if(Condition), Options),
-        Condition == not_loaded
-    ->  ensure_loaded(Files)
-    ;   consult(Files)
-    ).
+'$cannot_load_with'(encoding(Name)) :- \+ memberchk(Name, [utf8, text, default]).
+'$cannot_load_with'(dialect(Name)) :- Name \== swi.
+'$cannot_load_with'(format(Name)) :- Name \== source.
+'$cannot_load_with'(module(_)).
+'$cannot_load_with'(derived_from(_)).
+'$cannot_load_with'(modified(_)).
+'$cannot_load_with'(expand(true)).
+'$cannot_load_with'(must_be_module(true)).
+'$cannot_load_with'(redefine_module(Choice)) :- Choice \== false.
+'$cannot_load_with'(register(false)).
+'$cannot_load_with'(sandboxed(true)).
+'$cannot_load_with'(scope_settings(false)).
+'$cannot_load_with'(check_script(false)).
 
 main :-
     current_prolog_flag(argv, Arguments),
-    '$source_module'(Module),
+    (   prolog_load_context(module, Module)
+    ->  true
+    ;   Module = user
+    ),
     Module:main(Arguments).
 
 '$run_main'(Goal) :-

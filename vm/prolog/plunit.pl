@@ -29,7 +29,9 @@ run_tests(Spec) :-
     ),
     must_be(atom, Unit),
     (   '$test_unit'(Unit, Module, Options)
-    ->  '$test_guarded'(Module, Options, '$run_unit_tests'(Unit, Names, Tally), Outcome),
+    ->  forall(( member(Option, Options), ( Option = forall(_) ; \+ '$test_setting'(Option) ) ),
+               '$tell_of_test'(unit(Unit), warning, 'the option ~q is not supported', [Option])),
+        '$test_guarded'(Module, Options, '$run_unit_tests'(Unit, Names, Tally), Outcome),
         '$count_outcome'(Outcome, unit(Unit), Tally)
     ;   existence_error(unit_test, Unit)
     ).

@@ -47,7 +47,8 @@ read_file_to_codes(File, Codes, Options) :-
 
 read_file_to_terms(File, Terms, Options) :-
     '$tail_option'(Options, Tail),
-    '$options_among'(Options, [double_quotes(_), back_quotes(_), syntax_errors(_)], Reading),
+    '$options_among'(Options, [double_quotes(_), back_quotes(_), backquoted_string(_), var_prefix(_),
+                               character_escapes(_), cycles(_), module(_), syntax_errors(_)], Reading),
     '$with_file'(File, Options, Stream, '$read_terms'(Stream, Reading, All, Tail)),
     Terms = All.
 
@@ -72,7 +73,7 @@ read_file_to_terms(File, Terms, Options) :-
 '$matches_any'(Patterns, Option) :- \+ \+ memberchk(Option, Patterns).
 
 '$with_file'(File, Options, Stream, Goal) :-
-    '$options_among'(Options, [encoding(_), type(_), bom(_)], Opening),
+    '$options_among'(Options, [encoding(_), type(_), bom(_), newline(_), lock(_)], Opening),
     setup_call_cleanup(open(File, read, Stream, Opening), once(system:Goal), close(Stream)).
 
 stream_position_data(Field, '$stream_position'(Chars, Line, Column, Bytes), Value) :-
@@ -95,9 +96,10 @@ directory_file_path(Directory, File, Path) :-
         )
     ).
 
-term_string(Term, String, Options) :-
+term_string(Term, String, Qualified) :-
+    strip_module(Qualified, Module, Options),
     (   var(String)
-    ->  format(string(String), '~W', [Term, [quoted(true)|Options]])
+    ->  format(string(String), Module:'~W', [Term, [quoted(true)|Options]])
     ;   read_term_from_atom(String, Term, Options)
     ).
 

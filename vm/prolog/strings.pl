@@ -1,6 +1,6 @@
 % Lines, words and simple templates.
 %: string_lines/2 atomics_to_string/2 atomics_to_string/3 string_to_list/2 atom_prefix/2 concat/3
-%: tokenize_atom/2 writef/1 writef/2 swritef/2 swritef/3 write_ln/1 ansi_format/3
+%: tokenize_atom/2 writef/1 writef/2 swritef/2 swritef/3 write_ln/1
 %: sformat/2 sformat/3 is_alpha/1 is_alnum/1 is_digit/1 is_lower/1 is_upper/1 is_space/1 is_punct/1
 
 string_lines(String, Lines) :-
@@ -60,9 +60,6 @@ tokenize_atom(Text, Tokens) :-
     ).
 
 write_ln(Term) :- writeln(Term).
-
-% The attributes are dropped, since the engine does not know whether its output is a terminal.
-ansi_format(_, Format, Arguments) :- format(Format, Arguments).
 
 swritef(String, Template) :- swritef(String, Template, []).
 

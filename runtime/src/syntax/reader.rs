@@ -107,7 +107,7 @@ impl Reader {
 
 /// Whether `text` reaches the end of a clause, so that [`Reader::read`] needs no further line.
 pub fn holds_clause(text: &str, dialect: Dialect) -> bool {
-    ClauseScanner::new(dialect).finds_end(text)
+    ClauseScanner::new(ReadOptions::new(dialect)).finds_end(text)
 }
 
 /// Does the work of [`holds_clause`] on a text that grows, without going over the same tokens again.
@@ -117,11 +117,7 @@ pub struct ClauseScanner {
 }
 
 impl ClauseScanner {
-    pub fn new(dialect: Dialect) -> ClauseScanner {
-        ClauseScanner::with_options(ReadOptions::new(dialect))
-    }
-
-    pub fn with_options(options: ReadOptions) -> ClauseScanner {
+    pub fn new(options: ReadOptions) -> ClauseScanner {
         ClauseScanner { options, settled: 0 }
     }
 

@@ -4,6 +4,7 @@ use rrvm_compiler::ir;
 use rrvm_runtime::error::{Action, Object, Type};
 use rrvm_runtime::{Atom, Cell, Error, Result, atom};
 
+use super::messages::warn_of_options;
 use super::reflection::is_built_in;
 use crate::database::{End, Kind, Predicate, strip_module};
 use crate::load::{Loader, define_in_source};
@@ -64,29 +65,45 @@ fn ensure_dynamic(m: &mut Machine, [head]: [Cell; 1]) -> Result<bool> {
     if m.db[id].kind == Kind::Dynamic { Ok(true) } else { m.refuse_to_modify(functor) }
 }
 
-/// The items of a declaration, without the options of `Names as Options`. Those concern tabling and threads.
-fn declared_names(m: &mut Machine, names: Cell, module: Atom) -> Result<Vec<(Cell, Atom)>> {
+/// A predicate that a declaration names, with its module and the options of `Names as Options`.
+type Declared = (Cell, Atom, Cell);
+
+fn declared_names(m: &mut Machine, names: Cell, module: Atom) -> Result<Vec<Declared>> {
     let (with_options, mut found) = (m.atom("as"), Vec::new());
     for item in m.sequence(names)? {
         let (item, module) = strip_module(&m.heap, item, module);
-        let names = m.heap.unpack(item, with_options).map_or(item, |[names, _]| names);
-        found.extend(m.sequence(names)?.into_iter().map(|name| (name, module)));
+        let [names, options] = m.heap.unpack(item, with_options).unwrap_or([item, Cell::NIL]);
+        found.extend(m.sequence(names)?.into_iter().map(|name| (name, module, options)));
         m.heap.admit_walk(found.len())?;
     }
     Ok(found)
 }
 
+/// The options about tables, threads and saved states, of which there are none.
+const HINTS: &str = "incremental opaque monotonic lazy abstract local shared private volatile";
+
 fn declare_each(m: &mut Machine, names: Cell, kind: Kind, set: fn(&mut Predicate)) -> Result<bool> {
-    let (names, module) = strip_module(&m.heap, names, m.stores.get::<Loader>().module());
-    for (name, module) in declared_names(m, names, module)? {
+    let (names, module) = strip_module(&m.heap, names, atom::USER);
+    for (name, module, options) in declared_names(m, names, module)? {
         let (module, functor) = m.expect_indicator(name, module)?;
         let id = define_in_source(m, module, functor, kind)?;
-        if kind == Kind::Dynamic && m.db[id].kind != kind {
+        let mut is_dynamic = kind == Kind::Dynamic;
+        for option in m.sequence(options)? {
+            m.spend_on_walk()?;
+            match m.heap.functor(option).map_or("", |option| m.atoms.name(option.name())) {
+                "dynamic" => is_dynamic = true,
+                "multifile" => m.db[id].is_multifile = true,
+                "discontiguous" => m.db[id].is_discontiguous = true,
+                name if HINTS.split(' ').any(|hint| hint == name) => {}
+                _ => warn_of_options(m, &[&m.show(option)], "a declaration"),
+            }
+        }
+        if is_dynamic && m.db[id].kind != Kind::Dynamic {
             if m.is_iso() && m.db[id].table.len() > 0 {
                 return m.refuse_to_modify(functor);
             }
             m.db.invalidate(id);
-            m.db[id].kind = kind;
+            m.db[id].kind = Kind::Dynamic;
         }
         m.db[id].file = m.db[id].file.or(m.stores.get::<Loader>().file());
         set(&mut m.db[id]);

@@ -5,8 +5,10 @@ use rrvm_runtime::error::{Action, Domain, Object};
 use rrvm_runtime::syntax::Quotes;
 use rrvm_runtime::{Atom, Cell, Error, Functor, Result, atom};
 
+use super::created_flags::{is_created, set_created};
 use super::statistics::clamped;
 use super::text::{as_code, code};
+use crate::load::{warn_of_no_effect, warn_once};
 use crate::machine::{Machine, Next, Registry, Unknown};
 
 pub fn declare(registry: &mut Registry) {
@@ -57,7 +59,7 @@ const FLAGS: &[(&str, Get, Option<Set>)] = &[
             named(m, QUOTES, value, Domain::BackQuotes).map(|form| m.flags.read.back_quotes = form)
         }),
     ),
-    ("max_char_code", |m| Ok(code(m.flags.max_char_code)), Some(set_max_char_code)),
+    ("max_char_code", |_| Ok(code(char::MAX)), Some(set_max_char_code)),
     ("argv", argv, Some(set_argv)),
     ("dialect", |m| word(m, if m.is_iso() { "iso" } else { "swi" }), None),
     ("iso", |m| word(m, if m.is_iso() { "true" } else { "false" }), None),
@@ -65,11 +67,35 @@ const FLAGS: &[(&str, Get, Option<Set>)] = &[
     ("max_procedure_arity", |_| Ok(Cell::count(MAX_ARITY)), None),
     ("max_tagged_integer", |_| Ok(Cell::small(Cell::MAX_INT)), None),
     ("min_tagged_integer", |_| Ok(Cell::small(Cell::MIN_INT)), None),
-    // The limit is the host's to set.
+    ("stack_limit", |m| Ok(clamped(m.stack_limit())), Some(set_stack_limit)),
     (
-        "stack_limit",
-        |m| Ok(clamped(m.options.memory_limit)),
-        Some(|m, bytes| m.expect_count(bytes).map(drop)),
+        "float_zero_div",
+        |m| name_of(m, INFINITY, m.evaluator.floats.zero_div),
+        Some(|m, value| {
+            named(m, INFINITY, value, Domain::FlagValue).map(|on| m.evaluator.floats.zero_div = on)
+        }),
+    ),
+    (
+        "float_overflow",
+        |m| name_of(m, INFINITY, m.evaluator.floats.overflow),
+        Some(|m, value| {
+            named(m, INFINITY, value, Domain::FlagValue).map(|on| m.evaluator.floats.overflow = on)
+        }),
+    ),
+    (
+        "float_undefined",
+        |m| name_of(m, NAN, m.evaluator.floats.undefined),
+        Some(|m, value| named(m, NAN, value, Domain::FlagValue).map(|on| m.evaluator.floats.undefined = on)),
+    ),
+    (
+        "var_prefix",
+        |m| truth(m, m.flags.read.var_prefix),
+        Some(|m, value| m.expect_bool(value).map(|on| m.flags.read.var_prefix = on)),
+    ),
+    (
+        "character_escapes",
+        |m| truth(m, m.flags.read.character_escapes),
+        Some(|m, value| m.expect_bool(value).map(|on| m.flags.read.character_escapes = on)),
     ),
     ("prefer_rationals", |m| word(m, "false"), None),
     // That of the SWI-Prolog whose dialect this is, since programs choose their code by it.
@@ -80,11 +106,17 @@ const FLAGS: &[(&str, Get, Option<Set>)] = &[
 
 const UNKNOWN: &[(&str, Unknown)] =
     &[("error", Unknown::Error), ("warning", Unknown::Warning), ("fail", Unknown::Fail)];
+const INFINITY: &[(&str, bool)] = &[("error", false), ("infinity", true)];
+const NAN: &[(&str, bool)] = &[("error", false), ("nan", true)];
 pub(super) const QUOTES: &[(&str, Quotes)] =
     &[("codes", Quotes::Codes), ("chars", Quotes::Chars), ("atom", Quotes::Atom), ("string", Quotes::String)];
 
 fn word(m: &mut Machine, name: &str) -> Result<Cell> {
     Ok(m.atom(name).cell())
+}
+
+fn truth(m: &mut Machine, holds: bool) -> Result<Cell> {
+    word(m, if holds { "true" } else { "false" })
 }
 
 fn switch(m: &mut Machine, on: bool) -> Result<Cell> {
@@ -101,8 +133,20 @@ pub(super) fn named<T: Copy>(m: &Machine, names: &[(&str, T)], term: Cell, domai
 }
 
 fn set_max_char_code(m: &mut Machine, value: Cell) -> Result<()> {
-    m.flags.max_char_code =
-        as_code(value).filter(|last| !last.is_ascii()).ok_or(Error::Domain(Domain::FlagValue, value))?;
+    if as_code(value).filter(|last| !last.is_ascii()).ok_or(Error::Domain(Domain::FlagValue, value))?
+        < char::MAX
+    {
+        warn_of_no_effect(m, "lowering the flag max_char_code");
+    }
+    Ok(())
+}
+
+fn set_stack_limit(m: &mut Machine, value: Cell) -> Result<()> {
+    let (bytes, most) = (m.expect_count(value)?, m.options.memory_limit);
+    if bytes > most {
+        warn_once(m, format!("the flag stack_limit cannot exceed the memory limit of {} MiB", most >> 20));
+    }
+    m.set_stack_limit(bytes);
     Ok(())
 }
 
@@ -122,12 +166,16 @@ fn row(m: &Machine, name: Atom) -> Option<(Get, Option<Set>)> {
     FLAGS.iter().find(|(other, ..)| *other == m.atoms.name(name)).map(|&(_, get, set)| (get, set))
 }
 
+pub(super) fn is_known(m: &Machine, name: Atom) -> bool {
+    row(m, name).is_some()
+}
+
 fn value_of(m: &mut Machine, name: Atom) -> Result<Option<Cell>> {
     if let Some((get, _)) = row(m, name) {
         return get(m).map(Some);
     }
-    let created = m.flags.created.iter().find(|(other, _)| *other == name);
-    created.map(|(_, value)| m.state.heap.load(value)).transpose()
+    let created = m.flags.created.iter().find(|flag| flag.name == name);
+    created.map(|flag| m.state.heap.load(&flag.value)).transpose()
 }
 
 fn current_prolog_flag(m: &mut Machine) -> Result<Next> {
@@ -140,7 +188,7 @@ fn current_prolog_flag(m: &mut Machine) -> Result<Next> {
         };
     }
     let own = FLAGS.iter().map(|(name, ..)| m.atoms.intern(name));
-    let names: Vec<Atom> = own.chain(m.flags.created.iter().map(|&(name, _)| name)).collect();
+    let names: Vec<Atom> = own.chain(m.flags.created.iter().map(|flag| flag.name)).collect();
     let mut candidates = Vec::new();
     for name in names {
         let own = value_of(m, name)?;
@@ -150,7 +198,7 @@ fn current_prolog_flag(m: &mut Machine) -> Result<Next> {
     m.each_of(pattern, candidates)
 }
 
-fn set_prolog_flag(m: &mut Machine, [flag, value]: [Cell; 2]) -> Result<bool> {
+pub(super) fn set_prolog_flag(m: &mut Machine, [flag, value]: [Cell; 2]) -> Result<bool> {
     if value.is_var() {
         return Error::Instantiation.into();
     }
@@ -165,13 +213,8 @@ fn set_prolog_flag(m: &mut Machine, [flag, value]: [Cell; 2]) -> Result<bool> {
         // Programs state the defaults that they rely on.
         Some((get, None)) if !m.is_iso() && get(m)? == value => {}
         Some((_, None)) => return Error::Permission(Action::Modify, Object::Flag, flag).into(),
-        None if m.is_iso() => return Error::Domain(Domain::PrologFlag, flag).into(),
-        None => {
-            let value = m.heap.record(value)?;
-            m.flags.created.retain(|(other, _)| *other != name);
-            m.admit(value.bytes() + m.flags.created.iter().map(|(_, other)| other.bytes()).sum::<usize>())?;
-            m.flags.created.push((name, value));
-        }
+        None if m.is_iso() && !is_created(m, name) => return Error::Domain(Domain::PrologFlag, flag).into(),
+        None => set_created(m, name, value)?,
     }
     Ok(true)
 }

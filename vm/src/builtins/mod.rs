@@ -4,6 +4,7 @@ mod atoms;
 mod char_type;
 mod control;
 mod conversions;
+mod created_flags;
 mod database;
 mod findall;
 mod flags;
@@ -13,6 +14,7 @@ mod grammar;
 mod integers;
 mod io;
 mod lists;
+mod messages;
 mod modules;
 mod operators;
 mod order;
@@ -27,6 +29,7 @@ mod statistics;
 mod terms;
 mod text;
 mod variants;
+mod write_options;
 
 use crate::machine::Registry;
 
@@ -37,6 +40,7 @@ pub fn declare(registry: &mut Registry) {
         char_type::declare,
         control::declare,
         conversions::declare,
+        created_flags::declare,
         database::declare,
         findall::declare,
         flags::declare,
@@ -46,6 +50,7 @@ pub fn declare(registry: &mut Registry) {
         integers::declare,
         io::declare,
         lists::declare,
+        messages::declare,
         modules::declare,
         operators::declare,
         order::declare,

@@ -25,11 +25,11 @@ pub fn declare(registry: &mut Registry) {
         Ok(true)
     });
     registry.control("current_module", 1, current_module);
-    registry.effect("$has_hook", |m, [module, name]| {
-        let hook = Functor::new(m.expect_atom(name)?, 2);
+    registry.effect("$has_hook", |m, [module, name, arity]| {
+        let hook = Functor::new(m.expect_atom(name)?, m.expect_count(arity)?.min(Functor::MAX_ARITY));
         Ok(m.db.local(m.expect_atom(module)?, hook).is_some())
     });
-    registry.effect("$goal_arguments", goal_arguments);
+    registry.effect("$meta_arguments", meta_arguments);
 }
 
 fn meta_predicate(m: &mut Machine, [heads]: [Cell; 1]) -> Result<bool> {
@@ -77,12 +77,19 @@ fn current_module(m: &mut Machine) -> Result<Next> {
     m.each_of(m.x[0], modules.into_iter().map(Atom::cell).collect())
 }
 
-/// The positions, from 1, of the arguments of `goal` that are goals themselves.
-fn goal_arguments(m: &mut Machine, [module, goal, positions]: [Cell; 3]) -> Result<bool> {
-    let module = m.expect_atom(module)?;
-    let id = m.callable(goal).ok().and_then(|functor| m.db.lookup(module, functor));
-    let goals = id.map_or(MetaSpec::PLAIN, |id| m.db[id].meta).iter();
-    let goals = goals.filter(|(_, kind)| matches!(kind, MetaArgument::Closure(0) | MetaArgument::Quantified));
-    let list = m.heap.list(&goals.map(|(position, _)| Cell::count(position + 1)).collect::<Vec<_>>())?;
-    m.unify(positions, list)
+/// The module of the meta-predicate that `goal` calls, and the list of the arguments of its declaration.
+fn meta_arguments(m: &mut Machine, [module, goal, home, kinds]: [Cell; 4]) -> Result<bool> {
+    let (module, Ok(functor)) = (m.expect_atom(module)?, m.callable(goal)) else { return Ok(false) };
+    let Some(id) = m.db.meta_predicate(module, functor) else { return Ok(false) };
+    let mut found = vec![m.atom("?").cell(); functor.arity()];
+    for (position, kind) in m.db[id].meta.iter() {
+        found[position] = match kind {
+            MetaArgument::Closure(extra) => Cell::count(extra.into()),
+            MetaArgument::Quantified => atom::CARET.cell(),
+            MetaArgument::Grammar => atom::INT_DIVIDE.cell(),
+            MetaArgument::Named | MetaArgument::Plain => atom::COLON.cell(),
+        };
+    }
+    let found = m.heap.list(&found)?;
+    Ok(m.unify(home, m.db[id].module.cell())? && m.unify(kinds, found)?)
 }

@@ -5,6 +5,7 @@ use rrvm_runtime::syntax::{Fixity, Op, Specifier};
 use rrvm_runtime::{Atom, Cell, Error, Result, atom};
 
 use crate::database::strip_module;
+use crate::load::Loader;
 use crate::machine::{Machine, Next, Registry};
 
 pub fn declare(registry: &mut Registry) {
@@ -89,4 +90,9 @@ fn current_op(m: &mut Machine) -> Result<Next> {
     }
     let pattern = m.term("op", &[priority, specifier, name]);
     m.each_of(pattern, candidates)
+}
+
+/// Whether the operators and flags in force are those of `module`, as its option of that name asks for.
+pub(super) fn has_current_syntax(m: &Machine, module: Cell) -> bool {
+    module == atom::USER.cell() || module == m.stores.get::<Loader>().module().cell()
 }

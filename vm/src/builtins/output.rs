@@ -1,16 +1,17 @@
 //! Writing terms.
 
-use rrvm_runtime::error::{Domain, Type};
+use rrvm_runtime::error::Type;
 use rrvm_runtime::syntax::{WriteOptions, write_term};
-use rrvm_runtime::{Cell, Error, Result, View, atom};
+use rrvm_runtime::{Cell, Result, atom};
 
 use super::io::{Named, put_text, stream_term, text_output};
-use super::operators::expect_priority;
 use super::text::expect_proper_text;
+use super::write_options::Settings;
 use crate::machine::{Machine, Next, Registry};
+use crate::streams::StreamId;
 
 pub fn declare(registry: &mut Registry) {
-    use Style::{Canonical, Options, Plain, Quoted};
+    use Style::{Canonical, Plain, Quoted};
     registry.effect("write", |m, [term]| write(m, None, term, Plain, "")).core();
     registry.effect("write", |m, [to, term]| write(m, Some(to), term, Plain, "")).core();
     registry.effect("writeln", |m, [term]| write(m, None, term, Plain, "\n"));
@@ -19,8 +20,8 @@ pub fn declare(registry: &mut Registry) {
     registry.effect("writeq", |m, [to, term]| write(m, Some(to), term, Quoted, "")).core();
     registry.effect("write_canonical", |m, [term]| write(m, None, term, Canonical, "")).core();
     registry.effect("write_canonical", |m, [to, term]| write(m, Some(to), term, Canonical, "")).core();
-    registry.effect("write_term", |m, [term, list]| write(m, None, term, Options(list), "")).core();
-    registry.effect("write_term", |m, [to, term, list]| write(m, Some(to), term, Options(list), "")).core();
+    registry.control("write_term", 2, |m| write_with_options(m, None, m.x[0], m.x[1])).core();
+    registry.control("write_term", 3, |m| write_with_options(m, Some(m.x[0]), m.x[1], m.x[2])).core();
     registry.control("print", 1, |m| print(m, None, m.x[0]));
     registry.control("print", 2, |m| print(m, Some(m.x[0]), m.x[1]));
     registry.effect("$write_named", write_named);
@@ -31,8 +32,6 @@ pub enum Style {
     Plain,
     Quoted,
     Canonical,
-    /// The option list of `write_term/2`.
-    Options(Cell),
 }
 
 /// Writes to the current output, in the form that a built-in returns.
@@ -44,7 +43,7 @@ pub fn output(m: &mut Machine, text: &str) -> Result<bool> {
 /// Whether the program has a say in what `print/1` writes.
 pub fn has_portray(m: &mut Machine) -> bool {
     let functor = m.functor("portray", 1);
-    m.db.defined(atom::USER, functor).is_some()
+    m.db.local(atom::USER, functor).is_some()
 }
 
 pub fn append_term(m: &Machine, out: &mut String, term: Cell, options: &WriteOptions) -> Result<()> {
@@ -62,21 +61,6 @@ pub fn append_styled(m: &Machine, out: &mut String, term: Cell, style: Style) ->
             let options = WriteOptions { quoted: true, ignore_ops: true, variable_names: &names, ..base };
             append_term(m, out, term, &options)
         }
-        Style::Options(list) => {
-            let mut settings =
-                Settings { options: base, names: Vec::new(), full_stop: false, newline: false };
-            for option in m.heap.list_items(list)? {
-                settings.take(m, option)?;
-            }
-            append_term(m, out, term, &WriteOptions { variable_names: &settings.names, ..settings.options })?;
-            if settings.full_stop {
-                push_full_stop(out);
-            }
-            if settings.full_stop || settings.newline {
-                out.push(if settings.newline { '\n' } else { ' ' });
-            }
-            Ok(())
-        }
     }
 }
 
@@ -86,73 +70,6 @@ pub fn push_full_stop(out: &mut String) {
         out.push(' ');
     }
     out.push('.');
-}
-
-/// What the options of `write_term/2` ask for.
-struct Settings<'m> {
-    options: WriteOptions<'m>,
-    names: Vec<(Cell, &'m str)>,
-    full_stop: bool,
-    newline: bool,
-}
-
-impl<'m> Settings<'m> {
-    fn take(&mut self, m: &'m Machine, option: Cell) -> Result<()> {
-        let taken = self.take_leniently(m, option);
-        match taken {
-            Ok(true) => Ok(()),
-            Err(error) if !m.is_iso() || matches!(*error, Error::Instantiation) => Err(error),
-            _ if m.is_iso() => Error::Domain(Domain::WriteOption, option).into(),
-            _ => Ok(()),
-        }
-    }
-
-    /// False for an option that it does not know.
-    fn take_leniently(&mut self, m: &'m Machine, option: Cell) -> Result<bool> {
-        let (name, value) = match m.heap.view(option) {
-            View::Compound(name, &[value]) => (name, m.heap.deref(value)),
-            View::Compound(atom::UNIFY, &[name, value]) if !m.is_iso() => {
-                (m.expect_atom(name)?, m.heap.deref(value))
-            }
-            View::Atom(name) if !m.is_iso() && m.atoms.name(name) == "quoted" => (name, Cell::TRUE),
-            _ => return m.wrong_type(Type::Option, option),
-        };
-        match m.atoms.name(name) {
-            "quoted" => self.options.quoted = m.expect_bool(value)?,
-            "ignore_ops" => self.options.ignore_ops = m.expect_bool(value)?,
-            "numbervars" => self.options.numbervars = m.expect_bool(value)?,
-            "variable_names" => {
-                let bindings = m.heap.list_items(value)?;
-                self.names =
-                    bindings.into_iter().map(|binding| variable_name(m, binding)).collect::<Result<_>>()?;
-            }
-            _ if m.is_iso() => return Ok(false),
-            "fullstop" => self.full_stop = m.expect_bool(value)?,
-            "nl" => self.newline = m.expect_bool(value)?,
-            "max_depth" => self.options.max_depth = m.expect_int(value)?.try_into().unwrap_or(0),
-            "priority" => self.options.priority = expect_priority(m, value)?,
-            "spacing" => {
-                self.options.spacing = match m.atoms.name(m.expect_atom(value)?) {
-                    "standard" => false,
-                    "next_argument" => true,
-                    _ => return Error::Domain(Domain::Spacing, value).into(),
-                }
-            }
-            _ => return Ok(false),
-        }
-        Ok(true)
-    }
-}
-
-fn variable_name(m: &Machine, binding: Cell) -> Result<(Cell, &str)> {
-    let Some([name, variable]) = m.heap.unpack(binding, atom::UNIFY) else {
-        return m.wrong_type(Type::VariableAssignment, binding);
-    };
-    let text = m.atoms.name(m.expect_atom(name)?);
-    if !m.is_iso() && !text.starts_with(|c: char| c == '_' || c.is_uppercase()) {
-        return Error::Domain(Domain::VariableName, name).into();
-    }
-    Ok((variable, text))
 }
 
 fn write(m: &mut Machine, to: Named, term: Cell, style: Style, end: &str) -> Result<bool> {
@@ -172,23 +89,28 @@ fn print(m: &mut Machine, to: Named, term: Cell) -> Result<Next> {
     Ok(m.call_with(atom::SYSTEM, name, &[stream, term]))
 }
 
-/// `writeq/2` with a list of `Text = Variable`, in which a text need not look like a variable.
-fn write_named(m: &mut Machine, [to, term, bindings]: [Cell; 3]) -> Result<bool> {
-    let mut texts = Vec::new();
+fn write_with_options(m: &mut Machine, to: Named, term: Cell, options: Cell) -> Result<Next> {
+    let id = text_output(m, to.map(|to| m.heap.deref(to)))?;
+    let settings = Settings::new(m, options, atom::USER)?;
+    let Some(hook) = settings.hook else { return write_as(m, id, term, &settings).map(Next::from) };
+    let (name, stream) = (m.atom("$write_portrayed"), stream_term(m, id));
+    Ok(m.call_with(atom::SYSTEM, name, &[stream, term, settings.list, hook]))
+}
+
+fn write_as(m: &mut Machine, id: StreamId, term: Cell, settings: &Settings) -> Result<bool> {
+    let mut text = String::new();
+    settings.append(m, &mut text, term)?;
+    put_text(m, id, &text)
+}
+
+/// `write_term/3` with a list of `Text = Variable`, in which a text need not look like a variable.
+fn write_named(m: &mut Machine, [to, term, options, bindings]: [Cell; 4]) -> Result<bool> {
+    let (id, mut settings) = (text_output(m, Some(to))?, Settings::new(m, options, atom::USER)?);
     for binding in m.heap.list_items(bindings)? {
         let Some([text, variable]) = m.heap.unpack(binding, atom::UNIFY) else {
             return m.wrong_type(Type::VariableAssignment, binding);
         };
-        texts.push((variable, expect_proper_text(m, text)?));
+        settings.names.push((variable, expect_proper_text(m, text)?.to_string()));
     }
-    let names: Vec<_> = texts.iter().map(|(variable, text)| (*variable, &**text)).collect();
-    let base = WriteOptions::new(m.options.dialect);
-    let (id, mut text) = (text_output(m, Some(to))?, String::new());
-    append_term(
-        m,
-        &mut text,
-        term,
-        &WriteOptions { quoted: true, numbervars: true, variable_names: &names, ..base },
-    )?;
-    put_text(m, id, &text)
+    write_as(m, id, term, &settings)
 }

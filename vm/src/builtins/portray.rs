@@ -1,14 +1,11 @@
-//! Output that is meant for people: `portray_clause/1` and `print_message/2`.
+//! A clause as people write it: `portray_clause/1`.
 
 use rrvm_runtime::error::Limit;
 use rrvm_runtime::syntax::WriteOptions;
 use rrvm_runtime::{Atom, Cell, Dialect, Error, Result, View, atom};
 
-use super::format::render;
 use super::io::{Named, put_text, text_output};
 use super::output::{append_term, push_full_stop};
-use crate::diagnostic::Severity;
-use crate::load::{describe_ball, report_here};
 use crate::machine::{Machine, Registry};
 
 const INDENT: usize = 4;
@@ -16,27 +13,6 @@ const INDENT: usize = 4;
 pub fn declare(registry: &mut Registry) {
     registry.effect("portray_clause", |m, [clause]| portray_clause(m, None, clause));
     registry.effect("portray_clause", |m, [to, clause]| portray_clause(m, Some(to), clause));
-    registry.effect("print_message", print_message);
-}
-
-/// Only errors and warnings have a place to go.
-fn print_message(m: &mut Machine, [kind, message]: [Cell; 2]) -> Result<bool> {
-    let severity = match kind.as_atom().map(|kind| m.atoms.name(kind)) {
-        Some("error") => Severity::Error,
-        Some("warning") => Severity::Warning,
-        _ if kind.is_var() => return Error::Instantiation.into(),
-        _ => return Ok(true),
-    };
-    let (format, mut text) = (m.atom("format"), String::new());
-    if let Some([template, args]) = m.heap.unpack(message, format) {
-        render(m, &mut text, 0, template, args)?;
-    } else if m.heap.unpack::<2>(message, atom::ERROR).is_some() {
-        text = describe_ball(m, message);
-    } else {
-        text = format!("unknown message: {}", m.show(message));
-    }
-    report_here(m, severity, text);
-    Ok(true)
 }
 
 fn portray_clause(m: &mut Machine, to: Named, clause: Cell) -> Result<bool> {
@@ -168,7 +144,6 @@ impl Layout<'_> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::load::Loader;
     use crate::options::Options;
     use crate::streams::Streams;
 
@@ -204,17 +179,5 @@ mod tests {
             let (mut m, clause) = read(text);
             assert_eq!(clause_text(&mut m, clause).unwrap(), text);
         }
-    }
-
-    #[test]
-    fn errors_and_warnings_become_diagnostics() {
-        let (mut m, message) = read("format(\"~w left\", [3]).");
-        for kind in ["silent", "warning", "informational", "error"] {
-            let kind = m.atom(kind).cell();
-            assert!(print_message(&mut m, [kind, message]).unwrap());
-        }
-        let reported: Vec<_> =
-            m.stores.get_mut::<Loader>().take_diagnostics().iter().map(ToString::to_string).collect();
-        assert_eq!(reported, ["warning: 3 left", "error: 3 left"]);
     }
 }

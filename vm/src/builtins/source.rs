@@ -2,13 +2,14 @@
 
 use std::path::Path;
 
-use rrvm_runtime::{Atom, Cell, Result, View, atom};
+use rrvm_runtime::error::Object;
+use rrvm_runtime::{Atom, Cell, Error, Result, View, atom};
 
+use super::messages::warn_of_options;
 use crate::database::strip_module;
-use crate::diagnostic::Severity;
 use crate::load::{
-    Loader, Request, begin_tests, consult_text, describe_ball, end_tests, load_file, make, release_main,
-    report_here, run_after_loading,
+    Loader, Reload, Request, begin_tests, consult_text, end_tests, load_file, make, release_main,
+    run_after_loading, warn_of_no_effect,
 };
 use crate::machine::{Machine, Next, Registry, Step};
 
@@ -29,7 +30,14 @@ pub fn declare(registry: &mut Registry) {
     registry.control("make", 0, make);
     registry.control("$consult_text", 2, |m| {
         let [name, text] = m.args();
-        consult_text(m, m.expect_atom(name)?, text)
+        consult_text(m, m.expect_atom(name)?, text, Request::everything(atom::USER))
+    });
+    registry.control("$load_files", 4, load_files);
+    registry.control("$load_text", 4, |m| {
+        let [name, text, imports, reexport] = m.args();
+        let (name, module) = strip_module(&m.heap, name, atom::USER);
+        let request = Request { module, imports, is_reexport: m.expect_bool(reexport)? };
+        consult_text(m, m.expect_atom(name)?, text, request)
     });
     registry.control("initialization", 1, |m| initialize(m, false)).core();
     registry.control("initialization", 2, initialization);
@@ -48,16 +56,6 @@ pub fn declare(registry: &mut Registry) {
         let term = m.heap.record(term)?;
         m.admit(term.bytes())?;
         m.stores.get_mut::<Loader>().add_expanded(term);
-        Ok(true)
-    });
-    registry.effect("$report_uncaught", |m, [ball]| {
-        let message = describe_ball(m, ball);
-        report_here(m, Severity::Error, message);
-        Ok(true)
-    });
-    registry.effect("$report_failure", |m, [goal]| {
-        let message = format!("the goal failed: {}", m.show(goal));
-        report_here(m, Severity::Error, message);
         Ok(true)
     });
 }
@@ -85,21 +83,50 @@ fn load_each(m: &mut Machine, load: Step, imports: Cell) -> Result<Next> {
     Ok(Next::Proceed)
 }
 
-fn load_one(m: &mut Machine, is_once: bool, is_reexport: bool) -> Result<Next> {
+fn load_one(m: &mut Machine, reload: Reload, is_reexport: bool) -> Result<Next> {
     let [file, module, imports] = m.args();
-    load_file(m, file, Request { module: module.to_atom(), imports, is_reexport }, is_once)
+    load_file(m, file, Request { module: module.to_atom(), imports, is_reexport }, reload)
 }
 
 fn consult(m: &mut Machine) -> Result<Next> {
-    load_one(m, false, false)
+    load_one(m, Reload::Always, false)
 }
 
 fn use_module(m: &mut Machine) -> Result<Next> {
-    load_one(m, true, false)
+    load_one(m, Reload::Never, false)
 }
 
 fn reexport(m: &mut Machine) -> Result<Next> {
-    load_one(m, true, true)
+    load_one(m, Reload::Never, true)
+}
+
+/// `load_files/2`, with the values of its options `if`, `imports` and `reexport`.
+fn load_files(m: &mut Machine) -> Result<Next> {
+    let [files, condition, imports, reexport] = m.args();
+    for (file, module) in qualified_items(m, files)?.into_iter().rev() {
+        m.then(load_if, [file, module.cell(), imports, condition, reexport])?;
+    }
+    Ok(Next::Proceed)
+}
+
+fn load_if(m: &mut Machine) -> Result<Next> {
+    let [_, _, _, condition, reexport] = m.args();
+    let (reload, may_be_missing) = match m.atoms.name(m.expect_atom(condition)?) {
+        "true" => (Reload::Always, false),
+        "changed" => (Reload::IfChanged, false),
+        "exists" => (Reload::IfChanged, true),
+        "not_loaded" => (Reload::Never, false),
+        _ => {
+            warn_of_options(m, &[&format!("if({})", m.show(condition))], "load_files/2");
+            (Reload::Always, false)
+        }
+    };
+    match load_one(m, reload, m.expect_bool(reexport)?) {
+        Err(error) if may_be_missing && matches!(*error, Error::Existence(Object::SourceSink, _)) => {
+            Ok(Next::Proceed)
+        }
+        result => result,
+    }
 }
 
 fn initialize(m: &mut Machine, is_main: bool) -> Result<Next> {
@@ -132,7 +159,8 @@ fn style_check(m: &mut Machine, [changes]: [Cell; 1]) -> Result<bool> {
             "singleton" => m.stores.get_mut::<Loader>().style_mut().singleton = sign == atom::PLUS,
             "discontiguous" => m.stores.get_mut::<Loader>().style_mut().discontiguous = sign == atom::PLUS,
             // SWI-Prolog has warnings that are never given here.
-            _ => {}
+            _ if sign == atom::MINUS => {}
+            _ => warn_of_no_effect(m, &format!("the style check {}", m.show(name))),
         }
     }
     Ok(true)

@@ -82,7 +82,7 @@ fn statistics(m: &mut Machine, [key, value]: [Cell; 2]) -> Result<bool> {
         "trailused" => clamped(heap.trail_top * size_of::<u32>()),
         "localused" => clamped(m.stack_bytes()),
         "stack" => clamped(m.heap.bytes() + m.stack_bytes()),
-        "stack_limit" => clamped(limit),
+        "stack_limit" => clamped(m.stack_limit()),
         "collections" => heap.int(m.stats.collections as i64),
         _ => return Error::Domain(Domain::StatisticsKey, key).into(),
     };

@@ -100,7 +100,7 @@ pub fn expect_char(m: &Machine, term: Cell) -> Result<char> {
 
 #[inline]
 pub fn expect_code(m: &Machine, term: Cell) -> Result<char> {
-    match as_code(term).filter(|&c| c <= m.flags.max_char_code) {
+    match as_code(term) {
         Some(c) => Ok(c),
         None if m.is_iso() => {
             m.expect_int(term)?;

@@ -24,6 +24,7 @@ macro_rules! files {
 
 const FILES: &[(&str, &str)] = files! {
     "aggregate"
+    "ansi_term"
     "apply"
     "assoc"
     "bagof"
@@ -35,11 +36,13 @@ const FILES: &[(&str, &str)] = files! {
     "declarations"
     "edinburgh"
     "error"
+    "expansion"
     "gensym"
     "heaps"
     "linear_scheme"
     "lists"
     "loading"
+    "messages"
     "miscellany"
     "option"
     "ordsets"

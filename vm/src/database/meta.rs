@@ -20,7 +20,6 @@ const SYSTEM: &[(&str, &str)] = &[
     ("forall call_cleanup foreach", "00"),
     ("setup_call_cleanup", "000"),
     ("call_with_time_limit with_output_to limit offset order_by ^", "?0"),
-    ("at_halt", "0"),
     (">>", "?0 ?:? ?:?? ?:??? ?:???? ?:????? ?:?????? ?:???????"),
     ("/", "?0 ?1? ?2?? ?3??? ?4???? ?5????? ?6?????? ?7???????"),
     ("\\", ":? :?? :??? :????"),
@@ -29,6 +28,7 @@ const SYSTEM: &[(&str, &str)] = &[
     ("aggregate_all", "?0? ??0?"),
     ("bagof setof aggregate", "?^?"),
     ("aggregate group_by", "??^?"),
+    ("findnsols", "??0? ??0??"),
     ("call_nth", "0?"),
     ("distinct", "0 ?0"),
     // Lists and trees
@@ -50,6 +50,13 @@ const SYSTEM: &[(&str, &str)] = &[
     ("sequence", "3??? 3/??? /3//???"),
     ("optional", "//??"),
     ("foreach", "0/?? 0//??"),
+    // Output. The module comes with the options, or else with an argument that cannot be a pair.
+    ("write_term", "?: ??:"),
+    ("term_string", "??:"),
+    ("format", ":? ?:?"),
+    ("sformat ansi_format debug", "?:?"),
+    ("print_message", ":?"),
+    ("print_message_lines", ":??"),
     // The database
     ("assert asserta assertz retract retractall abolish listing current_predicate", ":"),
     ("clause abolish predicate_property", ":?"),
@@ -61,6 +68,9 @@ const SYSTEM: &[(&str, &str)] = &[
     (".", "::"),
     ("initialization", "0 0?"),
     ("strip_module", ":??"),
+    // Unfolding. The module of the goal is that of the rules too.
+    ("unfold no_unfold", ": :?"),
+    ("unf mip umr", ":? :??"),
 ];
 
 impl Database {
@@ -76,6 +86,13 @@ impl Database {
                 }
             }
         }
+    }
+
+    /// The meta-predicate that a call in `module` means, even if it is only declared so far.
+    pub fn meta_predicate(&mut self, module: Atom, functor: Functor) -> Option<PredicateId> {
+        let is_meta = |db: &Database, id: PredicateId| db[id].meta != MetaSpec::PLAIN;
+        let own = self.by_name.get(&(module, functor)).copied().filter(|&id| is_meta(self, id));
+        own.or_else(|| self.lookup(module, functor)).filter(|&id| is_meta(self, id))
     }
 
     /// The arguments that a call from `module` must qualify.

@@ -37,7 +37,7 @@ pub use library::LibraryFile;
 pub use meta::{qualify, strip_module};
 pub use modules::Interface;
 pub use table::Access;
-pub use update::{End, NewClause};
+pub use update::{End, NewClause, expansion_hooks};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {

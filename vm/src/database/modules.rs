@@ -46,6 +46,11 @@ impl Database {
         self.defined(module, functor).or_else(|| self.imported(module, functor))
     }
 
+    /// Whether `exception/3` is to be asked about unknown procedures.
+    pub fn has_exception_hook(&self, atoms: &Atoms) -> bool {
+        atoms.find("exception").is_some_and(|name| self.local(atom::USER, Functor::new(name, 3)).is_some())
+    }
+
     /// The definition in `user` that stands in for one that the module lacks.
     pub(super) fn inherited(&self, module: Atom, functor: Functor) -> Option<PredicateId> {
         let means_library = || {

@@ -22,6 +22,12 @@ pub struct NewClause {
     pub record: Record,
 }
 
+/// The only predicates of `system` that a program may define.
+pub fn expansion_hooks() -> [Functor; 4] {
+    let (term, goal) = (atom::TERM_EXPANSION, atom::GOAL_EXPANSION);
+    [(term, 2), (term, 4), (goal, 2), (goal, 4)].map(|(name, arity)| Functor::new(name, arity))
+}
+
 impl Database {
     /// Drops the predicate's code, and what was concluded from its clauses.
     pub fn invalidate(&mut self, id: PredicateId) {
@@ -55,7 +61,8 @@ impl Database {
     /// The module's own predicate of this name, which becomes `kind` if it is not defined yet.
     /// A dynamic predicate may also be one that it has imported. `None` if it may not be changed.
     pub fn define(&mut self, module: Atom, functor: Functor, kind: Kind) -> Option<PredicateId> {
-        let may_modify = module != atom::SYSTEM || self.is_system_open;
+        let is_system_hook = module == atom::SYSTEM && expansion_hooks().contains(&functor);
+        let may_modify = module != atom::SYSTEM || self.is_system_open || is_system_hook;
         if let Some(id) = self.defined(module, functor).filter(|_| may_modify) {
             return (self[id].kind != Kind::Foreign).then_some(id);
         }
@@ -72,7 +79,7 @@ impl Database {
         if hidden.is_some() || self[id].meta != MetaSpec::PLAIN {
             self.invalidate_all();
         }
-        self[id].kind = kind;
+        self[id].kind = if is_system_hook { Kind::Dynamic } else { kind };
         self.invalidate(id);
         Some(id)
     }

@@ -5,6 +5,7 @@ use rrvm_runtime::{Atom, Cell, Functor, Result, View, atom};
 
 use super::calls::note_clause;
 use super::consult::{loading, look_for_hooks};
+use super::hooks::note_if_hook;
 use super::modules::warn_of_hidden_import;
 use super::units::add_test;
 use super::{Loader, grammar, matching, report_here};
@@ -78,10 +79,8 @@ pub fn define_in_source(m: &mut Machine, module: Atom, functor: Functor, kind: K
 fn turn_to(m: &mut Machine, module: Atom, functor: Functor) -> Result<PredicateId> {
     let file = loading(m).name;
     let id = define_in_source(m, module, functor, Kind::Static)?;
-    let is_hook =
-        matches!(functor.name(), atom::TERM_EXPANSION | atom::GOAL_EXPANSION) && functor.arity() == 2;
-    let predicate = &mut m.db[id];
-    predicate.is_multifile |= is_hook;
+    note_if_hook(m, id);
+    let predicate = &m.db[id];
     if !predicate.is_multifile && predicate.table.len() > 0 {
         match predicate.file {
             Some(other) if other != file && predicate.kind == Kind::Static => {

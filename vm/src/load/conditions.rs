@@ -71,6 +71,8 @@ pub(super) fn take_keyword(m: &mut Machine, keyword: Keyword) -> Result<Option<P
         }
     };
     Ok(test.map(|test| {
+        let Source { has_hooks, module, .. } = *loading(m);
+        let test = if has_hooks { m.term("$call_expanded", &[module.cell(), test]) } else { test };
         // An error is reported, and counts as failure.
         let ball = m.heap.var();
         let report = [m.term("$report_uncaught", &[ball]), atom::FAIL.cell()];

@@ -4,18 +4,19 @@ use std::time::Instant;
 
 use rrvm_runtime::error::{Resource, Type};
 use rrvm_runtime::syntax::{Ops, ReadOptions};
-use rrvm_runtime::{Atom, Cell, Dialect, Error, Functor, Result, View, atom};
+use rrvm_runtime::{Atom, Cell, Dialect, Error, Result, View, atom};
 
 use super::clauses::add_rule;
 use super::conditions::{as_keyword, close_conditions, take_keyword};
 use super::decode::{Text, declare_encoding};
 use super::files::open_included;
+use super::hooks::{has_expansion_hook, offer_diagnostics, warn_of_asserted_hooks};
 use super::messages::describe_ball;
 use super::modules::{begin_module, end_module, share_operator, then_import};
 use super::read::read_clause;
 use super::unfolding::check_unfold_directives;
-use super::{Input, Loader, Outside, Source, location, report_here};
-use crate::database::{LibraryFile, qualify};
+use super::{Input, Loader, Outside, Request, Source, location, report_here, warn_of_no_effect};
+use crate::database::{LibraryFile, qualify, strip_module};
 use crate::diagnostic::Severity;
 use crate::machine::{Machine, Next, Step};
 
@@ -29,11 +30,11 @@ pub(super) struct Pause {
 }
 
 /// `text` is a string. Loading a text under the same name again replaces it.
-pub fn consult_text(m: &mut Machine, name: Atom, text: Cell) -> Result<Next> {
+pub fn consult_text(m: &mut Machine, name: Atom, text: Cell, request: Request) -> Result<Next> {
     let View::Str(text) = m.heap.view(text) else { return m.wrong_type(Type::Text, text) };
     let input = Input::new(name, None, Text::from_host(text));
-    then_import(m, name, super::Request::everything(atom::USER))?;
-    begin_load(m, input, atom::USER, &[])
+    then_import(m, name, request)?;
+    begin_load(m, input, request.module, &[])
 }
 
 /// `included` names the files that an earlier load of this source included.
@@ -125,11 +126,7 @@ fn add_clauses(m: &mut Machine) -> Result<Option<Pause>> {
 /// Called whenever a hook may have been defined, so that a clause costs only the test of a flag.
 pub(super) fn look_for_hooks(m: &mut Machine) {
     let module = m.stores.get::<Loader>().module();
-    let has_hooks = !m.stores.get::<Loader>().is_in_library()
-        && [atom::TERM_EXPANSION, atom::GOAL_EXPANSION].into_iter().any(|name| {
-            let hooks = [module, atom::USER].map(|module| m.db.local(module, Functor::new(name, 2)));
-            hooks.into_iter().flatten().any(|id| m.db[id].table.len() > 0)
-        });
+    let has_hooks = !m.stores.get::<Loader>().is_in_library() && has_expansion_hook(m, module);
     loading(m).has_hooks = has_hooks;
 }
 
@@ -168,7 +165,13 @@ fn take_expanded(m: &mut Machine, term: Cell) -> Result<Option<Pause>> {
     match (name, m.heap.args(goal)) {
         ("include", &[file]) => include(m, file)?,
         ("encoding", &[name]) => declare_encoding(m, name)?,
-        ("module", &[name, exports] | &[name, exports, _]) => begin_module(m, name, exports)?,
+        ("module", &[name, exports]) => begin_module(m, name, exports)?,
+        ("module", &[name, exports, dialects]) => {
+            if m.heap.deref(dialects) != Cell::NIL {
+                warn_of_no_effect(m, "a dialect in module/3");
+            }
+            begin_module(m, name, exports)?;
+        }
         ("op", &[_, _, names]) => {
             share_operator(m, goal, names)?;
             return Ok(Some(Pause { goal, after: after_directive }));
@@ -202,7 +205,9 @@ fn run_pause(m: &mut Machine, Pause { goal, after }: Pause) -> Result<Next> {
     let ball = m.heap.var();
     let report = m.term("$report_uncaught", &[ball]);
     m.push_catch(ball, report)?;
-    m.call_goal(goal, m.stores.get::<Loader>().module())
+    loading(m).is_being_read = false;
+    m.then(|m| m.call_goal(m.x[0], m.stores.get::<Loader>().module()), [goal])?;
+    offer_diagnostics(m)
 }
 
 /// Runs `goal` once the source has been read, or with `is_main` once all loading is over.
@@ -256,11 +261,15 @@ fn end_reading(m: &mut Machine) {
 }
 
 pub(super) fn go_on(m: &mut Machine) -> Result<Next> {
+    loading(m).is_being_read = true;
     if let Some(pause) = add_clauses(m)? {
         return run_pause(m, pause);
     }
     check_unfold_directives(m)?;
     end_reading(m);
+    if !loading(m).unoffered.is_empty() {
+        return run_pause(m, Pause { goal: Cell::TRUE, after: go_on });
+    }
     let is_main_due = m.stores.get::<Loader>().depth() == 1 && !m.stores.get::<Loader>().holds_main;
     let waiting = loading(m).initialization.pop_front();
     let Some((goal, location)) =
@@ -271,11 +280,18 @@ pub(super) fn go_on(m: &mut Machine) -> Result<Next> {
     };
     loading(m).running = location;
     let goal = m.heap.load(&goal)?;
+    // `main/0` has no argument to bring the module of its caller, and asks for that of the load.
+    let run_main = m.atom("$run_main");
+    if let Some([main]) = m.heap.unpack(goal, run_main) {
+        loading(m).module = strip_module(&m.heap, main, atom::USER).1;
+    }
     run_pause(m, Pause { goal, after: after_directive })
 }
 
 fn after_directive(m: &mut Machine) -> Result<Next> {
     let [succeeded, goal] = m.args();
+    loading(m).is_being_read = true;
+    warn_of_asserted_hooks(m);
     if succeeded != Cell::TRUE {
         let message = format!("the directive failed: {}", m.show(goal));
         report_here(m, Severity::Warning, message);

@@ -40,6 +40,12 @@ pub(super) struct File {
     context: Atom,
 }
 
+impl File {
+    fn has_changed(&self) -> bool {
+        self.own.has_changed() || self.included.iter().any(Version::has_changed)
+    }
+}
+
 fn identity(path: &Path) -> PathBuf {
     path.canonicalize().unwrap_or_else(|_| path.into())
 }
@@ -102,8 +108,16 @@ fn find_source(m: &mut Machine, name: Cell) -> Result<PathBuf> {
         .ok_or_else(|| Error::Existence(Object::SourceSink, name).into())
 }
 
+/// When a file that has been loaded is loaded again.
+#[derive(Clone, Copy)]
+pub enum Reload {
+    Always,
+    IfChanged,
+    Never,
+}
+
 /// Loads a file or names a library, and then imports from it.
-pub fn load_file(m: &mut Machine, name: Cell, request: Request, is_once: bool) -> Result<Next> {
+pub fn load_file(m: &mut Machine, name: Cell, request: Request, reload: Reload) -> Result<Next> {
     let library = m.atom("library");
     if let Some([inner]) = m.heap.unpack(name, library) {
         if !super::libraries::is_built_in(&path_text(m, inner)?) {
@@ -113,11 +127,15 @@ pub fn load_file(m: &mut Machine, name: Cell, request: Request, is_once: bool) -
     }
     let path = find_source(m, name)?;
     let own = identity(&path);
-    let known =
-        m.stores.get::<Loader>().files.iter().find(|file| file.own.path == own).map(|file| file.own.name);
-    let name = known.unwrap_or_else(|| m.atom(&path.to_string_lossy()));
+    let known = m.stores.get::<Loader>().files.iter().find(|file| file.own.path == own);
+    let is_due = known.is_none_or(|file| match reload {
+        Reload::Always => true,
+        Reload::IfChanged => file.has_changed(),
+        Reload::Never => false,
+    });
+    let name = known.map(|file| file.own.name).unwrap_or_else(|| m.atom(&path.to_string_lossy()));
     then_import(m, name, request)?;
-    if is_once && known.is_some() { Ok(Next::Proceed) } else { consult(m, name, path, request.module) }
+    if is_due { consult(m, name, path, request.module) } else { Ok(Next::Proceed) }
 }
 
 fn consult(m: &mut Machine, name: Atom, path: PathBuf, context: Atom) -> Result<Next> {
@@ -173,8 +191,8 @@ fn open_source(m: &mut Machine, name: Atom, path: PathBuf) -> Result<Option<Inpu
 }
 
 fn reload_if_changed(m: &mut Machine) -> Result<Next> {
-    let File { own, included, context } = &m.stores.get::<Loader>().files[m.x[0].index()];
-    if !own.path.exists() || !(own.has_changed() || included.iter().any(Version::has_changed)) {
+    let file @ File { own, context, .. } = &m.stores.get::<Loader>().files[m.x[0].index()];
+    if !own.path.exists() || !file.has_changed() {
         return Ok(Next::Proceed);
     }
     let (name, path, context) = (own.name, own.path.clone(), *context);

@@ -94,7 +94,7 @@ fn describe_formal(m: &Machine, formal: Cell) -> String {
         ("representation_error", &[limit]) => format!("cannot represent: {}", words(limit)),
         ("evaluation_error", &[cause]) => format!("arithmetic error: {}", words(cause)),
         ("resource_error", &[resource]) if words(resource) == "memory" => {
-            format!("resource error: out of memory (the limit is {} MiB)", m.options.memory_limit >> 20)
+            format!("resource error: out of memory (the limit is {} MiB)", m.stack_limit() >> 20)
         }
         ("resource_error", &[resource]) => format!("resource error: {}", words(resource)),
         ("syntax_error", &[fault]) => format!("syntax error: {}", words(fault)),

@@ -12,6 +12,7 @@ mod consult;
 mod decode;
 mod files;
 mod grammar;
+mod hooks;
 mod libraries;
 mod matching;
 mod messages;
@@ -28,7 +29,7 @@ use std::rc::Rc;
 use hashbrown::{HashMap, HashSet};
 use rrvm_compiler::bytecode::PredicateId;
 use rrvm_runtime::syntax::{Ops, ReadOptions};
-use rrvm_runtime::{Atom, Cell, Record, Result, atom};
+use rrvm_runtime::{Atom, Cell, Functor, Record, Result, atom};
 
 use self::calls::Rule;
 use self::conditions::Condition;
@@ -44,11 +45,16 @@ use crate::machine::{ChoicePoint, Machine, Next, Registry, Store, Unknown};
 pub use calls::{begin_check, end_check};
 pub use clauses::define_in_source;
 pub use consult::{consult_text, release_main, run_after_loading};
-pub use files::{load_file, make};
+pub use files::{Reload, load_file, make};
 pub use grammar::{translate_body, translate_rule};
+pub use hooks::shapes_messages;
 pub use messages::describe_ball;
 pub use modules::{Request, export};
+pub use read::describe_singletons;
 pub use units::{begin_tests, end_tests};
+
+/// A query can report without end, so no list of diagnostics grows beyond this.
+const MAX_KEPT: usize = 1000;
 
 /// Takes each diagnostic as it arises.
 pub type Reporter = Box<dyn FnMut(&Diagnostic) + Send>;
@@ -143,6 +149,10 @@ struct Source {
     expanded: VecDeque<Record>,
     has_hooks: bool,
     has_met_end: bool,
+    /// Whether the loader is at work on it, and no goal.
+    is_being_read: bool,
+    /// The diagnostics that wait to be offered to `message_hook/3`.
+    unoffered: VecDeque<Diagnostic>,
     /// The predicate of the last clause.
     current: Option<PredicateId>,
     /// Those whose clauses have been reported as not together.
@@ -174,6 +184,8 @@ impl Source {
             expanded: VecDeque::new(),
             has_hooks: false,
             has_met_end: false,
+            is_being_read: false,
+            unoffered: VecDeque::new(),
             current: None,
             scattered: HashSet::new(),
             fallbacks: HashMap::new(),
@@ -206,6 +218,8 @@ pub struct Loader {
     /// Those that the host has not taken yet.
     diagnostics: Vec<Diagnostic>,
     reporter: Option<Reporter>,
+    /// The warnings that are given only once.
+    told: HashSet<String>,
 }
 
 pub fn declare(registry: &mut Registry) {
@@ -220,7 +234,9 @@ impl Store for Loader {
     }
 
     fn unwind(&mut self, scope: ChoicePoint) {
-        while self.sources.pop_if(|source| source.began >= scope).is_some() {}
+        while let Some(source) = self.sources.pop_if(|source| source.began >= scope) {
+            source.unoffered.into_iter().for_each(|diagnostic| self.hand_over(diagnostic));
+        }
         if self.sources.is_empty() && !self.holds_main {
             self.main = None;
         }
@@ -229,11 +245,10 @@ impl Store for Loader {
     fn on_link(m: &mut Machine, id: PredicateId) -> Result<Option<Next>> {
         match m.db[id].kind {
             Kind::Unloaded(file) => return load_library(m, file).map(|()| Some(m.enter(id))),
-            Kind::Undefined if m.flags.unknown == Unknown::Warning => {
-                let indicator = m.indicator(m.db[id].module, m.db[id].functor());
-                let message = describe_unknown(m, indicator);
-                report_here(m, Severity::Warning, message);
-            }
+            Kind::Undefined => match hooks::offer_unknown(m, id)? {
+                None => warn_of_unknown(m, m.db[id].module, m.db[id].functor()),
+                taken => return Ok(taken),
+            },
             _ => {}
         }
         Ok(None)
@@ -241,6 +256,17 @@ impl Store for Loader {
 }
 
 impl Loader {
+    fn hand_over(&mut self, diagnostic: Diagnostic) {
+        if let Some(reporter) = &mut self.reporter {
+            reporter(&diagnostic);
+        }
+        // Warnings must not crowd out the errors.
+        let most = if diagnostic.severity == Severity::Error { 2 * MAX_KEPT } else { MAX_KEPT };
+        if self.diagnostics.len() < most {
+            self.diagnostics.push(diagnostic);
+        }
+    }
+
     /// The diagnostics since they were last taken.
     pub fn take_diagnostics(&mut self) -> Vec<Diagnostic> {
         std::mem::take(&mut self.diagnostics)
@@ -318,14 +344,40 @@ pub fn report_here(m: &mut Machine, severity: Severity, message: String) {
 }
 
 pub fn report(m: &mut Machine, diagnostic: Diagnostic) {
-    if let Some(reporter) = &mut m.stores.get_mut::<Loader>().reporter {
+    let has_hook = hooks::has_message_hook(m);
+    match m.stores.get_mut::<Loader>().sources.last_mut() {
+        Some(source) if has_hook && source.is_being_read && source.unoffered.len() < MAX_KEPT => {
+            source.unoffered.push_back(diagnostic);
+        }
+        _ => deliver(m, diagnostic),
+    }
+}
+
+fn deliver(m: &mut Machine, diagnostic: Diagnostic) {
+    if m.stores.get::<Loader>().reporter.is_some() {
         // So that it appears after the output that came before it. A broken output has its own error.
         let _ = m.streams.flush();
-        reporter(&diagnostic);
     }
-    // A query can report without end. Warnings must not crowd out the errors.
-    let most = if diagnostic.severity == Severity::Error { 2000 } else { 1000 };
-    if m.stores.get::<Loader>().diagnostics.len() < most {
-        m.stores.get_mut::<Loader>().diagnostics.push(diagnostic);
+    m.stores.get_mut::<Loader>().hand_over(diagnostic);
+}
+
+pub fn warn_once(m: &mut Machine, message: String) {
+    let told = &mut m.stores.get_mut::<Loader>().told;
+    if told.len() < MAX_KEPT && told.insert(message.clone()) {
+        report_here(m, Severity::Warning, message);
+    }
+}
+
+/// For a setting that rrvm lacks, and that a program can do without.
+pub fn warn_of_no_effect(m: &mut Machine, what: &str) {
+    warn_once(m, format!("{what} is not supported, and has no effect"));
+}
+
+/// Reports a call to an unknown procedure, if the flag `unknown` asks for that.
+pub fn warn_of_unknown(m: &mut Machine, module: Atom, functor: Functor) {
+    if m.flags.unknown == Unknown::Warning {
+        let indicator = m.indicator(module, functor);
+        let message = describe_unknown(m, indicator);
+        report_here(m, Severity::Warning, message);
     }
 }

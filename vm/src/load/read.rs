@@ -4,7 +4,7 @@ use rrvm_runtime::syntax::{ReadOptions, Variable};
 use rrvm_runtime::{Cell, atom};
 
 use super::calls::note_rule;
-use super::{Loader, location_of, report, report_here};
+use super::{Loader, location_of, report, report_here, warn_of_no_effect};
 use crate::diagnostic::{Diagnostic, Severity};
 use crate::machine::Machine;
 
@@ -29,8 +29,17 @@ pub(super) fn read_clause(m: &mut Machine) -> Option<Cell> {
         match read {
             Ok(Some(parsed)) if parsed.term != atom::END_OF_FILE.cell() => {
                 input.mark(parsed.start);
+                let end = input.position;
                 if !parsed.variables.is_empty() && !is_quiet && loader.style.singleton {
                     warn_of_variables(m, &parsed.variables);
+                }
+                let (table, text) = (&m.streams.conversions, &chars[parsed.start..end]);
+                if !table.is_empty()
+                    && m.flags.char_conversion
+                    && !is_quiet
+                    && text.chars().any(|c| table.contains_key(&c))
+                {
+                    warn_of_no_effect(m, "char_conversion/2 for the text of a program");
                 }
                 if is_checked {
                     note_rule(m, &parsed);
@@ -53,20 +62,28 @@ pub(super) fn read_clause(m: &mut Machine) -> Option<Cell> {
 }
 
 fn warn_of_variables(m: &mut Machine, variables: &[Variable]) {
-    let once = variables.iter().filter(|it| it.occurrences == 1 && is_ordinary(it.name));
-    warn_of(m, once, ["singleton variable", "singleton variables"]);
     let often = variables.iter().filter(|it| it.occurrences > 1 && is_marked_as_singleton(it.name));
     let titles =
         ["a variable marked as a singleton appears again", "variables marked as singletons appear again"];
-    warn_of(m, often, titles);
+    for (message, offset) in [describe_singletons(variables), describe(often, titles)].into_iter().flatten() {
+        report(m, Diagnostic { severity: Severity::Warning, message, location: location_of(m, offset) });
+    }
 }
 
-fn warn_of<'v>(m: &mut Machine, variables: impl Iterator<Item = &'v Variable<'v>>, titles: [&str; 2]) {
+/// The warning about them, if there are any, and the offset of the first.
+pub fn describe_singletons(variables: &[Variable]) -> Option<(String, usize)> {
+    let once = variables.iter().filter(|it| it.occurrences == 1 && is_ordinary(it.name));
+    describe(once, ["singleton variable", "singleton variables"])
+}
+
+fn describe<'v>(
+    variables: impl Iterator<Item = &'v Variable<'v>>,
+    titles: [&str; 2],
+) -> Option<(String, usize)> {
     let variables: Vec<_> = variables.collect();
-    let Some(first) = variables.first() else { return };
+    let offset = variables.first()?.offset;
     let names: Vec<_> = variables.iter().map(|variable| variable.name).collect();
-    let message = format!("{}: {}", titles[usize::from(names.len() > 1)], names.join(", "));
-    report(m, Diagnostic { severity: Severity::Warning, message, location: location_of(m, first.offset) });
+    Some((format!("{}: {}", titles[usize::from(names.len() > 1)], names.join(", ")), offset))
 }
 
 /// As in SWI-Prolog, `_name` is an ordinary variable.

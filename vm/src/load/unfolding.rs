@@ -3,7 +3,7 @@
 use rrvm_runtime::{Cell, Result, atom};
 
 use super::{Loader, location, report};
-use crate::database::{Directive, Kind};
+use crate::database::{Directive, Kind, strip_module};
 use crate::diagnostic::{Diagnostic, Severity};
 use crate::machine::{Machine, Registry};
 use crate::unfold::{Verdict, explain, fault_in_template, forget_stale_plans};
@@ -21,8 +21,9 @@ pub(super) fn declare(registry: &mut Registry) {
 }
 
 fn direct(m: &mut Machine, predicates: Cell, directive: Directive) -> Result<bool> {
+    let (predicates, module) = strip_module(&m.heap, predicates, atom::USER);
     for predicate in m.sequence(predicates)? {
-        let (module, functor) = m.expect_indicator(predicate, m.stores.get::<Loader>().module())?;
+        let (module, functor) = m.expect_indicator(predicate, module)?;
         let id = m.define(module, functor, Kind::Static)?;
         m.db[id].directive = Some(directive);
         m.db[id].file = m.db[id].file.or(m.stores.get::<Loader>().file());

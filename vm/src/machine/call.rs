@@ -82,7 +82,7 @@ impl Machine {
     /// Declares nothing if it can help it, since a declaration would keep the name for ever.
     #[cold]
     fn call_undefined(&mut self, module: Atom, functor: Functor) -> Next {
-        if self.flags.unknown == Unknown::Warning {
+        if self.flags.unknown == Unknown::Warning || self.db.has_exception_hook(&self.atoms) {
             let predicate = self.db.declare(module, functor);
             return self.enter(predicate);
         }

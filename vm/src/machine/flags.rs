@@ -1,7 +1,13 @@
 //! The flags that a program can change.
 
+use rrvm_runtime::error::Type;
 use rrvm_runtime::syntax::ReadOptions;
 use rrvm_runtime::{Atom, Dialect, Record};
+
+use super::Machine;
+
+/// With less, the program might have no room to raise its limit again.
+const MIN_STACK_LIMIT: usize = 1 << 20;
 
 /// What a call to an undefined predicate does.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -12,6 +18,14 @@ pub enum Unknown {
     Fail,
 }
 
+pub struct CreatedFlag {
+    pub name: Atom,
+    pub value: Record,
+    /// The type of its values, if it has one.
+    pub holds: Option<Type>,
+    pub is_read_only: bool,
+}
+
 pub struct Flags {
     pub read: ReadOptions,
     /// The arguments for the program, as the `argv` flag gives them.
@@ -19,10 +33,10 @@ pub struct Flags {
     pub unknown: Unknown,
     pub debug: bool,
     pub char_conversion: bool,
-    /// The last character that a code may name. Strict programs get ISO 8859-1 unless they ask for more.
-    pub max_char_code: char,
+    /// What the stacks and the heap may take, if that is less than the host allows.
+    stack_limit: Option<usize>,
     /// Those that the program has created, oldest first. They mean nothing to the engine.
-    pub created: Vec<(Atom, Record)>,
+    pub created: Vec<CreatedFlag>,
 }
 
 impl Flags {
@@ -33,8 +47,27 @@ impl Flags {
             unknown: Unknown::Error,
             debug: false,
             char_conversion: dialect == Dialect::Iso,
-            max_char_code: if dialect == Dialect::Iso { '\u{ff}' } else { char::MAX },
+            stack_limit: None,
             created: Vec::new(),
         }
+    }
+}
+
+impl Machine {
+    pub fn stack_limit(&self) -> usize {
+        self.flags.stack_limit.unwrap_or(usize::MAX).min(self.options.memory_limit)
+    }
+
+    pub fn set_stack_limit(&mut self, bytes: usize) {
+        self.flags.stack_limit =
+            Some(bytes.max(MIN_STACK_LIMIT)).filter(|&it| it < self.options.memory_limit);
+        self.request_poll();
+    }
+
+    /// What may be in use now. Clauses, atoms and the stores count against the host's limit only.
+    pub(super) fn memory_limit(&self) -> usize {
+        let Some(own) = self.flags.stack_limit else { return self.options.memory_limit };
+        let stored = self.memory_in_use() - self.heap.bytes() - self.stack_bytes();
+        (own + stored).min(self.options.memory_limit)
     }
 }

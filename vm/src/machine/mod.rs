@@ -47,7 +47,7 @@ use crate::streams::Streams;
 pub use builtins::Registry;
 pub use call::prepare_body;
 pub use clauses::Purpose;
-pub use flags::{Flags, Unknown};
+pub use flags::{CreatedFlag, Flags, Unknown};
 pub use interrupts::Interrupts;
 pub use query::Outcome;
 pub use steps::{ChoicePoint, Label, Next, Step};

@@ -90,10 +90,10 @@ impl Machine {
         let used = self.memory_in_use();
         self.stats.peak_memory = self.stats.peak_memory.max(used);
         if self.heap.bytes() >= self.pacing.next_collection
-            || used > self.options.memory_limit
+            || used > self.memory_limit()
             || self.options.stress_gc
         {
-            self.collect(registers, used > self.options.memory_limit / 2 || self.options.stress_gc)?;
+            self.collect(registers, used > self.memory_limit() / 2 || self.options.stress_gc)?;
         }
         self.plan_heap()
     }
@@ -112,7 +112,7 @@ impl Machine {
         // Data that is all still live is being built, and will be live at the next collection too.
         self.pace(if self.heap.top > before - before / 4 { GROWTH_WHILE_BUILDING } else { 1 });
         // With less room than this, nearly all the time would go into collecting.
-        if self.memory_in_use() + self.marking_work() / 16 > self.options.memory_limit {
+        if self.memory_in_use() + self.marking_work() / 16 > self.memory_limit() {
             return Error::OUT_OF_MEMORY.into();
         }
         Ok(())
@@ -127,16 +127,14 @@ impl Machine {
     /// constant per cell built.
     fn pace(&mut self, growth: usize) {
         let wanted = (growth * self.marking_work()).max(self.heap.bytes() / 2).max(MIN_ALLOWANCE);
-        let allowance =
-            wanted.min(self.options.memory_limit.saturating_sub(self.memory_in_use())).max(1 << 16);
+        let allowance = wanted.min(self.memory_limit().saturating_sub(self.memory_in_use())).max(1 << 16);
         self.pacing = Pacing { next_collection: self.heap.bytes() + allowance, allowance, ..self.pacing };
         self.trim_stacks();
     }
 
     fn plan_heap(&mut self) -> Result<()> {
         // A request is refused for the data that may be live, not for the garbage around it.
-        let ceiling =
-            self.options.memory_limit.saturating_sub(self.bytes_beside_heap()) + self.pacing.allowance;
+        let ceiling = self.memory_limit().saturating_sub(self.bytes_beside_heap()) + self.pacing.allowance;
         let until_collection = self.pacing.next_collection.saturating_sub(self.heap.bytes());
         self.heap.plan(until_collection, ceiling)?;
         if self.options.stress_gc || self.cleanups.are_due() {

@@ -2,8 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use rrvm_runtime::syntax::ClauseScanner;
-use rrvm_runtime::{Dialect, Error, Result};
+use rrvm_runtime::syntax::{ClauseScanner, ReadOptions};
+use rrvm_runtime::{Error, Result};
 
 use super::Input;
 
@@ -13,9 +13,9 @@ pub type Conversions = BTreeMap<char, char>;
 impl Input {
     /// A text that reaches the end of the next clause, or of the stream. It consumes nothing, and has one
     /// character for each of the stream's.
-    pub fn peek_clause(&mut self, dialect: Dialect, table: &Conversions, room: usize) -> Result<String> {
+    pub fn peek_clause(&mut self, options: ReadOptions, table: &Conversions, room: usize) -> Result<String> {
         let (mut text, mut ahead, mut last) = (String::with_capacity(128), 0, ' ');
-        let (mut scanner, mut converter) = (ClauseScanner::new(dialect), Converter::default());
+        let (mut scanner, mut converter) = (ClauseScanner::new(options), Converter::default());
         // A long comment or quoted item is scanned anew each time, so it has to double first.
         let (mut next_scan, mut has_new_dot) = (0, false);
         while let Some((c, width)) = self.peek_char(ahead)? {

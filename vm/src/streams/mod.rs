@@ -22,7 +22,7 @@ pub use clauses::Conversions;
 pub use encoding::Encoding;
 pub use file::Opening;
 pub use input::{EofAction, Input};
-pub use output::Output;
+pub use output::{Buffering, Output};
 pub use stream::{Device, Mode, Position, Stream};
 
 pub type Sink = Box<dyn Write + Send>;

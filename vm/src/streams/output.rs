@@ -15,17 +15,31 @@ enum Destination {
     Memory(String),
 }
 
+/// When output is flushed without being asked.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Buffering {
+    Full,
+    /// At each newline, as it must be on a terminal.
+    Line,
+    None,
+}
+
+impl Buffering {
+    pub const NAMES: &[(&str, Buffering)] =
+        &[("full", Buffering::Full), ("line", Buffering::Line), ("false", Buffering::None)];
+}
+
 pub struct Output {
     destination: Destination,
-    /// Whether a newline flushes, as it must on a terminal.
-    pub is_line_buffered: bool,
+    pub buffering: Buffering,
     pub encoding: Encoding,
     pub position: Position,
 }
 
 impl Output {
     fn new(destination: Destination, is_line_buffered: bool) -> Output {
-        Output { destination, is_line_buffered, encoding: Encoding::Utf8, position: Position::default() }
+        let buffering = if is_line_buffered { Buffering::Line } else { Buffering::Full };
+        Output { destination, buffering, encoding: Encoding::Utf8, position: Position::default() }
     }
 
     pub fn to_host(sink: Sink, is_line_buffered: bool) -> Output {
@@ -63,7 +77,7 @@ impl Output {
             self.write_bytes(&self.encoding.encode(text).ok_or(Error::Representation(Limit::Character))?)?;
         }
         text.chars().for_each(|c| self.position.pass(c));
-        if self.is_line_buffered && text.contains('\n') { self.flush() } else { Ok(()) }
+        if self.buffering == Buffering::Line && text.contains('\n') { self.flush() } else { Ok(()) }
     }
 
     pub(super) fn write_byte(&mut self, byte: u8) -> Result<()> {
@@ -79,7 +93,7 @@ impl Output {
             Destination::File(file) => file.write_all(bytes).map_err(system_error)?,
             Destination::Memory(text) => text.extend(bytes.iter().copied().map(char::from)),
         }
-        Ok(())
+        if self.buffering == Buffering::None { self.flush() } else { Ok(()) }
     }
 
     pub(super) fn flush(&mut self) -> Result<()> {

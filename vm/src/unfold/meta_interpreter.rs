@@ -16,6 +16,7 @@ use super::rule_cache::{
 use super::sharing::{self, Lookup};
 use super::trace::{Event, trace};
 use super::{Unfolding, cell_record, round_robin};
+use crate::database::strip_module;
 use crate::machine::{ChoicePoint, Machine, Next};
 
 cell_record! {
@@ -57,7 +58,8 @@ impl Rest {
 /// `mip(+Goal, +Rules)`.
 pub fn mip(m: &mut Machine) -> Result<Next> {
     let [goal, rules] = m.args();
-    start(m, goal, rules, atom::USER.cell(), atom::FAIL.cell(), Cell::count(0), true)
+    let (goal, module) = strip_module(&m.heap, goal, atom::USER);
+    start(m, goal, rules, module.cell(), atom::FAIL.cell(), Cell::count(0), true)
 }
 
 /// `mip(+Goal, +Rules, -Continuation)`. The continuation is `true`, or the goals that are left. An `After`
@@ -74,7 +76,8 @@ pub fn mip_with_continuation(m: &mut Machine) -> Result<Next> {
         m.unify(continuation, goals).map(Next::from)
     };
     m.then(close, [goals, continuation])?;
-    start(m, goal, rules, atom::USER.cell(), rest, Cell::count(0), true)
+    let (goal, module) = strip_module(&m.heap, goal, atom::USER);
+    start(m, goal, rules, module.cell(), rest, Cell::count(0), true)
 }
 
 /// `is_rest_pure` tells whether what happens to a goal after the last rule is pure.

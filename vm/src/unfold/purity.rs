@@ -26,9 +26,13 @@ pub fn is_pure_predicate(m: &mut Machine, id: PredicateId) -> Result<bool> {
     are_pure(m, vec![id])
 }
 
-/// Whether this is the library's `must_be/2`. It is pure, though it calls its tests as terms.
+/// Whether this is the library's `must_be/2`. It is pure, though it calls its tests as terms, unless the
+/// program adds tests of its own.
 pub fn is_must_be(m: &Machine, id: PredicateId) -> bool {
-    m.db[id].module == atom::SYSTEM && m.atoms.name(m.db[id].functor().name()) == "must_be"
+    let hook = || m.db.local(atom::ERROR, Functor::new(m.atoms.find("has_type")?, 2));
+    m.db[id].module == atom::SYSTEM
+        && m.atoms.name(m.db[id].functor().name()) == "must_be"
+        && hook().is_none()
 }
 
 fn are_pure(m: &mut Machine, mut waiting: Vec<PredicateId>) -> Result<bool> {

@@ -11,7 +11,7 @@ use super::purity::is_pure_predicate;
 use super::rule::{Survey, items};
 use super::rule_cache::are_pure_rules;
 use super::{cell_record, meta_interpreter, unfolder};
-use crate::database::Kind;
+use crate::database::{Kind, strip_module};
 use crate::machine::{Machine, Next};
 
 cell_record! {
@@ -41,7 +41,8 @@ pub fn umr(m: &mut Machine) -> Result<Next> {
     let is_marker =
         |item: &Cell| matches!(m.heap.view(*item), View::Compound(name, [_]) if m.atoms.name(name) == "goal");
     let lists: Vec<Cell> = items(&m.heap, lists)?.into_iter().filter(|item| !is_marker(item)).collect();
-    start(m, goal, &lists, [atom::USER.cell(), atom::SIMP_UNF.cell()], None, NO_RETREAT)
+    let (goal, module) = strip_module(&m.heap, goal, atom::USER);
+    start(m, goal, &lists, [module.cell(), atom::SIMP_UNF.cell()], None, NO_RETREAT)
 }
 
 pub(super) fn start(

@@ -6,6 +6,7 @@ use super::cell_record;
 use super::rule::{Rule, Survey};
 use super::rule_cache::{instantiate, matches_in_place, run_guard};
 use super::trace::{Event, trace};
+use crate::database::strip_module;
 use crate::machine::{ChoicePoint, Machine, Next};
 
 cell_record! {
@@ -33,9 +34,10 @@ const GIVEN: Cell = Cell::NIL;
 /// `unf(+Goal, +Rules, -Unfolded)`.
 pub fn unf(m: &mut Machine) -> Result<Next> {
     let [goal, rules, result] = m.args();
+    let (goal, module) = strip_module(&m.heap, goal, atom::USER);
     m.callable(goal)?;
     Survey::of(&m.heap, rules)?;
-    extend(m, goal, rules, [atom::USER.cell(), atom::SIMP_UNF.cell()], result, false)
+    extend(m, goal, rules, [module.cell(), atom::SIMP_UNF.cell()], result, false)
 }
 
 /// The same on well-formed rules. Keeping the last unfolding saves a later round its cost.

@@ -258,3 +258,10 @@ fn every_example_prints_what_it_promises() {
         assert_eq!(printed, (0, format!("{}\n", line("%  ==> ")), String::new()));
     }
 }
+
+#[test]
+fn quiet_leaves_out_informational_messages() {
+    let goal = "print_message(informational, format(hello, [])), halt";
+    assert_eq!(run(&["-g", goal]), (0, String::new(), "% hello\n".into()));
+    assert_eq!(run(&["-q", "--iso", "-g", goal]), (0, String::new(), String::new()));
+}

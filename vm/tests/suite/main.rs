@@ -2,6 +2,7 @@
 
 mod api;
 mod bytecode;
+mod callers;
 mod cases;
 mod check;
 #[cfg(feature = "cli")]
@@ -17,6 +18,7 @@ mod recursions;
 mod reference;
 mod release;
 mod resources;
+mod settings;
 mod sources;
 mod streams;
 #[cfg(feature = "cli")]

@@ -79,7 +79,7 @@ pub fn tell_error(error: &Error) {
     }
 }
 
-fn takes_colour(stream: &impl IsTerminal) -> bool {
+pub fn takes_colour(stream: &impl IsTerminal) -> bool {
     let variable = |name| std::env::var_os(name).unwrap_or_default();
     stream.is_terminal() && variable("NO_COLOR").is_empty() && variable("TERM") != "dumb"
 }

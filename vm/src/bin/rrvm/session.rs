@@ -9,7 +9,7 @@ use std::sync::atomic::{AtomicU8, Ordering};
 use rrvm::{Diagnostic, Engine, Error, Layout, Severity};
 
 use crate::arguments::{Arguments, Command, Disasm};
-use crate::console::{Output, tell, tell_diagnostic, tell_error};
+use crate::console::{Output, takes_colour, tell, tell_diagnostic, tell_error};
 use crate::{json, stats, top_level};
 
 const SUCCESS: u8 = 0;
@@ -110,6 +110,12 @@ impl Session<'_> {
     fn run(&mut self) -> Result<(), Error> {
         let Arguments { without_main, goals, query, top_level, quiet, .. } = self.arguments;
         self.engine.run("'$hold_main'")?;
+        let has_colour = !self.arguments.json && takes_colour(&io::stdout());
+        for (flag, _) in
+            [("verbose, silent", *quiet), ("color_term, true", has_colour)].iter().filter(|it| it.1)
+        {
+            self.engine.run(&format!("create_prolog_flag({flag}, [])"))?;
+        }
         for file in self.arguments.files() {
             self.load(file)?;
         }

@@ -1,4 +1,6 @@
 //! `format/1,2,3`. The directives are interpreted here; `columns` pads and `numbers` spells.
+//!
+//! The caller's module comes with the template. With the arguments it would be taken for one of them.
 
 mod columns;
 mod numbers;
@@ -8,7 +10,7 @@ use std::str::Chars;
 
 use rrvm_runtime::arith::Number;
 use rrvm_runtime::error::{Domain, Object};
-use rrvm_runtime::{Cell, Error, Result, atom};
+use rrvm_runtime::{Atom, Cell, Error, Result, atom};
 
 use self::columns::Columns;
 use super::io::{Named, names_stream, put_text, stream_term, text_output};
@@ -16,6 +18,8 @@ use super::output::{Style, append_styled, has_portray};
 use super::text::{
     as_code, atomic_text, char_atom, decimal, expect_proper_text, expect_target, unify_target,
 };
+use super::write_options::Settings;
+use crate::database::strip_module;
 use crate::machine::{Machine, Next, Registry};
 use crate::streams::Direction;
 
@@ -32,7 +36,6 @@ pub fn declare(registry: &mut Registry) {
 /// How the directives that call the program are served. A first pass collects their goals. If there are
 /// any, its text is dropped, Prolog runs them, and a second pass puts in what they wrote.
 enum Calls {
-    Refused,
     Wanted(Vec<Cell>),
     Made(std::vec::IntoIter<Cell>),
 }
@@ -45,7 +48,7 @@ fn format(m: &mut Machine, to: Named, template: Cell, args: Cell, texts: Option<
         None => Calls::Wanted(Vec::new()),
     };
     let (mut text, column) = (String::new(), stream.map_or(0, |id| m.streams[id].position().column));
-    let rendered = render_calling(m, &mut text, column, template, args, &mut calls);
+    let rendered = render(m, &mut text, column, template, args, &mut calls);
     if let Calls::Wanted(goals) = calls
         && !goals.is_empty()
     {
@@ -61,12 +64,8 @@ fn format(m: &mut Machine, to: Named, template: Cell, args: Cell, texts: Option<
     target.map_or(Ok(true), |target| unify_target(m, target, &text)).map(Next::from)
 }
 
-/// Appends what `format/2` writes to a stream that stands at `column`. It never calls the program.
-pub fn render(m: &mut Machine, out: &mut String, column: usize, template: Cell, args: Cell) -> Result<()> {
-    render_calling(m, out, column, template, args, &mut Calls::Refused)
-}
-
-fn render_calling(
+/// Appends what `format/2` writes to a stream that stands at `column`.
+fn render(
     m: &mut Machine,
     out: &mut String,
     column: usize,
@@ -74,15 +73,17 @@ fn render_calling(
     args: Cell,
     calls: &mut Calls,
 ) -> Result<()> {
+    let (template, module) = strip_module(&m.heap, template, atom::USER);
     let template = expect_proper_text(m, template)?;
     let args = m.heap.list_items(args).unwrap_or_else(|_| vec![m.heap.deref(args)]).into_iter();
     let columns = Columns::new(out.len(), column);
-    Formatter { m: m, template: template.chars().peekable(), args, out, columns, calls }.run()
+    Formatter { m, template: template.chars().peekable(), module, args, out, columns, calls }.run()
 }
 
 struct Formatter<'f> {
     m: &'f mut Machine,
     template: Peekable<Chars<'f>>,
+    module: Atom,
     args: std::vec::IntoIter<Cell>,
     out: &'f mut String,
     columns: Columns,
@@ -146,20 +147,23 @@ impl Formatter<'_> {
             'w' => self.term(Style::Plain)?,
             '@' => {
                 let goal = self.argument()?;
-                self.call(goal)?;
+                self.call(self.module, goal)?;
             }
-            'p' if !matches!(self.calls, Calls::Refused) && has_portray(self.m) => {
+            'p' if has_portray(self.m) => {
                 let term = self.argument()?;
-                self.m.heap.reserve(5)?;
-                let parts = [atom::SYSTEM.cell(), self.m.term("print", &[term])];
-                let goal = self.m.heap.compound(atom::COLON, &parts);
-                self.call(goal)?;
+                let goal = self.m.term("print", &[term]);
+                self.call(atom::SYSTEM, goal)?;
             }
             'q' | 'p' => self.term(Style::Quoted)?,
             'k' => self.term(Style::Canonical)?,
             'W' => {
                 let (term, options) = (self.argument()?, self.argument()?);
-                append_styled(self.m, self.out, term, Style::Options(options))?;
+                let settings = Settings::new(self.m, options, self.module)?;
+                if settings.hook.is_none() {
+                    return settings.append(self.m, self.out, term);
+                }
+                let goal = self.m.term("write_term", &[term, options]);
+                self.call(self.module, goal)?;
             }
             'a' | 's' => {
                 let argument = self.argument()?;
@@ -208,14 +212,14 @@ impl Formatter<'_> {
         append_styled(self.m, self.out, term, style)
     }
 
-    fn call(&mut self, goal: Cell) -> Result<()> {
+    fn call(&mut self, module: Atom, goal: Cell) -> Result<()> {
+        self.m.heap.reserve(16)?;
         match self.calls {
-            Calls::Wanted(goals) => goals.push(goal),
+            Calls::Wanted(goals) => goals.push(self.m.heap.compound(atom::COLON, &[module.cell(), goal])),
             Calls::Made(texts) => {
                 let text = texts.next().unwrap_or(Cell::NIL);
                 self.out.push_str(&expect_proper_text(self.m, text)?);
             }
-            Calls::Refused => return self.refuse("no goal can be called here"),
         }
         Ok(())
     }

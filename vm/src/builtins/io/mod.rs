@@ -152,7 +152,7 @@ fn input(m: &mut Machine, id: StreamId) -> &mut Input {
 
 /// Gives the name and the value of each option to `take`, which is false for one that it does not know.
 /// The standard refuses those, and has the one error `domain` for every fault in an option.
-fn each_option(
+pub(super) fn each_option(
     m: &Machine,
     list: Cell,
     domain: Domain,

@@ -8,9 +8,10 @@ use rrvm_runtime::{Cell, Error, Result, View, atom};
 use super::files::{expect_path, file_error};
 use super::{Named, as_stream, directed_stream, each_option, expect_stream, stream_term};
 use crate::builtins::flags::named;
+use crate::builtins::messages::warn_of_options;
 use crate::machine::{Machine, Registry};
 use crate::streams::Direction::{self, Input, Output};
-use crate::streams::{Encoding, EofAction, Mode, Opening, Stream, StreamId};
+use crate::streams::{Buffering, Device, Encoding, EofAction, Mode, Opening, Stream, StreamId};
 
 pub fn declare(registry: &mut Registry) {
     registry.effect("open", |m, [file, mode, stream]| open(m, [file, mode, stream, Cell::NIL])).core();
@@ -37,6 +38,9 @@ pub fn declare(registry: &mut Registry) {
 /// The values of the `type` option, and whether each is binary.
 pub const TYPES: &[(&str, bool)] = &[("text", false), ("binary", true)];
 
+/// The values of the `newline` option, and whether each has a carriage return before the line feed.
+const NEWLINES: &[(&str, Option<bool>)] = &[("posix", Some(false)), ("dos", Some(true)), ("detect", None)];
+
 fn defaults(m: &Machine, mode: Mode) -> Opening {
     Opening::new(mode, if m.is_iso() { EofAction::Error } else { EofAction::EofCode })
 }
@@ -49,7 +53,7 @@ fn open(m: &mut Machine, [file, mode, result, options]: [Cell; 4]) -> Result<boo
     if m.is_iso() && opening.mode == Mode::Update {
         return Error::Domain(Domain::IoMode, mode).into();
     }
-    let mut aliases = Vec::new();
+    let (mut aliases, mut ignored, mut buffering, mut is_dos) = (Vec::new(), Vec::new(), None, None);
     each_option(m, options, Domain::StreamOption, |name, value| {
         match name {
             "type" => opening.is_binary = named(m, TYPES, value, Domain::Type)?,
@@ -58,6 +62,12 @@ fn open(m: &mut Machine, [file, mode, result, options]: [Cell; 4]) -> Result<boo
             "reposition" => opening.reposition = Some(m.expect_bool(value)?),
             "encoding" => opening.encoding = Some(named(m, Encoding::NAMES, value, Domain::Encoding)?),
             "bom" => opening.bom = Some(m.expect_bool(value)?),
+            _ if m.is_iso() => return Ok(false),
+            "buffer" => buffering = Some(named(m, Buffering::NAMES, value, Domain::Buffer)?),
+            "newline" => is_dos = named(m, NEWLINES, value, Domain::StreamOption)?,
+            "lock" if m.show(value) != "none" => ignored.push("lock"),
+            "create" if m.show(value) != "[default]" => ignored.push("create"),
+            "locale" => ignored.push("locale"),
             _ => return Ok(false),
         }
         Ok(true)
@@ -70,7 +80,15 @@ fn open(m: &mut Machine, [file, mode, result, options]: [Cell; 4]) -> Result<boo
     if let Some(taken) = aliases.iter().find(|&&alias| m.streams.by_alias(m.atoms.name(alias)).is_some()) {
         return refuse_option(m, "alias", taken.cell());
     }
-    let stream = open_file(m, file, &opening)?;
+    let mut stream = open_file(m, file, &opening)?;
+    match &mut stream.device {
+        Device::Input(input) => input.joins_crlf = is_dos.unwrap_or(input.joins_crlf),
+        Device::Output(output) => {
+            output.buffering = buffering.unwrap_or(output.buffering);
+            ignored.extend((is_dos == Some(true)).then_some("newline(dos)"));
+        }
+    }
+    warn_of_options(m, &ignored, "open/4");
     if opening.reposition == Some(true) && !stream.can_reposition {
         return refuse_option(m, "reposition", Cell::TRUE);
     }

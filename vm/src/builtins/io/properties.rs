@@ -7,7 +7,7 @@ use super::open::{TYPES, expect_stream_term};
 use super::{Named, Unit, directed_stream, expect_stream, input, show_prompt, stream_term};
 use crate::builtins::flags::{name_of, named};
 use crate::machine::{Machine, Next, Registry};
-use crate::streams::{Device, Direction, Encoding, EofAction, Mode, Position, StreamId};
+use crate::streams::{Buffering, Device, Direction, Encoding, EofAction, Mode, Position, StreamId};
 
 pub fn declare(registry: &mut Registry) {
     registry.control("stream_property", 2, stream_property).core();
@@ -127,7 +127,6 @@ fn at_end_of_stream(m: &mut Machine, stream: Named) -> Result<bool> {
 }
 
 fn set_stream(m: &mut Machine, [stream, attribute]: [Cell; 2]) -> Result<bool> {
-    const BUFFERS: &[(&str, bool)] = &[("full", false), ("line", true), ("false", true)];
     let id = expect_stream(m, stream)?;
     let (name, value) = match m.heap.view(attribute) {
         View::Var(_) => return Error::Instantiation.into(),
@@ -156,9 +155,9 @@ fn set_stream(m: &mut Machine, [stream, attribute]: [Cell; 2]) -> Result<bool> {
             }
         }
         "buffer" => {
-            let is_eager = named(m, BUFFERS, value, Domain::Buffer)?;
+            let buffering = named(m, Buffering::NAMES, value, Domain::Buffer)?;
             if let Device::Output(output) = &mut m.streams[id].device {
-                output.is_line_buffered = is_eager;
+                output.buffering = buffering;
             }
         }
         _ => return Error::Domain(Domain::StreamAttribute, attribute).into(),

@@ -1,18 +1,20 @@
 //! Reading terms from a stream, and the table of character conversions that applies to it.
 
 use rrvm_runtime::error::{Domain, Limit, Type};
-use rrvm_runtime::syntax::{Fault, Parsed, ReadOptions, Variable};
+use rrvm_runtime::syntax::{Fault, Outline, Parsed, Quotes, ReadOptions, Variable, comments};
 use rrvm_runtime::{Cell, Error, Result, atom};
 
 use super::properties::position_term;
 use super::{Named, Unit, each_option, input, input_stream, stream_term};
 use crate::builtins::conversions::syntax_error;
 use crate::builtins::flags::{QUOTES, named};
+use crate::builtins::messages::warn_of_options;
+use crate::builtins::operators::has_current_syntax;
 use crate::builtins::text::{as_char, char_atom, expect_any_char, expect_char, expect_text};
 use crate::diagnostic::Severity;
-use crate::load::report_here;
+use crate::load::{describe_singletons, report_here};
 use crate::machine::{Machine, Next, Registry};
-use crate::streams::{Conversions, Position, StreamId};
+use crate::streams::{Conversions, Encoding, Position, StreamId};
 
 pub fn declare(registry: &mut Registry) {
     registry.effect("read", |m, [term]| read_term(m, None, term, Cell::NIL)).core();
@@ -31,6 +33,9 @@ enum Report {
     Names,
     Singletons,
     Position,
+    Subterms,
+    Comments,
+    QuasiQuotations,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -47,21 +52,63 @@ struct Request {
     options: ReadOptions,
     reports: Vec<(Report, Cell)>,
     on_fault: OnFault,
+    warns_of_singletons: bool,
+    /// Whether `@(Template, Bindings)` stands for the template with those bindings.
+    has_cycles: bool,
+}
+
+/// A text that has been read, and where in its stream it began.
+struct Passage<'t> {
+    text: &'t str,
+    origin: Position,
+    encoding: Encoding,
+}
+
+impl Passage<'_> {
+    /// The position of each of the offsets, which must ascend.
+    fn positions(&self, offsets: impl IntoIterator<Item = usize>) -> impl Iterator<Item = Position> {
+        let (mut at, mut passed) = (self.origin, 0);
+        offsets.into_iter().map(move |offset| {
+            let between = &self.text[std::mem::replace(&mut passed, offset)..offset];
+            between.chars().for_each(|c| at.pass(c));
+            at.bytes += self.encoding.encode(between).map_or(between.len(), |bytes| bytes.len());
+            at
+        })
+    }
 }
 
 impl Request {
-    fn new(m: &Machine, list: Cell) -> Result<Request> {
+    fn new(m: &mut Machine, list: Cell) -> Result<Request> {
         use OnFault::{Fail, Quiet, Raise, Skip};
         const ON_FAULT: &[(&str, OnFault)] =
             &[("error", Raise), ("fail", Fail), ("quiet", Quiet), ("dec10", Skip)];
         let (mut options, mut reports, mut on_fault) = (m.flags.read, Vec::new(), Raise);
+        let (mut warns_of_singletons, mut has_cycles, mut ignored) = (false, false, None);
         each_option(m, list, Domain::ReadOption, |name, value| {
             match name {
                 "variables" => reports.push((Report::Variables, value)),
                 "variable_names" => reports.push((Report::Names, value)),
+                "singletons"
+                    if !m.is_iso() && value.as_atom().is_some_and(|it| m.atoms.name(it) == "warning") =>
+                {
+                    warns_of_singletons = true
+                }
                 "singletons" => reports.push((Report::Singletons, value)),
                 _ if m.is_iso() => return Ok(false),
                 "term_position" => reports.push((Report::Position, value)),
+                "subterm_positions" => {
+                    options.positions = true;
+                    reports.push((Report::Subterms, value));
+                }
+                "comments" => reports.push((Report::Comments, value)),
+                "quasi_quotations" => reports.push((Report::QuasiQuotations, value)),
+                "var_prefix" => options.var_prefix = m.expect_bool(value)?,
+                "character_escapes" => options.character_escapes = m.expect_bool(value)?,
+                "backquoted_string" if m.expect_bool(value)? => options.back_quotes = Quotes::String,
+                "cycles" => has_cycles = m.expect_bool(value)?,
+                // A list cell is '.'/2 in any case.
+                "dotlists" => _ = m.expect_bool(value)?,
+                "module" if !has_current_syntax(m, value) => ignored = Some("module"),
                 "double_quotes" => options.double_quotes = named(m, QUOTES, value, Domain::DoubleQuotes)?,
                 "back_quotes" => options.back_quotes = named(m, QUOTES, value, Domain::BackQuotes)?,
                 "syntax_errors" => on_fault = named(m, ON_FAULT, value, Domain::SyntaxErrors)?,
@@ -69,15 +116,33 @@ impl Request {
             }
             Ok(true)
         })?;
-        Ok(Request { options, reports, on_fault })
+        warn_of_options(m, ignored.as_slice(), "read_term/2");
+        Ok(Request { options, reports, on_fault, warns_of_singletons, has_cycles })
     }
 
     /// Gives the program a term that began at `start`, or else the end of the file.
-    fn answer(&self, m: &mut Machine, result: Cell, found: Option<Parsed>, start: Position) -> Result<bool> {
-        let end = || (atom::END_OF_FILE.cell(), Vec::new());
-        let (term, variables) = found.map_or_else(end, |found| (found.term, found.variables));
+    fn answer(
+        &self,
+        m: &mut Machine,
+        result: Cell,
+        found: Option<Parsed>,
+        start: Position,
+        passage: Passage,
+    ) -> Result<bool> {
+        let length = passage.text.len();
+        let end = || (atom::END_OF_FILE.cell(), Vec::new(), Outline::token(length..length));
+        let (mut term, variables, outline) = found.map_or_else(end, |it| (it.term, it.variables, it.outline));
+        if self.warns_of_singletons
+            && let Some((message, _)) = describe_singletons(&variables)
+        {
+            report_here(m, Severity::Warning, message);
+        }
+        let mut pairs = Vec::new();
+        if self.has_cycles {
+            term = take_cycles(m, term, &mut pairs)?;
+        }
         // All reports are made before any unification can bind a variable of the term.
-        let mut pairs = vec![(result, term)];
+        pairs.push((result, term));
         for &(report, wanted) in &self.reports {
             let value = match report {
                 Report::Variables => {
@@ -87,11 +152,41 @@ impl Request {
                 Report::Names => bindings(m, variables.iter())?,
                 Report::Singletons => bindings(m, variables.iter().filter(|named| named.occurrences == 1))?,
                 Report::Position => position_term(m, start),
+                Report::Subterms => {
+                    outline.to_term(passage.text, passage.origin.chars, &mut m.state.heap, &mut m.atoms)?
+                }
+                Report::Comments => comment_list(m, &passage, self.options)?,
+                Report::QuasiQuotations => Cell::NIL,
             };
             pairs.push((wanted, value));
         }
         Ok(pairs.into_iter().all(|(wanted, value)| m.heap.unify(wanted, value)))
     }
+}
+
+/// The template of `@(Template, Bindings)`, whose bindings it adds to `pairs`. Any other term stays.
+fn take_cycles(m: &mut Machine, term: Cell, pairs: &mut Vec<(Cell, Cell)>) -> Result<Cell> {
+    let at = m.atom("@");
+    let Some([template, bindings]) = m.heap.unpack(term, at) else { return Ok(term) };
+    for binding in m.heap.list_items(bindings)? {
+        let Some([variable, value]) = m.heap.unpack(binding, atom::UNIFY) else {
+            return m.wrong_type(Type::VariableAssignment, binding);
+        };
+        pairs.push((variable, value));
+    }
+    Ok(template)
+}
+
+/// The list of `Position-Comment`.
+fn comment_list(m: &mut Machine, passage: &Passage, options: ReadOptions) -> Result<Cell> {
+    let (found, mut pairs) = (comments(passage.text, options), Vec::new());
+    for (bytes, at) in found.iter().zip(passage.positions(found.iter().map(|bytes| bytes.start))) {
+        m.heap.admit(bytes.len())?;
+        m.heap.reserve(16)?;
+        let parts = [position_term(m, at), m.heap.string(&passage.text[bytes.clone()])];
+        pairs.push(m.heap.compound(atom::MINUS, &parts));
+    }
+    m.heap.list(&pairs)
 }
 
 fn bindings<'t>(m: &mut Machine, variables: impl Iterator<Item = &'t Variable<'t>>) -> Result<Cell> {
@@ -111,7 +206,7 @@ fn read_term(m: &mut Machine, from: Named, result: Cell, options: Cell) -> Resul
     let request = Request::new(m, options)?;
     loop {
         let id = input_stream(m, from, Unit::Text)?;
-        let (text, mut end) = (peek_clause(m, id)?, 0);
+        let (text, mut end) = (peek_clause(m, id, request.options)?, 0);
         let found = m.reader.read(&text, &mut end, &mut m.state.heap, &mut m.atoms, &m.ops, request.options);
         // The layout character after the full stop stays in the stream.
         let clause = text[..end].trim_end();
@@ -122,12 +217,13 @@ fn read_term(m: &mut Machine, from: Named, result: Cell, options: Cell) -> Resul
         };
         let (before, rest) = used.split_at(used.floor_char_boundary(offset));
         let input = input(m, id);
+        let passage = Passage { text: used, origin: input.position, encoding: input.encoding };
         before.chars().try_for_each(|_| input.get_char().map(drop))?;
         let at = input.position;
         rest.chars().try_for_each(|_| input.get_char().map(drop))?;
         input.is_past_end = matches!(found, Ok(None));
         let fault = match found {
-            Ok(found) => return request.answer(m, result, found, at),
+            Ok(found) => return request.answer(m, result, found, at, passage),
             Err(error) => error.fault,
         };
         match request.on_fault {
@@ -146,11 +242,11 @@ fn read_term(m: &mut Machine, from: Named, result: Cell, options: Cell) -> Resul
     }
 }
 
-fn peek_clause(m: &mut Machine, id: StreamId) -> Result<String> {
-    let (dialect, room) = (m.options.dialect, m.heap.room());
+fn peek_clause(m: &mut Machine, id: StreamId, options: ReadOptions) -> Result<String> {
+    let room = m.heap.room();
     let (table, idle) = (std::mem::take(&mut m.streams.conversions), Conversions::new());
     let in_force = if m.flags.char_conversion { &table } else { &idle };
-    let text = input(m, id).peek_clause(dialect, in_force, room);
+    let text = input(m, id).peek_clause(options, in_force, room);
     m.streams.conversions = table;
     text
 }
@@ -169,13 +265,17 @@ fn read_term_from_atom(m: &mut Machine, [text, result, options]: [Cell; 3]) -> R
     let options = ReadOptions { end_optional: true, ..request.options };
     match m.reader.read(&text, &mut 0, &mut m.state.heap, &mut m.atoms, &m.ops, options) {
         Ok(found) => {
-            let before = found.as_ref().map_or(&*text, |found| &text[..found.start]);
-            let mut at = Position { bytes: before.len(), ..Position::default() };
-            before.chars().for_each(|c| at.pass(c));
-            request.answer(m, result, found, at)
+            let passage = Passage { text: &text, origin: Position::default(), encoding: Encoding::Utf8 };
+            let start = passage.positions([found.as_ref().map_or(text.len(), |found| found.start)]).last();
+            request.answer(m, result, found, start.unwrap_or_default(), passage)
         }
         Err(error) if request.on_fault == OnFault::Raise => syntax_error(error).into(),
-        Err(_) => Ok(false),
+        Err(error) => {
+            if request.on_fault != OnFault::Quiet {
+                report_here(m, Severity::Warning, format!("syntax error: {}", error.fault));
+            }
+            Ok(false)
+        }
     }
 }
 

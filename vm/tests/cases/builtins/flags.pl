@@ -20,6 +20,12 @@
 %= set_prolog_flag(colour,red), set_prolog_flag(colour,blue), current_prolog_flag(colour,R) ==> [blue]
 %= set_prolog_flag(argv,[a,b]), current_prolog_flag(argv,R) ==> [[a,b]]
 %= current_prolog_flag(stack_limit,L), N is 8*L, set_prolog_flag(stack_limit,N), set_prolog_stack(global,limit(N)), current_prolog_flag(stack_limit,L), R = same ==> [same]
+%= set_prolog_flag(stack_limit,50000000), current_prolog_flag(stack_limit,R) ==> [50000000]
+%= create_prolog_flag(size,1,[access(read_only)]), set_prolog_flag(size,2) ==> permission_error(modify,flag,size)
+%= create_prolog_flag(size,1,[access(read_only)]), create_prolog_flag(size,2,[]), create_prolog_flag(size,3,[keep(true)]), current_prolog_flag(size,R) ==> [2]
+%= create_prolog_flag(size,1,[type(integer)]), set_prolog_flag(size,big) ==> type_error(integer,big)
+%= member(T-V,[boolean-on,float-1,term-f(x)]), create_prolog_flag(f,V,[type(T)]), current_prolog_flag(f,R) ==> [true,1.0,f(x)]
+%= dynamic(p/1 as (multifile,incremental)), member(R,[(dynamic),(multifile),(discontiguous)]), predicate_property(p(_),R) ==> [dynamic,multifile]
 %= set_prolog_flag(stack_limit,much) ==> type_error(integer,much)
 %= member(F,[version,encoding,prefer_rationals]), current_prolog_flag(F,R) ==> [90004,utf8,false]
 %= set_prolog_flag(bounded,true) ==> permission_error(modify,flag,bounded)
