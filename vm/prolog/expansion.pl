@@ -119,8 +119,7 @@ expand_goal(Goal, Expanded) :-
     ).
 
 '$argument_kinds'(Goal, Module, Kinds) :-
-    (   functor(Goal, Name, 2),
-        memberchk(Name, [',', ;, ->, *->])
+    (   '$is_connective'(Goal)
     ->  Kinds = [0, 0]
     ;   '$meta_arguments'(Module, Goal, Home, Declared),
         (   Home == system,

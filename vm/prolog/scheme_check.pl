@@ -178,7 +178,7 @@
 
 % With the rules as they were given. Calls side by side are remembered, or Fibonacci would be out of reach.
 '$solve'(Depth, Goal) :-
-    ( Depth > 0 -> Less is Depth - 1 ; throw('$too_deep') ),
+    ( Depth > 0 -> Less is Depth - 1 ; throw(scheme_check(too_deep)) ),
     user:'$context'(context(_, _, Rules, Rest)),
     (   member(Rule, Rules), '$enter'(Rule, Goal, Before, Calls, After)
     ->  ( Calls = (_, _) -> Solver = '$solve_once'(Less) ; Solver = '$solve'(Less) ),
@@ -205,7 +205,7 @@
 '$outcome'(Goal, Way, Outcome) :-
     catch(( '$answers'(Goal, Way, Answers), Outcome = answers(Answers) ), Ball, '$raised'(Ball, Outcome)).
 
-'$raised'('$too_deep', endless) :- !.
+'$raised'(scheme_check(too_deep), endless) :- !.
 '$raised'(error(resource_error(_), _), endless) :- !.
 '$raised'(error(Formal, _), raises(Formal)) :- !.
 '$raised'(Ball, raises(Ball)).

@@ -7,12 +7,14 @@
 mod access;
 mod arithmetic;
 mod assembler;
+mod atoms;
 mod clause;
 mod code;
 mod disassemble;
 mod filters;
 mod homes;
 mod instr;
+mod live;
 mod profile;
 mod select;
 mod terms;
@@ -34,6 +36,7 @@ pub use instr::{
     BuiltinId, Cases, Expr, ExprOp, Instr, Native, Offset, Operand, Part, Pattern, PredicateId, Probe, Reg,
     key_of,
 };
+pub use live::{Liveness, Suspension};
 pub use profile::{Heat, Profile, Seen, Tier};
 
 /// The most arguments of a predicate.

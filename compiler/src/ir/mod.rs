@@ -4,14 +4,16 @@
 //! passes over it may recurse. Larger clauses are data rather than code, and the machine runs them from
 //! their terms.
 
+mod control;
 mod meta;
 mod primitive;
 mod read;
 mod var_set;
 
-use rrvm_runtime::term::Blob;
+use rrvm_runtime::term::{Blob, Mark, Marks};
 use rrvm_runtime::{Atom, Cell, Functor, Heap, atom};
 
+pub use control::Control;
 pub use meta::{MetaArgument, MetaSpec};
 pub use primitive::{Primitive, TypeTest};
 pub use read::Scope;
@@ -75,6 +77,16 @@ impl Term {
 
     pub fn contains(&self, var: Var) -> bool {
         self.as_var() == Some(var) || self.args().iter().any(|arg| arg.contains(var))
+    }
+}
+
+impl Mark for Term {
+    fn mark_atoms(&self, marks: &mut Marks) {
+        match self {
+            Term::Immediate(cell) => marks.keep(cell),
+            Term::Compound(functor, args) => marks.keep(&(functor, &args[..])),
+            Term::Var(_) | Term::Literal(_) => {}
+        }
     }
 }
 
@@ -164,6 +176,12 @@ impl Goal {
 
     pub fn as_primitive(&self) -> Option<(Primitive, &[Term])> {
         if let Goal::Call(call) = self { Some((call.primitive?, &call.args)) } else { None }
+    }
+}
+
+impl Mark for Goal {
+    fn mark_atoms(&self, marks: &mut Marks) {
+        self.each_call(&mut |call| marks.keep(&((call.module, call.functor), &call.args[..])));
     }
 }
 

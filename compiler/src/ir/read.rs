@@ -4,7 +4,7 @@ use hashbrown::HashMap;
 use rrvm_runtime::term::Blob;
 use rrvm_runtime::{Atom, Cell, Functor, Heap, View, atom};
 
-use super::{Call, Clause, Goal, Literal, MetaSpec, Primitive, Term, Var};
+use super::{Call, Clause, Control, Goal, Literal, MetaSpec, Primitive, Term, Var};
 use crate::bytecode::MAX_ARITY;
 
 /// What names mean where a clause stands.
@@ -106,37 +106,34 @@ impl Reader<'_> {
 
     fn goal(&mut self, cell: Cell, context: Context) -> Option<Goal> {
         let cell = self.heap.deref(cell);
-        self.nested(|this| match this.heap.view(cell) {
-            View::Var(_) => this.call(atom::CALL, &[cell], context),
-            View::Atom(atom::TRUE) => Some(Goal::TRUE),
-            View::Atom(atom::FAIL | atom::FALSE) => Some(Goal::Fail),
-            View::Atom(atom::CUT) => Some(Goal::Cut(context.level)),
-            View::Atom(name) => this.call(name, &[], context),
-            View::Compound(atom::COMMA, [_, _]) => {
-                Some(Goal::and([this.part(cell, 0, context)?, this.part(cell, 1, context)?]))
+        self.nested(|this| {
+            if cell.is_var() {
+                return this.call(atom::CALL, &[cell], context);
             }
-            View::Compound(atom::SEMICOLON, &[left, _]) => this.disjunction(cell, left, context),
-            View::Compound(atom::ARROW | atom::SOFT_ARROW, [_, _]) => {
-                this.conditional(cell, |_| Some(Goal::Fail), context)
+            let (functor, args) = (this.heap.functor(cell)?, this.heap.args(cell));
+            match Control::of(functor) {
+                Some(Control::True) => Some(Goal::TRUE),
+                Some(Control::Fail) => Some(Goal::Fail),
+                Some(Control::Cut) => Some(Goal::Cut(context.level)),
+                Some(Control::And) => {
+                    Some(Goal::and([this.part(cell, 0, context)?, this.part(cell, 1, context)?]))
+                }
+                Some(Control::Or) => this.disjunction(cell, args[0], context),
+                Some(Control::If | Control::SoftIf) => this.conditional(cell, |_| Some(Goal::Fail), context),
+                Some(Control::Qualified) => match this.heap.view(args[0]) {
+                    View::Atom(module) => this.part(cell, 1, Context { module, ..context }),
+                    _ => this.call(atom::CALL, &[cell], context),
+                },
+                _ => this.opened(cell, functor, context).or_else(|| this.call(functor.name(), args, context)),
             }
-            View::Compound(atom::COLON, &[module, _]) => match this.heap.view(module) {
-                View::Atom(module) => this.part(cell, 1, Context { module, ..context }),
-                _ => this.call(atom::CALL, &[cell], context),
-            },
-            View::Compound(name, args) => {
-                this.meta_call(cell, name, args, context).or_else(|| this.call(name, args, context))
-            }
-            _ => None,
         })
     }
 
     fn disjunction(&mut self, cell: Cell, left: Cell, context: Context) -> Option<Goal> {
-        match self.heap.view(left) {
-            View::Compound(atom::ARROW | atom::SOFT_ARROW, [_, _]) => {
-                self.conditional(self.heap.deref(left), |this| this.part(cell, 1, context), context)
-            }
-            _ => Some(Goal::Or(Box::new([self.part(cell, 0, context)?, self.part(cell, 1, context)?]))),
+        if self.heap.functor(left).is_some_and(Control::is_conditional) {
+            return self.conditional(self.heap.deref(left), |this| this.part(cell, 1, context), context);
         }
+        Some(Goal::Or(Box::new([self.part(cell, 0, context)?, self.part(cell, 1, context)?])))
     }
 
     fn conditional(
@@ -156,14 +153,15 @@ impl Reader<'_> {
 
     /// Opens up the built-ins that only add control to a goal. `None` leaves the call as it is, so
     /// that a goal which is not callable raises its error when it runs.
-    fn meta_call(&mut self, cell: Cell, name: Atom, args: &[Cell], context: Context) -> Option<Goal> {
-        if self.scope.overrides(context.module, Functor::new(name, args.len())) {
+    fn opened(&mut self, cell: Cell, functor: Functor, context: Context) -> Option<Goal> {
+        let (name, args) = (functor.name(), self.heap.args(cell));
+        if self.scope.overrides(context.module, functor) {
             return None;
         }
         let commit = |goal, otherwise| Goal::If(Box::new([goal, Goal::TRUE, otherwise]));
-        Some(match (name, args) {
-            (atom::NOT_PROVABLE | atom::NOT, [_]) => Goal::negation(self.opaque(cell, 0, context)?),
-            (atom::ARG, [_, _, _]) => {
+        Some(match (Control::of(functor), args) {
+            (Some(Control::Not), _) => Goal::negation(self.opaque(cell, 0, context)?),
+            (None, [_, _, _]) if name == atom::ARG => {
                 let Goal::Call(general) = self.call(name, args, context)? else { return None };
                 let (found, mut args) = (Term::Var(self.fresh()), general.args.clone());
                 let wanted = std::mem::replace(&mut args[2], found.clone());
@@ -177,13 +175,13 @@ impl Reader<'_> {
                     Goal::Call(general),
                 ]))
             }
-            (atom::ONCE, [_]) => commit(self.opaque(cell, 0, context)?, Goal::Fail),
-            (atom::IGNORE, [_]) => commit(self.opaque(cell, 0, context)?, Goal::TRUE),
-            (atom::FORALL, [_, _]) => {
+            (Some(Control::Once), _) => commit(self.opaque(cell, 0, context)?, Goal::Fail),
+            (Some(Control::Ignore), _) => commit(self.opaque(cell, 0, context)?, Goal::TRUE),
+            (Some(Control::Forall), _) => {
                 let (generator, test) = (self.opaque(cell, 0, context)?, self.opaque(cell, 1, context)?);
                 Goal::negation(Goal::and([generator, Goal::negation(test)]))
             }
-            (atom::FINDALL, &[template, _, list]) => {
+            (Some(Control::Findall), &[template, _, list]) => {
                 let system = Context { module: atom::SYSTEM, ..context };
                 let open = self.call(atom::BAG_OPEN, &[list], system)?;
                 let each = [

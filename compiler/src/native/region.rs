@@ -2,10 +2,8 @@
 
 use std::collections::BTreeSet;
 
-use hashbrown::{HashMap, HashSet};
-use smallvec::SmallVec;
-
-use crate::bytecode::{Access, Code, Instr, Offset};
+pub(super) use crate::bytecode::Liveness;
+use crate::bytecode::{Code, Instr, Offset};
 
 /// Beyond this size, a compilation would be a pause that people notice.
 const MAX_SIZE: usize = 6000;
@@ -18,28 +16,12 @@ pub struct Region<'a> {
     size: usize,
 }
 
-/// For each position, the registers that may be read from there on before they are written.
-pub(super) type Liveness = HashMap<usize, BTreeSet<i16>>;
-
 impl<'a> Region<'a> {
     /// `None` if it is too large to compile.
     pub fn of(code: &'a Code, landing: &Instr) -> Option<Region<'a>> {
-        let (mut order, mut size, mut entered) = (Vec::new(), 0, HashSet::new());
-        let mut waiting = vec![(code.position(landing), false)];
-        while let Some((at, is_finished)) = waiting.pop() {
-            if is_finished {
-                order.push(at);
-            } else if entered.insert(at) {
-                size += 1 + code.instrs()[at].accesses().len();
-                if size > MAX_SIZE {
-                    return None;
-                }
-                waiting.push((at, true));
-                waiting.extend(successors(code, at).into_iter().map(|next| (next, false)));
-            }
-        }
-        order.reverse();
-        Some(Region { code, order, size })
+        let order = code.reach(code.position(landing));
+        let size = order.iter().map(|&at| 1 + code.instrs()[at].accesses().len()).sum();
+        (size <= MAX_SIZE).then_some(Region { code, order, size })
     }
 
     /// The regions through which control normally enters the code.
@@ -68,29 +50,10 @@ impl<'a> Region<'a> {
     }
 
     pub(super) fn liveness(&self) -> Liveness {
-        let mut liveness = Liveness::with_capacity(self.order.len());
-        for &at in self.order.iter().rev() {
-            let mut live = BTreeSet::new();
-            for next in successors(self.code, at) {
-                live.extend(&liveness[&next]);
-            }
-            for access in self.code.instrs()[at].accesses().into_iter().rev() {
-                match access {
-                    Access::Read(reg) => live.insert(reg.0),
-                    Access::Write(reg) => live.remove(&reg.0),
-                };
-            }
-            liveness.insert(at, live);
-        }
-        liveness
+        self.code.liveness(&self.order, |_| BTreeSet::new())
     }
 }
 
 pub(super) fn target(at: usize, offset: Offset) -> usize {
     at.wrapping_add_signed(offset.0.into())
-}
-
-/// Where control can go from an instruction without passing through the stacks.
-fn successors(code: &Code, at: usize) -> SmallVec<[usize; 4]> {
-    code.instrs()[at].successors().into_iter().map(|offset| target(at, offset)).collect()
 }

@@ -14,7 +14,7 @@
 
 use super::state::{CodePtr, State, choice, frame};
 use crate::error::{Error, Result};
-use crate::term::{Cell, Functor, Heap, Tag};
+use crate::term::{Cell, Functor, Heap, Marks, Tag};
 
 /// Reports which slots of the current frame the code at a continuation may still read.
 pub type LiveSlots = fn(CodePtr, &mut dyn FnMut(usize));
@@ -166,12 +166,7 @@ impl State {
         self.heap.prune_blobs();
         let choices: Vec<usize> = self.choice_points().collect();
         self.spread_heap_floor(&choices);
-        let mut slots = Bitmap::new(self.frame.max(self.frame_floor));
-        self.for_each_continuation(|frame, continuation| {
-            live_slots(continuation, &mut |slot| {
-                slots.insert(frame - (frame::HEADER + 1 + slot));
-            });
-        });
+        let slots = self.live_words(live_slots);
 
         let mut marker = Marker { marks: Bitmap::new(self.heap.top), waiting: Vec::new() };
         self.map_roots(registers, extra, &choices, &slots, |heap, root| {
@@ -188,6 +183,27 @@ impl State {
         self.map_roots(registers, extra, &choices, &slots, |_, root| forwarding.cell(root));
         self.heap.slide(&forwarding);
         self.heap.boundary = Cell::pointer(Tag::Int, self.choice_word(self.choice, choice::HEAP)).bits();
+    }
+
+    /// Marks the atoms in the roots and on the whole heap, so this is best done just after a collection.
+    pub fn mark_atoms(&mut self, registers: usize, live_slots: LiveSlots, marks: &mut Marks) {
+        let (choices, slots): (Vec<usize>, _) = (self.choice_points().collect(), self.live_words(live_slots));
+        self.map_roots(registers, &mut [], &choices, &slots, |_, root| {
+            marks.keep(&root);
+            root
+        });
+        marks.keep_all(self.heap.scan());
+    }
+
+    /// The words of the frames that are live slots.
+    fn live_words(&self, live_slots: LiveSlots) -> Bitmap {
+        let mut words = Bitmap::new(self.frame.max(self.frame_floor));
+        self.for_each_continuation(|frame, continuation| {
+            live_slots(continuation, &mut |slot| {
+                words.insert(frame - (frame::HEADER + 1 + slot));
+            });
+        });
+        words
     }
 
     fn map_roots(

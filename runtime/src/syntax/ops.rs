@@ -1,7 +1,7 @@
 //! The operator table. It is indexed by atom, because the reader consults it for nearly every name.
 
 use crate::Dialect;
-use crate::term::{Atom, Atoms};
+use crate::term::{Atom, Atoms, Mark, Marks};
 use Specifier::{Fx, Fy, Xf, Xfx, Xfy, Yf, Yfx};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -149,5 +149,11 @@ impl Ops {
         (0..)
             .zip(&self.by_atom)
             .flat_map(|(index, entry)| entry.iter().flatten().map(move |&op| (Atom::from_index(index), op)))
+    }
+}
+
+impl Mark for Ops {
+    fn mark_atoms(&self, marks: &mut Marks) {
+        marks.keep_all(self.iter().map(|(name, _)| name));
     }
 }

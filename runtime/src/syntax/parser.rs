@@ -178,7 +178,9 @@ impl<'t, 'b, 'p, const POSITIONS: bool> Parser<'t, 'b, 'p, POSITIONS> {
         let start = self.lexer.start;
         let cell = match self.lexer.token {
             Token::Name | Token::QuotedName => {
-                let name = self.atoms.intern(self.lexer.content());
+                let text = self.lexer.content();
+                let name =
+                    if self.options.is_system { self.atoms.system(text) } else { self.atoms.intern(text) };
                 return self.name(name, start);
             }
             Token::Variable => self.variable()?,

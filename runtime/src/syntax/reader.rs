@@ -30,6 +30,8 @@ pub struct ReadOptions {
     pub end_optional: bool,
     /// Whether to fill [`Parsed::positions`] and [`Parsed::outline`].
     pub positions: bool,
+    /// Whether the text is the system's own, in which a name with a `$` is internal.
+    pub is_system: bool,
 }
 
 impl ReadOptions {
@@ -46,6 +48,7 @@ impl ReadOptions {
             character_escapes: true,
             end_optional: false,
             positions: false,
+            is_system: false,
         }
     }
 }

@@ -1,11 +1,19 @@
 //! Interned names. Each engine has its own table, which starts with the atoms that Rust code matches on.
+//!
+//! The names that the system writes with a `$` in front are *internal*: such an atom is not the one that the
+//! same text gives in a program, so no program can name an internal predicate.
 
 use std::hash::BuildHasher;
 use std::rc::Rc;
 
+use fixedbitset::FixedBitSet;
 use hashbrown::{DefaultHashBuilder, HashTable};
 
 use super::cell::{Cell, Functor};
+use super::marks::Marks;
+
+/// The names with a `$` that are data, which programs see and may write.
+const PUBLIC: [&str; 5] = ["$VAR", "$aborted", "$record", "$stream", "$stream_position"];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Atom(u32);
@@ -25,12 +33,23 @@ impl Atom {
     pub const fn cell(self) -> Cell {
         Functor::new(self, 0).cell()
     }
+
+    /// Only for the constants of this module.
+    pub const fn well_known_name(self) -> &'static str {
+        WELL_KNOWN[self.index()]
+    }
 }
 
 pub struct Atoms {
-    names: Vec<Rc<str>>,
-    /// Each with half of its name's hash, so that neither growing the table nor a miss reads a name.
+    /// `None` for a number that is free.
+    names: Vec<Option<Rc<str>>>,
+    /// Each with its [`Atoms::hash`], so that neither growing the table nor a miss reads a name.
     table: HashTable<(Atom, u32)>,
+    internal: FixedBitSet,
+    /// The lowest last, so that the numbers in use stay dense.
+    free: Vec<Atom>,
+    /// How many atoms, from the first, are never collected.
+    permanent: usize,
     hasher: DefaultHashBuilder,
     bytes: usize,
 }
@@ -40,11 +59,14 @@ impl Default for Atoms {
         let mut atoms = Atoms {
             names: Vec::with_capacity(1024),
             table: HashTable::with_capacity(1024),
+            internal: FixedBitSet::new(),
+            free: Vec::new(),
+            permanent: WELL_KNOWN.len(),
             hasher: DefaultHashBuilder::default(),
             bytes: 0,
         };
         for name in WELL_KNOWN {
-            atoms.intern(name);
+            atoms.system(name);
         }
         atoms
     }
@@ -54,11 +76,26 @@ impl Atoms {
     /// What the table and the allocator spend on an atom besides its text.
     const OVERHEAD: usize = 64;
 
+    /// The atom that this text is in a program.
+    #[inline]
     pub fn intern(&mut self, name: &str) -> Atom {
-        let hash = self.hasher.hash_one(name) as u32;
+        self.intern_as(name, false)
+    }
+
+    /// The atom that this text is in the system's own code.
+    pub fn system(&mut self, name: &str) -> Atom {
+        self.intern_as(name, name.starts_with('$') && !PUBLIC.contains(&name))
+    }
+
+    fn intern_as(&mut self, name: &str, is_internal: bool) -> Atom {
+        let hash = self.hash(name, is_internal);
         self.find_hashed(name, hash).unwrap_or_else(|| {
-            let atom = Atom(self.names.len() as u32);
-            self.names.push(name.into());
+            let atom = self.free.pop().unwrap_or(Atom(self.names.len() as u32));
+            self.names.resize(self.names.len().max(atom.index() + 1), None);
+            self.names[atom.index()] = Some(name.into());
+            if is_internal {
+                self.internal.grow_and_insert(atom.index());
+            }
             self.table.insert_unique(widen(hash), (atom, hash), |entry| widen(entry.1));
             self.bytes += name.len() + Self::OVERHEAD;
             atom
@@ -66,7 +103,14 @@ impl Atoms {
     }
 
     pub fn find(&self, name: &str) -> Option<Atom> {
-        self.find_hashed(name, self.hasher.hash_one(name) as u32)
+        self.find_hashed(name, self.hash(name, false))
+    }
+
+    /// One bit keeps an internal atom apart from its namesake.
+    #[inline]
+    fn hash(&self, name: &str, is_internal: bool) -> u32 {
+        const BIT: u32 = 24;
+        self.hasher.hash_one(name) as u32 & !(1 << BIT) | u32::from(is_internal) << BIT
     }
 
     #[inline]
@@ -77,13 +121,52 @@ impl Atoms {
     }
 
     #[inline]
+    pub fn is_internal(&self, atom: Atom) -> bool {
+        self.internal.contains(atom.index())
+    }
+
+    /// Exempts all present atoms from collection, so that Rust code may hold them anywhere.
+    pub fn make_permanent(&mut self) {
+        self.permanent = self.names.len();
+    }
+
+    /// The start of a collection. Whoever holds an atom that is not permanent must mark it.
+    pub fn marks(&self) -> Marks {
+        Marks::new(self.names.len())
+    }
+
+    /// Frees the atoms that have no mark. Internal ones stay, being few.
+    pub fn sweep(&mut self, marks: &Marks) {
+        self.table.retain(|&mut (atom, _)| {
+            let at = atom.index();
+            let stays = at < self.permanent || marks.has(atom) || self.internal.contains(at);
+            if let Some(name) = self.names[at].take_if(|_| !stays) {
+                self.bytes -= name.len() + Self::OVERHEAD;
+            }
+            stays
+        });
+        while self.names.pop_if(|name| name.is_none()).is_some() {}
+        let numbers = (self.permanent..self.names.len()).rev();
+        self.free = numbers.filter(|&at| self.names[at].is_none()).map(|at| Atom(at as u32)).collect();
+        // Room for as many as come between two collections stays.
+        let room = (4 * self.names.len()).max(1 << 15);
+        self.names.shrink_to(room);
+        self.table.shrink_to(room, |entry| widen(entry.1));
+    }
+
+    #[inline]
     pub fn name(&self, atom: Atom) -> &str {
-        &self.names[atom.index()]
+        self.shared_name(atom)
+    }
+
+    #[inline]
+    fn shared_name(&self, atom: Atom) -> &Rc<str> {
+        self.names[atom.index()].as_ref().expect("an atom that is in use has been marked")
     }
 
     /// The name as a handle that does not borrow the table.
     pub fn text(&self, atom: Atom) -> Rc<str> {
-        self.names[atom.index()].clone()
+        self.shared_name(atom).clone()
     }
 
     pub fn bytes(&self) -> usize {
@@ -107,6 +190,7 @@ macro_rules! well_known {
 
 well_known! {
     NIL = "[]",
+    ABORTED = "$aborted",
     DOT = ".",
     CURLY = "{}",
     COMMA = ",",

@@ -5,9 +5,12 @@
 
 use hashbrown::HashMap;
 
+use super::atom::Atoms;
 use super::blob::Blob;
 use super::cell::{Cell, Functor, Tag};
 use super::heap::Heap;
+use super::marks::{Mark, Marks};
+use super::scan::cells_among;
 use crate::error::{Error, Result};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -51,6 +54,19 @@ impl Record {
 
     fn blobs(&self) -> &[Blob] {
         self.blobs.as_deref().map_or(&[], Vec::as_slice)
+    }
+
+    /// The same term with each internal name replaced by its namesake, for a program to see.
+    pub fn without_internal_atoms(mut self, atoms: &mut Atoms) -> Record {
+        let mut previous = Cell::NIL;
+        for cell in &mut self.cells {
+            let is_raw = std::mem::replace(&mut previous, *cell) == Cell::FLOAT_HEADER;
+            let functor = Functor::from_cell(*cell);
+            if !is_raw && cell.tag() == Tag::Atom && atoms.is_internal(functor.name()) {
+                *cell = Functor::new(atoms.intern(&atoms.text(functor.name())), functor.arity()).cell();
+            }
+        }
+        self
     }
 
     pub fn bytes(&self) -> usize {
@@ -231,6 +247,12 @@ impl Recorder {
             }
         }
         Ok(Cell::pointer(Tag::Boxed, at))
+    }
+}
+
+impl Mark for Recorder {
+    fn mark_atoms(&self, marks: &mut Marks) {
+        marks.keep_all(cells_among(&self.cells));
     }
 }
 

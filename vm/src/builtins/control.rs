@@ -2,6 +2,7 @@
 
 use std::time::{Duration, Instant};
 
+use rrvm_compiler::ir::Control;
 use rrvm_runtime::error::Stop;
 use rrvm_runtime::{Atom, Cell, Error, Result, atom};
 
@@ -9,15 +10,21 @@ use crate::database::strip_module;
 use crate::machine::{Machine, Next, Registry};
 
 pub fn declare(registry: &mut Registry) {
-    registry.test("true", |_, []| Ok(true)).core();
-    registry.test("!", |_, []| Ok(true)).core();
-    registry.test("fail", |_, []| Ok(false)).core();
-    registry.test("false", |_, []| Ok(false)).core();
-    registry.control(",", 2, |m| construct(m, atom::COMMA)).core();
-    registry.control(";", 2, |m| construct(m, atom::SEMICOLON)).core();
-    registry.control("->", 2, |m| construct(m, atom::ARROW)).core();
-    registry.control("*->", 2, |m| construct(m, atom::SOFT_ARROW)).core();
-    registry.control(":", 2, |m| construct(m, atom::COLON)).core();
+    for &(functor, control) in Control::ALL {
+        let name = functor.name().well_known_name();
+        match control {
+            Control::True | Control::Cut => registry.test(name, |_, []| Ok(true)).core(),
+            Control::Fail => registry.test(name, |_, []| Ok(false)).core(),
+            Control::And => registry.control(name, 2, |m| construct(m, atom::COMMA)).core(),
+            Control::Or => registry.control(name, 2, |m| construct(m, atom::SEMICOLON)).core(),
+            Control::If => registry.control(name, 2, |m| construct(m, atom::ARROW)).core(),
+            Control::SoftIf => registry.control(name, 2, |m| construct(m, atom::SOFT_ARROW)).core(),
+            Control::Qualified => registry.control(name, 2, |m| construct(m, atom::COLON)).core(),
+            // These have clauses in `control.pl`.
+            Control::Not | Control::Once | Control::Ignore | Control::Forall | Control::Findall => {}
+        }
+    }
+    registry.test("$is_connective", |m, [goal]| Ok(m.heap.functor(goal).is_some_and(Control::is_connective)));
     registry.control("call", 1, |m| m.call_goal(m.x[0], atom::USER)).core();
     for arity in 2..=11 {
         registry.control("call", arity, |m| m.call_closure(m.arity() - 1)).core();
@@ -32,8 +39,9 @@ pub fn declare(registry: &mut Registry) {
     registry
         .effect("halt", |m, [status]| Error::Stop(Stop::Halt(m.expect_int(status)? as i32)).into())
         .core();
-    registry.control("$call_cleanup", 2, call_cleanup);
+    registry.control("$call_cleanup", 3, call_cleanup);
     registry.effect("$set_alarm", set_alarm);
+    registry.control("garbage_collect_atoms", 0, |m| m.collect_all_garbage().map(|()| Next::Proceed));
     registry.control("garbage_collect", 0, |m| m.collect_garbage().map(|()| Next::Proceed));
 }
 
@@ -44,11 +52,11 @@ fn construct(m: &mut Machine, name: Atom) -> Result<Next> {
 }
 
 fn call_cleanup(m: &mut Machine) -> Result<Next> {
-    let [goal, handler] = m.args();
+    let [goal, catcher, handler] = m.args();
     let (bare, module) = strip_module(&m.heap, handler, atom::USER);
     m.callable(bare)?;
     let handler = m.heap.compound(atom::COLON, &[module.cell(), bare]);
-    m.push_cleanup(handler)?;
+    m.push_cleanup(catcher, handler)?;
     m.call_goal(goal, atom::USER)
 }
 

@@ -2,7 +2,7 @@
 //!
 //! A bag is open only while its goal runs to exhaustion, so bags nest like a stack.
 
-use rrvm_runtime::term::Recorder;
+use rrvm_runtime::term::{Marks, Recorder};
 use rrvm_runtime::{Cell, Heap, Result};
 
 use crate::machine::{ChoicePoint, Registry, Store};
@@ -19,6 +19,10 @@ struct Bags {
 impl Store for Bags {
     fn bytes(&self) -> usize {
         self.bytes + self.depth * size_of::<Recorder>()
+    }
+
+    fn mark_atoms(&self, marks: &mut Marks) {
+        marks.keep_all(self.bags[..self.depth].iter().map(|(bag, _)| bag));
     }
 
     fn unwind(&mut self, scope: ChoicePoint) {

@@ -11,7 +11,7 @@ use crate::machine::{Machine, Next, Registry};
 pub fn declare(registry: &mut Registry) {
     // A built-in, so that a program which asks `current_predicate/1` finds it.
     registry.control("print_message", 2, |m| {
-        let (name, args) = (m.atom("$print_message"), m.args::<2>());
+        let (name, args) = (m.atoms.system("$print_message"), m.args::<2>());
         Ok(m.call_with(atom::SYSTEM, name, &args))
     });
     registry.effect("$report", |m, [kind, text]| {
@@ -47,7 +47,7 @@ pub fn declare(registry: &mut Registry) {
 fn report_uncaught(m: &mut Machine) -> Result<Next> {
     let [ball] = m.args();
     if shapes_messages(m) {
-        let name = m.atom("$print_uncaught");
+        let name = m.atoms.system("$print_uncaught");
         return Ok(m.call_with(atom::SYSTEM, name, &[ball]));
     }
     let message = describe_ball(m, ball);

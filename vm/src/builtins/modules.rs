@@ -72,6 +72,7 @@ fn current_module(m: &mut Machine) -> Result<Next> {
     let defining = m.db.iter().filter(|(_, it)| it.is_defined()).map(|(_, it)| it.module);
     let mut modules: Vec<Atom> =
         defining.chain(m.db.modules.interfaces.keys().copied()).chain([atom::USER]).collect();
+    modules.retain(|&module| !m.atoms.is_internal(module));
     modules.sort_unstable();
     modules.dedup();
     m.each_of(m.x[0], modules.into_iter().map(Atom::cell).collect())

@@ -85,7 +85,7 @@ fn print(m: &mut Machine, to: Named, term: Cell) -> Result<Next> {
         return write(m, to, term, Style::Quoted, "").map(Next::from);
     }
     let id = text_output(m, to)?;
-    let (name, stream) = (m.atom("$print"), stream_term(m, id));
+    let (name, stream) = (m.atoms.system("$print"), stream_term(m, id));
     Ok(m.call_with(atom::SYSTEM, name, &[stream, term]))
 }
 
@@ -93,7 +93,7 @@ fn write_with_options(m: &mut Machine, to: Named, term: Cell, options: Cell) -> 
     let id = text_output(m, to.map(|to| m.heap.deref(to)))?;
     let settings = Settings::new(m, options, atom::USER)?;
     let Some(hook) = settings.hook else { return write_as(m, id, term, &settings).map(Next::from) };
-    let (name, stream) = (m.atom("$write_portrayed"), stream_term(m, id));
+    let (name, stream) = (m.atoms.system("$write_portrayed"), stream_term(m, id));
     Ok(m.call_with(atom::SYSTEM, name, &[stream, term, settings.list, hook]))
 }
 

@@ -6,6 +6,7 @@
 use std::rc::Rc;
 
 use crate::machine::Store;
+use rrvm_runtime::term::Marks;
 
 /// The characters between two marks of an index, and the bytes up to which a text needs none.
 const STRIDE: usize = 64;
@@ -61,6 +62,8 @@ impl Store for Positions {
     fn bytes(&self) -> usize {
         self.0.iter().filter_map(|known| known.marks.as_deref()).map(size_of_val).sum()
     }
+
+    fn mark_atoms(&self, _: &mut Marks) {}
 }
 
 impl Positions {

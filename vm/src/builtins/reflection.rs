@@ -1,6 +1,6 @@
 //! Asking which predicates there are and what they are like, listing them, and abolishing them.
 //!
-//! Modules whose names start with `$` hold the system's own data, and are never enumerated.
+//! Modules and predicates with internal names hold the system's own data, and are never enumerated.
 
 use rrvm_compiler::bytecode::{MAX_ARITY, PredicateId};
 use rrvm_runtime::error::{Object, Type};
@@ -47,13 +47,14 @@ fn own_predicates(
     name: Option<Atom>,
     arity: Option<usize>,
 ) -> Vec<PredicateId> {
-    let is_hidden = |module| module == atom::SYSTEM || m.atoms.name(module).starts_with('$');
+    let is_hidden = |module| module == atom::SYSTEM || m.atoms.is_internal(module);
     let matching = m.db.iter().filter(|(_, predicate)| {
         predicate.is_defined()
             && name.is_none_or(|name| name == predicate.functor().name())
             && arity.is_none_or(|arity| arity == predicate.functor().arity())
             && module.is_none_or(|module| module == predicate.module)
             && !is_hidden(predicate.module)
+            && !m.atoms.is_internal(predicate.functor().name())
     });
     matching.map(|(id, _)| id).collect()
 }

@@ -41,10 +41,6 @@ pub fn declare(registry: &mut Registry) {
     });
     registry.control("initialization", 1, |m| initialize(m, false)).core();
     registry.control("initialization", 2, initialization);
-    registry.effect("$hold_main", |m, []| {
-        m.stores.get_mut::<Loader>().hold_main();
-        Ok(true)
-    });
     registry.control("$release_main", 1, |m| release_main(m, m.expect_bool(m.x[0])?));
     registry.effect("begin_tests", |m, [unit]| begin_tests(m, unit, Cell::NIL).map(|()| true));
     registry.effect("begin_tests", |m, [unit, options]| begin_tests(m, unit, options).map(|()| true));

@@ -4,6 +4,7 @@ use std::hash::{BuildHasher, RandomState};
 use std::time::{Duration, Instant, SystemTime, UNIX_EPOCH};
 
 use rrvm_runtime::error::{Domain, Type};
+use rrvm_runtime::term::Marks;
 use rrvm_runtime::{Cell, Error, Result, View};
 
 use crate::machine::{Machine, Registry, Store};
@@ -20,6 +21,8 @@ impl Store for Laps {
     fn bytes(&self) -> usize {
         0
     }
+
+    fn mark_atoms(&self, _: &mut Marks) {}
 }
 
 pub fn declare(registry: &mut Registry) {

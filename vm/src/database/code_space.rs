@@ -5,6 +5,7 @@ use std::rc::Rc;
 
 use rrvm_compiler::bytecode::Code;
 use rrvm_runtime::machine::CodePtr;
+use rrvm_runtime::term::{Mark, Marks};
 
 #[derive(Default)]
 pub struct CodeSpace {
@@ -45,5 +46,11 @@ impl CodeSpace {
         self.blocks.retain(|_, code| Rc::strong_count(code) > 1 || is_named(code));
         self.bytes = self.blocks.values().map(|code| code.bytes()).sum();
         self.sweep_at = 2 * self.bytes + work / 4 + (1 << 18);
+    }
+}
+
+impl Mark for CodeSpace {
+    fn mark_atoms(&self, marks: &mut Marks) {
+        marks.keep_all(self.blocks.values().map(|code| &**code));
     }
 }

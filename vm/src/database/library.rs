@@ -87,7 +87,7 @@ impl Library {
                 for (name, arity) in indicators.split(' ').filter_map(|indicator| indicator.rsplit_once('/'))
                 {
                     let functor =
-                        Functor::new(atoms.intern(name), arity.parse().expect("an export has an arity"));
+                        Functor::new(atoms.system(name), arity.parse().expect("an export has an arity"));
                     exports.insert(functor, Export { file: LibraryFile(index), is_core: marker == "%!" });
                 }
             }

@@ -25,6 +25,7 @@ use hashbrown::HashMap;
 use rrvm_compiler::bytecode::{BuiltinId, Code, Entry, PredicateId};
 use rrvm_compiler::ir::{MetaSpec, Scope};
 use rrvm_runtime::machine::CodePtr;
+use rrvm_runtime::term::{Mark, Marks};
 use rrvm_runtime::{Atom, Atoms, Functor, atom};
 
 use self::code_space::CodeSpace;
@@ -346,5 +347,18 @@ impl Scope for Database {
     fn meta_spec(&self, module: Atom, functor: Functor) -> MetaSpec {
         let callee = self.own_definition(module, functor).or_else(|| self.defined(atom::SYSTEM, functor));
         callee.map_or(MetaSpec::PLAIN, |callee| self.to_qualify(module, callee))
+    }
+}
+
+impl Mark for Database {
+    fn mark_atoms(&self, marks: &mut Marks) {
+        for Predicate { entry, module, table, file, directive, .. } in &self.predicates {
+            marks.keep(&((module, entry.functor), (file, table)));
+            if let Some(Directive::With(scheme)) = directive {
+                marks.keep(scheme);
+            }
+        }
+        marks.keep(&(&self.modules, &self.code));
+        marks.keep_all(self.texts.keys());
     }
 }

@@ -4,6 +4,7 @@
 
 use hashbrown::HashMap;
 use rrvm_compiler::bytecode::PredicateId;
+use rrvm_runtime::term::{Mark, Marks};
 use rrvm_runtime::{Atom, Atoms, Functor, Record, atom};
 
 use super::Database;
@@ -65,5 +66,14 @@ impl Database {
         if self.modules.imports.insert((module, name), id) != Some(id) {
             self.invalidate_all();
         }
+    }
+}
+
+impl Mark for Modules {
+    fn mark_atoms(&self, marks: &mut Marks) {
+        for (module, Interface { file, exports, operators }) in &self.interfaces {
+            marks.keep(&((module, file), (&exports[..], &operators[..])));
+        }
+        marks.keep_all(self.imports.keys());
     }
 }

@@ -8,6 +8,7 @@ use std::collections::BTreeMap;
 use std::rc::Rc;
 
 use hashbrown::HashTable;
+use rrvm_runtime::term::{Mark, Marks};
 use rrvm_runtime::{Cell, Heap};
 use smallvec::SmallVec;
 
@@ -234,5 +235,13 @@ impl Table {
             born.filter(applies).take(2).for_each(&mut offer);
         }
         Some((best[0]?.clone(), best[1].map(|next| next.rank)))
+    }
+}
+
+impl Mark for Table {
+    fn mark_atoms(&self, marks: &mut Marks) {
+        marks.keep_all(
+            self.iter().chain(self.ghosts.values()).map(|clause| (&clause.record, clause.origin.file)),
+        );
     }
 }

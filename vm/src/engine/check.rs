@@ -52,6 +52,7 @@ impl Engine {
         self.machine.interrupts.cancelled.store(false, Ordering::Relaxed);
         let m = &mut *self.machine;
         let sources = scheme_sources(m).map_err(|error| Error::raised(m, *error))?;
+        m.pause_atom_collection(true);
         let suspended = suspend_schemes(m);
         let streams = std::mem::replace(&mut m.streams, Streams::new(Box::new(io::sink())));
         let reporter = m.stores.get_mut::<Loader>().set_reporter(None);
@@ -71,7 +72,8 @@ impl Engine {
         self.machine.streams = streams;
         self.machine.stores.get_mut::<Loader>().set_reporter(reporter);
         resume_schemes(&mut self.machine, suspended);
-        self.run("'$check_clear'")?;
+        self.machine.pause_atom_collection(false);
+        self.system_query("'$check_clear'").advance()?;
         if is_cancelled { Err(Error::Cancelled) } else { Ok(checks) }
     }
 
@@ -126,7 +128,7 @@ impl Trials<'_> {
         if self.is_spent() {
             return None;
         }
-        let answer = self.engine.query(query).next()?;
+        let answer = self.engine.system_query(query).next()?;
         self.timeouts += usize::from(matches!(answer, Err(Error::Timeout)));
         answer.ok()?.get("R").cloned()
     }

@@ -21,6 +21,7 @@ use std::fmt;
 use std::path::Path;
 use std::time::Duration;
 
+use rrvm_runtime::syntax::ReadOptions;
 use rrvm_runtime::{Cell, atom};
 
 use crate::diagnostic::Diagnostic;
@@ -134,7 +135,14 @@ impl Engine {
     /// # Ok::<(), rrvm::Error>(())
     /// ```
     pub fn query(&mut self, goal: &str) -> Answers<'_> {
-        Answers::new(self, |m| query::read(m, goal))
+        Answers::new(self, |m| query::read(m, goal, m.flags.read))
+    }
+
+    /// The same for a goal of the engine's own, which may name internal predicates.
+    fn system_query(&mut self, goal: &str) -> Answers<'_> {
+        Answers::new(self, |m| {
+            query::read(m, goal, ReadOptions { is_system: true, ..ReadOptions::new(m.options.dialect) })
+        })
     }
 
     /// Runs a goal up to its first answer, and tells whether it has one. No binding is copied out.

@@ -68,7 +68,7 @@ impl Engine {
 
 /// The goal, and its named variables that are no parameters.
 fn read(m: &mut Machine, text: &str, parameters: &[&str]) -> Result<(Term, Arc<[String]>), Error> {
-    let (goal, variables) = query::read(m, text)?;
+    let (goal, variables) = query::read(m, text, m.flags.read)?;
     for (position, name) in parameters.iter().enumerate() {
         let message = if parameters[..position].contains(name) {
             format!("the parameter {name} is named twice")

@@ -167,7 +167,7 @@ impl fmt::Debug for Answers<'_> {
 }
 
 /// Reads `text`, which must hold exactly one term.
-pub(super) fn read(m: &mut Machine, text: &str) -> Result<Goal, Error> {
+pub(super) fn read(m: &mut Machine, text: &str, options: ReadOptions) -> Result<Goal, Error> {
     let refuse = |offset, fault: &dyn fmt::Display| {
         Error::Syntax(Diagnostic {
             severity: Severity::Error,
@@ -175,7 +175,7 @@ pub(super) fn read(m: &mut Machine, text: &str) -> Result<Goal, Error> {
             location: Some(Location::new("query", text, offset)),
         })
     };
-    let (mut position, options) = (0, ReadOptions { end_optional: true, ..m.flags.read });
+    let (mut position, options) = (0, ReadOptions { end_optional: true, ..options });
     let mut next = || m.reader.read(text, &mut position, &mut m.state.heap, &mut m.atoms, &m.ops, options);
     let goal = next().map_err(|error| refuse(error.offset, &error))?;
     let goal = goal.ok_or_else(|| refuse(0, &"the query is empty"))?;

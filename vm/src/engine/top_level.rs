@@ -5,7 +5,8 @@ use std::collections::BTreeSet;
 use rrvm_runtime::syntax::{ReadOptions, holds_clause};
 use rrvm_runtime::{Functor, atom};
 
-use super::Engine;
+use super::{Engine, Error};
+use crate::load::Loader;
 
 /// How far a user has come with a query.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -34,6 +35,16 @@ impl Engine {
         }
     }
 
+    /// Makes the goal of `initialization(Goal, main)` wait for [`Engine::release_main`].
+    pub fn hold_main(&mut self) {
+        self.machine.stores.get_mut::<Loader>().hold_main();
+    }
+
+    /// Ends the wait of that goal, and runs it if `is_wanted`.
+    pub fn release_main(&mut self, is_wanted: bool) -> Result<(), Error> {
+        self.system_query(&format!("'$release_main'({is_wanted})")).advance().map(drop)
+    }
+
     /// The built-ins and the exports of the library, by name and arity.
     pub fn system_predicates(&self) -> BTreeSet<(String, usize)> {
         let m = &*self.machine;
@@ -49,7 +60,8 @@ impl Engine {
     }
 
     fn public(&self, functors: impl Iterator<Item = Functor>) -> BTreeSet<(String, usize)> {
-        let named = functors.map(|functor| (self.machine.atoms.name(functor.name()), functor.arity()));
-        named.filter(|(name, _)| !name.starts_with('$')).map(|(name, arity)| (name.into(), arity)).collect()
+        let atoms = &self.machine.atoms;
+        let public = functors.filter(|functor| !atoms.is_internal(functor.name()));
+        public.map(|functor| (atoms.name(functor.name()).into(), functor.arity())).collect()
     }
 }

@@ -9,6 +9,7 @@ mod signature;
 
 use hashbrown::HashMap;
 use rrvm_compiler::bytecode::PredicateId;
+use rrvm_runtime::term::Marks;
 use rrvm_runtime::{Cell, Error, Functor, Result, atom};
 
 use self::exception::guarded;
@@ -38,6 +39,8 @@ impl Store for Foreign {
     fn bytes(&self) -> usize {
         0
     }
+
+    fn mark_atoms(&self, _: &mut Marks) {}
 
     fn on_link(m: &mut Machine, id: PredicateId) -> Result<Option<Next>> {
         (m.db[id].kind == Kind::Foreign).then(|| call_foreign(m, id)).transpose()

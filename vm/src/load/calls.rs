@@ -7,13 +7,14 @@ use std::rc::Rc;
 
 use hashbrown::HashSet;
 use rrvm_compiler::bytecode::MAX_ARITY;
-use rrvm_compiler::ir::{self, MetaArgument};
+use rrvm_compiler::ir::{self, Control, MetaArgument};
 use rrvm_runtime::syntax::Parsed;
-use rrvm_runtime::{Atom, Cell, Functor, Record, Result, View, atom};
+use rrvm_runtime::term::{Mark, Marks};
+use rrvm_runtime::{Atom, Cell, Functor, Record, Result, atom};
 
 use super::consult::loading;
 use super::suggest::describe_unknown;
-use super::{Loader, Mark, report, translate_body};
+use super::{Bookmark, Loader, report, translate_body};
 use crate::database::strip_module;
 use crate::diagnostic::{Diagnostic, Location, Severity};
 use crate::machine::Machine;
@@ -22,7 +23,7 @@ use crate::machine::Machine;
 pub(super) struct Rule {
     file: Atom,
     text: Rc<str>,
-    mark: Mark,
+    mark: Bookmark,
     /// The offset and functor of each subterm after the head, in the order of the text.
     places: Vec<(usize, Functor)>,
     /// Each with its module.
@@ -123,19 +124,12 @@ fn find_unknown(
         if !seen.insert((goal, module, extra)) {
             continue;
         }
-        match (m.heap.view(goal), extra) {
-            (View::Compound(atom::COLON, [_, _]), _) => continue,
-            (
-                View::Compound(
-                    atom::COMMA | atom::SEMICOLON | atom::ARROW | atom::SOFT_ARROW,
-                    parts @ [_, _],
-                ),
-                0,
-            ) => {
-                waiting.extend(parts.iter().map(|&part| (part, module, 0)));
-                continue;
-            }
-            _ => {}
+        if Control::of(own) == Some(Control::Qualified) {
+            continue;
+        }
+        if Control::is_connective(own) && extra == 0 {
+            waiting.extend(m.heap.args(goal).iter().map(|&part| (part, module, 0)));
+            continue;
         }
         let functor = Functor::new(own.name(), own.arity() + extra);
         let Some(id) = m.db.lookup(module, functor) else {
@@ -167,5 +161,12 @@ fn created_by(m: &Machine, caller: Functor, argument: Cell, module: Atom) -> Opt
         }
         "dynamic" => m.expect_indicator(argument, module).ok(),
         _ => None,
+    }
+}
+
+impl Mark for Rule {
+    fn mark_atoms(&self, marks: &mut Marks) {
+        marks.keep(&(self.file, &self.bodies[..]));
+        marks.keep_all(self.places.iter().map(|(_, functor)| functor));
     }
 }

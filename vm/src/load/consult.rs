@@ -74,7 +74,10 @@ pub fn load_library(m: &mut Machine, file: LibraryFile) -> Result<()> {
     // A program's operators and flags must not change how the library reads.
     let ops = Ops::new(&mut m.atoms, Dialect::Swi);
     let ops = std::mem::replace(&mut m.ops, ops);
-    let read = std::mem::replace(&mut m.flags.read, ReadOptions::new(Dialect::Swi));
+    let read = std::mem::replace(
+        &mut m.flags.read,
+        ReadOptions { is_system: true, ..ReadOptions::new(Dialect::Swi) },
+    );
     // No name changes its meaning, so what was concluded about the program still holds.
     let loaded = m.unnoticed(add_clauses);
     m.db.close_library();
@@ -281,7 +284,7 @@ pub(super) fn go_on(m: &mut Machine) -> Result<Next> {
     loading(m).running = location;
     let goal = m.heap.load(&goal)?;
     // `main/0` has no argument to bring the module of its caller, and asks for that of the load.
-    let run_main = m.atom("$run_main");
+    let run_main = m.atoms.system("$run_main");
     if let Some([main]) = m.heap.unpack(goal, run_main) {
         loading(m).module = strip_module(&m.heap, main, atom::USER).1;
     }

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
 use rrvm_runtime::error::{Action, Object, Type};
+use rrvm_runtime::term::{Mark, Marks};
 use rrvm_runtime::{Atom, Cell, Error, Result, View, atom};
 
 use super::consult::{begin_load, loading};
@@ -204,4 +205,11 @@ fn read_at_most(path: &Path, limit: usize) -> io::Result<Vec<u8>> {
     let mut bytes = Vec::new();
     io::Read::read_to_end(&mut io::Read::take(std::fs::File::open(path)?, limit as u64), &mut bytes)?;
     if bytes.len() == limit { Err(io::ErrorKind::OutOfMemory.into()) } else { Ok(bytes) }
+}
+
+impl Mark for File {
+    fn mark_atoms(&self, marks: &mut Marks) {
+        marks.keep(&(self.own.name, self.context));
+        marks.keep_all(self.included.iter().map(|version| version.name));
+    }
 }

@@ -3,6 +3,7 @@
 //! A body is translated from the top down: each part still to do has a variable that stands in for its
 //! goal, so the depth of a body costs no native stack.
 
+use rrvm_compiler::ir::Control;
 use rrvm_runtime::error::{Limit, Type};
 use rrvm_runtime::{Atom, Cell, Error, Functor, Heap, Result, View, atom};
 
@@ -52,10 +53,7 @@ fn flatten(heap: &mut Heap, body: Cell) -> Result<Cell> {
     while let Some((hole, part)) = waiting.pop() {
         heap.reserve(8)?;
         let goal = match heap.view(part) {
-            View::Compound(
-                name @ (atom::COMMA | atom::SEMICOLON | atom::ARROW | atom::SOFT_ARROW),
-                &[mut left, mut right],
-            ) => {
+            View::Compound(name, &[mut left, mut right]) if Control::is_connective(Functor::new(name, 2)) => {
                 while let Some([first, second]) =
                     heap.unpack(left, atom::COMMA).filter(|_| name == atom::COMMA)
                 {

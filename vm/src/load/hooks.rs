@@ -98,7 +98,7 @@ pub(super) fn offer_unknown(m: &mut Machine, id: PredicateId) -> Result<Option<N
         0 => functor.cell(),
         arity => m.state.heap.compound(functor.name(), &m.state.x[..arity]),
     };
-    let (name, indicator) = (m.atom("$call_unknown"), m.indicator(module, functor));
+    let (name, indicator) = (m.atoms.system("$call_unknown"), m.indicator(module, functor));
     Ok(Some(m.call_with(atom::SYSTEM, name, &[module.cell(), goal, indicator])))
 }
 
@@ -109,7 +109,7 @@ pub(super) fn offer_diagnostics(m: &mut Machine) -> Result<Next> {
     let any = m.heap.var();
     m.push_catch(any, atom::FAIL.cell())?;
     let kind = m.atom(if first.severity == Severity::Error { "error" } else { "warning" });
-    let (name, text) = (m.atom("$text_is_taken"), m.heap.string(&*first.message));
+    let (name, text) = (m.atoms.system("$text_is_taken"), m.heap.string(&*first.message));
     Ok(m.call_with(atom::SYSTEM, name, &[kind.cell(), text]))
 }
 

@@ -29,6 +29,7 @@ use std::rc::Rc;
 use hashbrown::{HashMap, HashSet};
 use rrvm_compiler::bytecode::PredicateId;
 use rrvm_runtime::syntax::{Ops, ReadOptions};
+use rrvm_runtime::term::{Mark, Marks};
 use rrvm_runtime::{Atom, Cell, Functor, Record, Result, atom};
 
 use self::calls::Rule;
@@ -61,7 +62,7 @@ pub type Reporter = Box<dyn FnMut(&Diagnostic) + Send>;
 
 /// Where a clause starts.
 #[derive(Clone, Copy)]
-pub struct Mark {
+pub struct Bookmark {
     offset: usize,
     line: u32,
 }
@@ -74,14 +75,14 @@ struct Input {
     text: Text,
     position: usize,
     /// The clause at hand.
-    mark: Mark,
+    mark: Bookmark,
 }
 
 impl Input {
     fn new(name: Atom, path: Option<PathBuf>, text: Text) -> Input {
         let chars = &text.chars;
         let position = if chars.starts_with("#!") { chars.find('\n').unwrap_or(chars.len()) } else { 0 };
-        Input { name, path, text, position, mark: Mark { offset: 0, line: 1 } }
+        Input { name, path, text, position, mark: Bookmark { offset: 0, line: 1 } }
     }
 
     /// The line of an offset at or after the mark.
@@ -106,7 +107,7 @@ impl Input {
 
     /// Moves the mark forwards.
     fn mark(&mut self, offset: usize) {
-        self.mark = Mark { offset: offset.max(self.mark.offset), line: self.line_of(offset) };
+        self.mark = Bookmark { offset: offset.max(self.mark.offset), line: self.line_of(offset) };
     }
 }
 
@@ -231,6 +232,12 @@ impl Store for Loader {
     /// A text is refused if it does not fit as it is opened, and shrinks as it is read.
     fn bytes(&self) -> usize {
         0
+    }
+
+    fn mark_atoms(&self, marks: &mut Marks) {
+        let Loader { sources, files, main, checked, granted, .. } = self;
+        marks.keep(&(&sources[..], &files[..]));
+        marks.keep(&(main.as_ref().map(|(goal, _)| goal), (checked.as_deref(), granted)));
     }
 
     fn unwind(&mut self, scope: ChoicePoint) {
@@ -379,5 +386,27 @@ pub fn warn_of_unknown(m: &mut Machine, module: Atom, functor: Functor) {
         let indicator = m.indicator(module, functor);
         let message = describe_unknown(m, indicator);
         report_here(m, Severity::Warning, message);
+    }
+}
+
+impl Mark for Source {
+    fn mark_atoms(&self, marks: &mut Marks) {
+        let Source {
+            name,
+            input,
+            including,
+            module,
+            outside,
+            expanded,
+            unit,
+            shared_operators,
+            initialization,
+            ..
+        } = self;
+        marks.keep(&((name, module), (unit, outside.as_ref().map(|outside| &outside.ops))));
+        marks.keep_all(including.iter().chain([input]).map(|input| input.name));
+        marks.keep_all(
+            expanded.iter().chain(shared_operators).chain(initialization.iter().map(|(goal, _)| goal)),
+        );
     }
 }

@@ -31,7 +31,7 @@ fn near_names(m: &Machine, module: Atom, wanted: Functor) -> Vec<String> {
     let mut found = Vec::new();
     for (home, functor) in own.chain(m.db.library_exports().map(|functor| (atom::SYSTEM, functor))) {
         let other = m.atoms.name(functor.name());
-        if other.starts_with('$') || other.chars().count().abs_diff(length) > reach {
+        if m.atoms.is_internal(functor.name()) || other.chars().count().abs_diff(length) > reach {
             continue;
         }
         let distance = strsim::osa_distance(&name, &other.to_lowercase());

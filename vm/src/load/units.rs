@@ -4,6 +4,7 @@
 //! loading a file again replaces its own.
 
 use rrvm_compiler::ir;
+use rrvm_runtime::term::{Mark, Marks};
 use rrvm_runtime::{Atom, Cell, Result, View, atom};
 
 use super::Loader;
@@ -64,10 +65,16 @@ pub(super) fn add_test(m: &mut Machine, rule: Cell, module: Atom) -> Result<bool
 }
 
 fn add_fact(m: &mut Machine, name: &str, arguments: &[Cell]) -> Result<()> {
-    let (fact, module) = (m.term(name, arguments), m.atom("$plunit"));
+    let (fact, module) = (m.term(name, arguments), m.atoms.system("$plunit"));
     let clause = m.check_clause(fact, module)?;
     let id = m.define(module, clause.functor, Kind::Dynamic)?;
     m.db[id].is_multifile = true;
     m.db.add_clause(id, clause, m.stores.get::<Loader>().origin(), End::Back);
     Ok(())
+}
+
+impl Mark for Unit {
+    fn mark_atoms(&self, marks: &mut Marks) {
+        marks.keep(&(self.name, self.outer));
+    }
 }

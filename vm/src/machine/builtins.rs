@@ -85,7 +85,7 @@ impl Registry {
     }
 
     fn add(&mut self, name: &str, arity: usize, body: Body) -> &mut Builtin {
-        let functor = Functor::new(self.atoms.intern(name), arity);
+        let functor = Functor::new(self.atoms.system(name), arity);
         debug_assert!(
             self.builtins.0.iter().all(|other| other.functor != functor),
             "{name}/{arity} is declared twice"

@@ -1,21 +1,16 @@
 //! Calling a term: `call/N`, and the bodies of clauses that are too large to compile.
 
 use rrvm_compiler::bytecode::{MAX_ARITY, PredicateId};
-use rrvm_compiler::ir::MetaSpec;
+use rrvm_compiler::ir::{Control, MetaSpec};
 use rrvm_runtime::error::{Limit, Type};
 use rrvm_runtime::{Atom, Cell, Error, Functor, Heap, Result, View, atom};
 
 use super::{ChoicePoint, Machine, Next, Unknown};
 use crate::database::{qualify, strip_module};
 
-fn is_control(functor: Functor) -> bool {
-    functor.arity() == 2
-        && matches!(functor.name(), atom::COMMA | atom::SEMICOLON | atom::ARROW | atom::SOFT_ARROW)
-}
-
 /// Checks that `body` is a goal throughout, and wraps each variable that stands for a goal in `call/1`.
 pub fn prepare_body(heap: &mut Heap, body: Cell) -> Result<Cell> {
-    let is_construct = |heap: &Heap, goal| heap.functor(goal).is_some_and(is_control);
+    let is_construct = |heap: &Heap, goal| heap.functor(goal).is_some_and(Control::is_connective);
     let (mut waiting, mut constructs, mut has_variable) = (Vec::new(), 0, false);
     let mut next = Some(body);
     while let Some(goal) = next.take().or_else(|| waiting.pop()) {
@@ -116,7 +111,7 @@ impl Machine {
         }
         self.x.copy_within(1..=extra, own.arity());
         self.load_arguments(closure);
-        if module != atom::USER && is_control(functor) {
+        if module != atom::USER && Control::is_connective(functor) {
             // Qualifying its parts one by one would hide an if-then from its else.
             let goal = self.state.heap.compound(functor.name(), &self.state.x[..2]);
             return self.call_goal(goal, module);
@@ -151,48 +146,44 @@ impl Machine {
             goal = self.heap.deref(goal);
             let context = [module.cell(), level.cell()];
             let later = |goal| [goal, context[0], context[1]];
-            let (first, otherwise) = match self.heap.view(goal) {
-                View::Atom(atom::TRUE) => return Ok(Next::Proceed),
-                View::Atom(atom::CUT) => {
+            let functor = self.callable(goal)?;
+            let part = |m: &Machine, term, position: usize| m.heap.args(term)[position];
+            let (first, otherwise) = match Control::of(functor) {
+                Some(Control::True) => return Ok(Next::Proceed),
+                Some(Control::Cut) => {
                     self.cut_to(level);
                     return Ok(Next::Proceed);
                 }
-                View::Compound(atom::COMMA, &[first, second]) => {
-                    self.then(resume_body, later(second))?;
-                    goal = first;
+                Some(Control::And) => {
+                    self.then(resume_body, later(part(self, goal, 1)))?;
+                    goal = part(self, goal, 0);
                     continue;
                 }
-                View::Compound(atom::COLON, [_, _]) => {
+                Some(Control::Qualified) => {
                     (goal, module) = strip_module(&self.heap, goal, module);
                     if let Some([qualifier, _]) = self.heap.unpack(goal, atom::COLON) {
-                        return if qualifier.is_var() {
-                            Error::Instantiation
-                        } else {
-                            Error::Type(Type::Module, qualifier)
-                        }
-                        .into();
+                        return self.wrong_type(Type::Module, qualifier);
                     }
                     self.callable(goal)?;
                     goal = prepare_body(&mut self.heap, goal)?;
                     continue;
                 }
-                View::Compound(atom::SEMICOLON, &[first, second]) => (first, second),
-                View::Compound(atom::ARROW | atom::SOFT_ARROW, [_, _]) => (goal, atom::FAIL.cell()),
+                Some(Control::Or) => (part(self, goal, 0), part(self, goal, 1)),
+                Some(Control::If | Control::SoftIf) => (goal, atom::FAIL.cell()),
                 _ => {
-                    let functor = self.callable(goal)?;
                     self.load_arguments(goal);
                     return Ok(self.call_named(module, functor));
                 }
             };
             self.otherwise(resume_body, later(otherwise))?;
             goal = first;
-            if let View::Compound(arrow @ (atom::ARROW | atom::SOFT_ARROW), &[condition, then]) =
-                self.heap.view(first)
-            {
-                let commit = if arrow == atom::ARROW { commit } else { commit_softly };
-                self.then(commit, [then, context[0], context[1], self.newest().cell()])?;
-                (goal, level) = (condition, self.newest());
-            }
+            let commit = match self.heap.functor(first).and_then(Control::of) {
+                Some(Control::If) => commit,
+                Some(Control::SoftIf) => commit_softly,
+                _ => continue,
+            };
+            self.then(commit, [part(self, first, 1), context[0], context[1], self.newest().cell()])?;
+            (goal, level) = (part(self, first, 0), self.newest());
         }
     }
 
@@ -220,6 +211,10 @@ fn resume_body(m: &mut Machine) -> Result<Next> {
 
 fn commit(m: &mut Machine) -> Result<Next> {
     m.commit(ChoicePoint::from_cell(m.x[3]));
+    if m.cleanups.are_due() {
+        m.then::<3>(resume_body, m.args())?;
+        return m.run_due_handlers();
+    }
     resume_body(m)
 }
 

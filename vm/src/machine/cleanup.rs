@@ -1,52 +1,59 @@
 //! Cleanup handlers: goals that run once another has no alternatives left, however that comes about.
 //!
-//! A handler waits in a scope like that of a catch. If its goal exits determinately or fails, it runs at once.
-//! A cut or an exception cannot stop to run a goal, so it copies the handler and asks for a poll, and the
-//! next landing runs it. Every side effect lies behind a landing, so none can come first.
+//! A handler waits in a scope like that of a catch, and runs as soon as the scope's choice point goes:
+//!
+//! | The goal | The handler sees | Its own bindings | A ball of its own |
+//! |---|---|---|---|
+//! | Exits determinately, or is cut | All bindings so far | Stay | Goes on from there |
+//! | Fails | Those from before the goal | Go | Goes on from there |
+//! | Meets an exception | Those from before the goal | Go | Is dropped |
+//!
+//! A step cannot stop at a cut to run a goal, so the cut makes the handler *due*. The machine runs it before it
+//! next calls, returns, backtracks or throws, so the heap cannot change under it. The handlers' own control is
+//! in `cleanup.pl`.
 
 use std::any::Any;
-use std::collections::VecDeque;
-use std::rc::Rc;
 use std::time::{Duration, Instant};
 
-use rrvm_compiler::bytecode::Code;
-use rrvm_runtime::machine::CodePtr;
 use rrvm_runtime::{Cell, Record, Result, atom};
 
-use super::steps::Landing;
-use super::{ChoicePoint, Interrupts, Label, Machine, Next};
+use super::{ChoicePoint, Interrupts, Label, Machine, Next, Outcome};
 
-static CLEANUP: Label = Label(after_failure);
+/// It saves the catcher and the handler.
+pub(super) static CLEANUP: Label = Label(after_failure);
+/// The same, once an exception has found that its goal had exited.
+pub(super) static EXITED_CLEANUP: Label = Label(after_failure);
 
 /// How long the handlers of a query that was stopped may take.
 const GRACE: Duration = Duration::from_millis(100);
 
 #[derive(Default)]
 pub(super) struct Cleanups {
-    /// The choice points of the handlers that wait, and those that own a value,
-    /// oldest first.
+    /// The choice points of the handlers that wait, and those that own a value, oldest first.
     scopes: Vec<(usize, Option<Box<dyn Any>>)>,
-    due: VecDeque<Record>,
-    /// How many of those an exception has made due. It takes precedence over any that they raise.
-    quiet: usize,
-    /// Code whose entry waits for a handler, and which no stack names meanwhile.
-    interrupted: Vec<Rc<Code>>,
+    /// Each catcher with its handler, in the order in which they run.
+    due: Vec<[Cell; 2]>,
+    /// Whether an exception is on its way through handlers.
+    pub is_unwinding: bool,
 }
 
 impl Cleanups {
+    #[inline]
     pub fn are_due(&self) -> bool {
         !self.due.is_empty()
     }
 
-    pub fn note_exception(&mut self) {
-        self.quiet = self.due.len();
+    /// Whether a cut to `level` would make a handler due.
+    #[cold]
+    pub fn wait_above(&self, level: usize) -> bool {
+        self.scopes.iter().rev().take_while(|scope| scope.0 > level).any(|scope| scope.1.is_none())
     }
 }
 
 impl Machine {
-    /// Makes `handler` run once whatever runs next is over.
-    pub fn push_cleanup(&mut self, handler: Cell) -> Result<()> {
-        self.push_scope(&CLEANUP, after_exit, [handler])?;
+    /// Makes `handler` run once whatever runs next is over, if `catcher` unifies with the way in which it ended.
+    pub fn push_cleanup(&mut self, catcher: Cell, handler: Cell) -> Result<()> {
+        self.push_scope(&CLEANUP, after_exit, [catcher, handler])?;
         self.watch(None);
         Ok(())
     }
@@ -82,95 +89,106 @@ impl Machine {
     #[cold]
     pub(super) fn cut_cleanups(&mut self, level: usize) {
         while level < self.watched_choice {
-            let handler = self.state.saved_registers(self.state.watched_choice)[0];
+            let scope = ChoicePoint(self.watched_choice);
             if self.forget_scope().is_none() {
-                // A handler that is too large to copy is lost with the memory that it needed.
-                self.cleanups.due.extend(self.recorder.record(&mut self.state.heap, handler));
+                let saved = self.saved(scope);
+                let pair = [saved[0], saved[1]];
+                self.cleanups.due.push(pair);
                 self.request_poll();
             }
         }
     }
 
-    fn run_handler(&mut self, handler: Cell) -> Result<Next> {
-        let goal = self.heap.compound(atom::CALL, &[handler]);
-        let goal = self.heap.compound(atom::IGNORE, &[goal]);
-        self.call_goal(goal, atom::SYSTEM)
+    /// Calls a predicate of `cleanup.pl`.
+    fn handle(&mut self, name: &str, args: &[Cell]) -> Next {
+        let name = self.atoms.system(name);
+        self.call_with(atom::SYSTEM, name, args)
+    }
+
+    /// A list of `Catcher-Handler`. It is smaller than the choice points that have gone, so it needs no room.
+    fn take_due_handlers(&mut self) -> Cell {
+        std::mem::take(&mut self.cleanups.due).iter().rfold(Cell::NIL, |rest, pair| {
+            let pair = self.heap.compound(atom::MINUS, pair);
+            self.heap.cons(pair, rest)
+        })
     }
 
     /// Runs the handlers that are due, and then returns to the continuation.
     pub(super) fn run_due_handlers(&mut self) -> Result<Next> {
-        // All at once, or the first one's polls would start the second.
-        let (due, quiet) = (std::mem::take(&mut self.cleanups.due), std::mem::take(&mut self.cleanups.quiet));
-        for (position, handler) in due.iter().enumerate().rev() {
-            let mut handler = self.heap.load(handler)?;
-            if position < quiet {
-                let any = self.heap.var();
-                handler = self.term("catch", &[handler, any, Cell::TRUE]);
-            }
-            self.then(|m| m.run_handler(m.x[0]), [handler])?;
-        }
-        Ok(Next::Proceed)
+        let handlers = self.take_due_handlers();
+        Ok(self.handle("$handle_cut", &[handlers]))
     }
 
-    /// The same, and then goes on at the `Enter` at `code`.
-    pub(super) fn run_due_handlers_before(&mut self, code: CodePtr, arity: usize) -> Result<Next> {
-        let owner = self
-            .db
-            .code
-            .owner(code)
-            .filter(|&owner| !self.cleanups.interrupted.iter().any(|held| Rc::ptr_eq(held, owner)));
-        self.cleanups.interrupted.extend(owner.cloned());
-        let args = self.state.heap.compound(atom::EMPTY, &self.state.x[..arity]);
-        let enter = |m: &mut Machine| {
-            let [args, code] = m.args();
-            m.load_arguments(args);
-            Ok(Next::Jump(Landing(CodePtr(code.index()))))
-        };
-        self.then(enter, [args, Cell::count(code.0)])?;
-        self.run_due_handlers()
+    #[cold]
+    pub(super) fn fail_after_handlers(&mut self) -> Next {
+        let next = self.then(|_| Ok(Next::Fail), []).and_then(|()| self.run_due_handlers());
+        next.unwrap_or_else(|error| self.throw(*error, None))
+    }
+
+    /// Runs the handlers that are due, and then throws the ball again.
+    pub(super) fn throw_after_handlers(&mut self, ball: &Record) -> Result<Next> {
+        let args = [self.take_due_handlers(), self.heap.load(ball)?];
+        self.forget_continuation();
+        Ok(self.handle("$handle_rest", &args))
+    }
+
+    /// Returns to just before a handler's scope, runs the handler, and throws the ball again.
+    pub(super) fn throw_through(&mut self, scope: ChoicePoint, ball: &Record) -> Result<Next> {
+        let reason = if self.has_label(scope, &CLEANUP) { "exception" } else { "external_exception" };
+        self.leave_scope(scope);
+        self.forget_scope();
+        let [catcher, handler] = self.args();
+        self.cleanups.is_unwinding = true;
+        self.repace();
+        let [told, ball] = [self.heap.load(ball)?, self.heap.load(ball)?];
+        let reason = self.term(reason, &[told]);
+        Ok(self.handle("$handle_exception", &[reason, catcher, handler, ball]))
     }
 
     /// Runs the handlers that the end of a query leaves, each to its end unless the query's limits forbid.
+    /// Dropping a query at an answer cuts it, and stopping it aborts it.
     pub(super) fn finish_cleanups(&mut self) {
-        self.cut_to(ChoicePoint::BOTTOM);
-        if self.cleanups.are_due() {
-            let deadline = if self.interrupts.check_host().is_ok() {
-                self.interrupts.deadline
-            } else {
-                Some(Instant::now() + GRACE)
-            };
+        if self.cleanups.are_due() || self.cleanups.wait_above(0) {
             let mut lenient = Interrupts::default();
             if self.interrupts.check_host().is_ok() {
-                lenient.cancelled = self.interrupts.cancelled.clone();
+                (lenient.cancelled, lenient.deadline) =
+                    (self.interrupts.cancelled.clone(), self.interrupts.deadline);
+            } else {
+                lenient.deadline = Some(Instant::now() + GRACE);
             }
-            lenient.deadline = deadline;
             let strict = std::mem::replace(&mut self.interrupts, lenient);
-            self.cleanups.note_exception();
-            self.abandon_stacks();
-            self.first_answer(Cell::TRUE);
-            self.cut_to(ChoicePoint::BOTTOM);
+            let has_answer = self.has_answer;
+            self.drive(|m| {
+                if !has_answer {
+                    return m.abort();
+                }
+                m.cut_to(ChoicePoint::BOTTOM);
+                m.then(|m| Ok(m.exit(Outcome::NoMore)), [])?;
+                m.run_due_handlers()
+            });
             self.interrupts = strict;
             // Nobody is left to tell of a broken output.
             let _ = self.streams.flush();
         }
+        self.cut_to(ChoicePoint::BOTTOM);
         self.cleanups = Cleanups::default();
     }
 }
 
 fn after_exit(m: &mut Machine) -> Result<Next> {
-    let level = ChoicePoint::from_cell(m.x[0]);
-    if m.newest() != level {
+    let scope = ChoicePoint::from_cell(m.x[0]);
+    if m.newest() != scope {
         return Ok(Next::Proceed);
     }
-    let handler = m.saved(level)[0];
+    let args = [m.atom("exit").cell(), m.saved(scope)[0], m.saved(scope)[1]];
     m.forget_scope();
-    m.commit(level);
-    m.run_handler(handler)
+    m.commit(scope);
+    Ok(m.handle("$handle", &args))
 }
 
 fn after_failure(m: &mut Machine) -> Result<Next> {
-    let [handler] = m.args();
+    let [catcher, handler] = m.args();
     m.forget_scope();
     m.then(|_| Ok(Next::Fail), [])?;
-    m.run_handler(handler)
+    Ok(m.handle("$handle", &[atom::FAIL.cell(), catcher, handler]))
 }

@@ -34,7 +34,7 @@ impl Machine {
     #[cold]
     fn look(&mut self) -> Result<()> {
         self.looks = self.looks.wrapping_add(1);
-        if self.looks.is_multiple_of(LOOKS_PER_POLL) || self.heap.limit == 0 {
+        if self.looks.is_multiple_of(LOOKS_PER_POLL) || self.heap.limit == 0 || self.are_atoms_due() {
             self.request_poll();
             return self.interrupts.check();
         }

@@ -2,6 +2,7 @@
 
 use rrvm_runtime::error::Type;
 use rrvm_runtime::syntax::ReadOptions;
+use rrvm_runtime::term::{Mark, Marks};
 use rrvm_runtime::{Atom, Dialect, Record};
 
 use super::Machine;
@@ -65,9 +66,15 @@ impl Machine {
     }
 
     /// What may be in use now. Clauses, atoms and the stores count against the host's limit only.
-    pub(super) fn memory_limit(&self) -> usize {
+    pub(super) fn chosen_limit(&self) -> usize {
         let Some(own) = self.flags.stack_limit else { return self.options.memory_limit };
         let stored = self.memory_in_use() - self.heap.bytes() - self.stack_bytes();
         (own + stored).min(self.options.memory_limit)
+    }
+}
+
+impl Mark for Flags {
+    fn mark_atoms(&self, marks: &mut Marks) {
+        marks.keep_all(self.created.iter().map(|flag| (flag.name, &flag.value)));
     }
 }

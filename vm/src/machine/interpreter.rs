@@ -18,17 +18,15 @@ use super::{Machine, Next};
 pub(super) fn live_slots(at: CodePtr, visit: &mut dyn FnMut(usize)) {
     let mut instr = at.0 as *const Instr;
     loop {
-        // SAFETY: a continuation is the address of a `Resume` in live code, and code never ends in a
+        // SAFETY: a continuation is the address of an instruction of live code, and code never ends in a
         // `Resume` or a `Live`.
-        let (first, mut bits) = match unsafe { &*instr } {
-            Instr::Resume { live, .. } if instr as usize == at.0 => (0, u64::from(*live)),
-            Instr::Live { first, live } => (usize::from(*first), *live),
+        match unsafe { &*instr } {
+            declaration @ Instr::Resume { .. } if instr as usize == at.0 => declaration,
+            declaration @ Instr::Live { .. } => declaration,
             _ => return,
-        };
-        while bits != 0 {
-            visit(first + bits.trailing_zeros() as usize);
-            bits &= bits - 1;
         }
+        .declared_slots()
+        .for_each(&mut *visit);
         instr = instr.wrapping_add(1);
     }
 }
@@ -227,6 +225,10 @@ impl Machine {
             let at = match next {
                 Next::Jump(landing) => landing.0,
                 Next::Proceed => self.continuation(),
+                Next::Fail if self.cleanups.are_due() => {
+                    next = self.fail_after_handlers();
+                    continue;
+                }
                 Next::Fail => self.alternative(self.choice()),
                 Next::Exit => return,
             };
@@ -414,8 +416,11 @@ impl Cpu<'_> {
                 }
                 Instr::Level { dst } => self.set(*dst, Cell::count(self.m.choice())),
                 Instr::Cut { level } => {
-                    let level = self.get(*level);
-                    stacks!(cut_to_level(level.index()));
+                    let level = self.get(*level).index();
+                    if level < self.m.watched_choice && self.m.cleanups.wait_above(level) {
+                        return attempt!(stacks!(cut_in_clause(instr, level)));
+                    }
+                    stacks!(cut_to_level(level));
                 }
                 Instr::SoftCut { level, dead } => {
                     let level = self.get(*level).index();

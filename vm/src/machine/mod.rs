@@ -7,6 +7,7 @@
 
 mod arguments;
 mod arithmetic;
+mod atoms;
 mod builtins;
 mod call;
 mod clauses;
@@ -23,6 +24,7 @@ mod query;
 mod show;
 mod steps;
 mod stores;
+mod suspend;
 mod tiering;
 mod update;
 
@@ -74,9 +76,12 @@ pub struct Machine {
     pub roots: Vec<Cell>,
     arity: usize,
     outcome: Option<Outcome>,
+    /// Whether the query stands at an answer.
+    has_answer: bool,
     /// At the interrupts, so far.
     looks: u32,
     pacing: Pacing,
+    atom_pacing: atoms::Pacing,
     cleanups: cleanup::Cleanups,
     born: Instant,
     stubs: Box<Stubs>,
@@ -120,8 +125,10 @@ impl Machine {
             arity: 0,
             looks: 0,
             outcome: None,
+            has_answer: false,
             born: Instant::now(),
             pacing: Pacing::default(),
+            atom_pacing: atoms::Pacing::new(&mut atoms),
             operands: arithmetic::Operands::default(),
             native: native::NativeTier::default(),
             atoms,
@@ -148,9 +155,9 @@ impl Machine {
         Functor::new(self.atom(name), arity)
     }
 
-    /// `name(args...)`.
+    /// `name(args...)`, for a name of the system's.
     pub fn term(&mut self, name: &str, args: &[Cell]) -> Cell {
-        let name = self.atom(name);
+        let name = self.atoms.system(name);
         self.heap.compound(name, args)
     }
 

@@ -56,10 +56,14 @@ impl Machine {
     }
 
     #[cold]
-    fn room_after(&self, bytes: usize) -> Result<usize> {
-        let most = self.options.memory_limit - self.options.memory_limit / 16;
+    fn room_after(&mut self, bytes: usize) -> Result<usize> {
+        if self.are_atoms_due() {
+            self.request_poll();
+        }
+        let limit = self.with_grace(self.options.memory_limit);
+        let most = limit - limit / 16;
         let room = most.checked_sub(self.bytes_beside_heap().saturating_add(bytes));
-        room.or(self.db.is_library_open().then_some(0)).ok_or_else(|| Error::OUT_OF_MEMORY.into())
+        room.or(self.db.is_library_open().then_some(0)).map_or_else(|| self.refuse_memory(), Ok)
     }
 
     /// The poll of the `Enter` at `code`. It may send the call elsewhere first.
@@ -89,13 +93,24 @@ impl Machine {
         self.heap.prune_blobs();
         let used = self.memory_in_use();
         self.stats.peak_memory = self.stats.peak_memory.max(used);
+        let limit = self.memory_limit();
         if self.heap.bytes() >= self.pacing.next_collection
-            || used > self.memory_limit()
+            || used > limit
+            || self.are_atoms_due()
             || self.options.stress_gc
         {
-            self.collect(registers, used > self.memory_limit() / 2 || self.options.stress_gc)?;
+            self.collect(registers, used > limit / 2 || self.options.stress_gc)?;
         }
         self.plan_heap()
+    }
+
+    fn memory_limit(&self) -> usize {
+        self.with_grace(self.chosen_limit())
+    }
+
+    /// The handlers that an exception passes must get to run, even if it came for lack of memory.
+    fn with_grace(&self, limit: usize) -> usize {
+        if self.cleanups.is_unwinding { limit + limit / 8 } else { limit }
     }
 
     /// `garbage_collect/0`. Only a step may call this, and it must hold no cell afterwards.
@@ -103,19 +118,41 @@ impl Machine {
         self.collect(0, true)
     }
 
+    /// The same, for atoms too.
+    pub fn collect_all_garbage(&mut self) -> Result<()> {
+        self.atom_pacing.hurry();
+        self.collect_garbage()
+    }
+
     fn collect(&mut self, registers: usize, is_thorough: bool) -> Result<()> {
+        /// Under stress, an atom that is old must be missed soon too.
+        const STRESS_PERIOD: u64 = 16;
         let (start, before) = (Instant::now(), self.heap.top);
         let mut roots: Vec<_> = self.stores.iter_mut().map(Store::roots).chain([&mut *self.roots]).collect();
         self.state.collect(registers, &mut roots, live_slots, is_thorough);
         self.stats.collections += 1;
+        let is_stressed = self.options.stress_gc && self.stats.collections.is_multiple_of(STRESS_PERIOD);
+        if self.are_atoms_due() || self.is_full() || is_stressed {
+            self.collect_atoms(registers);
+        }
         self.stats.gc_time += start.elapsed();
         // Data that is all still live is being built, and will be live at the next collection too.
         self.pace(if self.heap.top > before - before / 4 { GROWTH_WHILE_BUILDING } else { 1 });
-        // With less room than this, nearly all the time would go into collecting.
-        if self.memory_in_use() + self.marking_work() / 16 > self.memory_limit() {
-            return Error::OUT_OF_MEMORY.into();
+        if self.is_full() {
+            return self.refuse_memory();
         }
         Ok(())
+    }
+
+    /// With less room than this, nearly all the time would go into collecting.
+    fn is_full(&self) -> bool {
+        self.memory_in_use() + self.marking_work() / 16 > self.memory_limit()
+    }
+
+    /// Unwinding may leave atoms unused, and their room is needed at once.
+    fn refuse_memory<T>(&mut self) -> Result<T> {
+        self.atom_pacing.hurry();
+        Error::OUT_OF_MEMORY.into()
     }
 
     /// The bytes that a collection goes through.
@@ -137,7 +174,7 @@ impl Machine {
         let ceiling = self.memory_limit().saturating_sub(self.bytes_beside_heap()) + self.pacing.allowance;
         let until_collection = self.pacing.next_collection.saturating_sub(self.heap.bytes());
         self.heap.plan(until_collection, ceiling)?;
-        if self.options.stress_gc || self.cleanups.are_due() {
+        if self.options.stress_gc || self.cleanups.are_due() || self.are_atoms_due() {
             self.request_poll();
         }
         Ok(())

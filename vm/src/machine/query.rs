@@ -35,8 +35,9 @@ impl Machine {
         self.drive(|_| Ok(Next::Fail))
     }
 
-    fn drive(&mut self, start: impl FnOnce(&mut Machine) -> Result<Next>) -> Outcome {
+    pub(super) fn drive(&mut self, start: impl FnOnce(&mut Machine) -> Result<Next>) -> Outcome {
         let started = Instant::now();
+        self.has_answer = false;
         let next = start(self).unwrap_or_else(|error| self.throw(*error, None));
         self.run(next);
         self.stats.run_time += started.elapsed();
@@ -45,6 +46,7 @@ impl Machine {
     }
 
     pub(super) fn exit(&mut self, outcome: Outcome) -> Next {
+        self.has_answer = matches!(outcome, Outcome::Answer { .. });
         self.outcome = Some(outcome);
         Next::Exit
     }

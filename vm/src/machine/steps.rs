@@ -59,6 +59,9 @@ impl ChoicePoint {
     }
 }
 
+/// How far a walk up the frames from the current one has come.
+pub(super) struct Ancestry(usize);
+
 const MAX_SAVED: usize = 15;
 
 pub(super) struct Stubs {
@@ -211,17 +214,43 @@ impl Machine {
         unsafe { self.state.pop_frame() };
     }
 
-    /// The newest scope with this label that has not exited. Its choice point may outlive its goal, so that is
-    /// one whose frame is an ancestor of the current one.
+    /// The newest scope with this label that has not exited.
     pub fn active_scope(&self, label: &'static Label) -> Option<ChoicePoint> {
-        let mut ancestor = self.frame();
-        self.labelled(label).find(|scope| {
-            let own = self.choice_word(scope.0, choice::FRAME);
-            while ancestor > own {
-                ancestor = self.parent(ancestor);
-            }
-            ancestor == own
-        })
+        let mut ancestry = self.ancestry();
+        self.labelled(label).find(|&scope| self.is_active(scope, &mut ancestry))
+    }
+
+    pub(super) fn ancestry(&self) -> Ancestry {
+        Ancestry(self.frame())
+    }
+
+    /// A scope's choice point may outlive its goal, so it is active only if its frame is an ancestor of the
+    /// current one. One `ancestry` serves scopes in the order from the newest.
+    pub(super) fn is_active(&self, scope: ChoicePoint, ancestry: &mut Ancestry) -> bool {
+        let own = self.choice_word(scope.0, choice::FRAME);
+        while ancestry.0 > own {
+            ancestry.0 = self.parent(ancestry.0);
+        }
+        ancestry.0 == own
+    }
+
+    #[inline]
+    pub(super) fn older(&self, point: ChoicePoint) -> Option<ChoicePoint> {
+        (point > ChoicePoint::BOTTOM).then(|| ChoicePoint(self.choice_word(point.0, choice::PREVIOUS)))
+    }
+
+    pub(super) fn relabel(&mut self, point: ChoicePoint, label: &'static Label) {
+        assert!(self.alternative(point.0) == self.stubs.labelled.address());
+        let last = self.saved(point).len();
+        // SAFETY: that cell held a label.
+        unsafe { self.state.saved_registers_mut(point.0)[last] = label.cell() };
+    }
+
+    /// For a goal that never returns. An error may have come at a point where the continuation does not
+    /// describe the current frame.
+    pub(super) fn forget_continuation(&mut self) {
+        // SAFETY: it declares no slot, and the caller's goal does not return to it.
+        unsafe { self.state.set_continuation(self.stubs.bottom()) }
     }
 
     #[inline(always)]

@@ -7,6 +7,7 @@ use std::any::{Any, TypeId};
 
 use rrvm_compiler::bytecode::PredicateId;
 use rrvm_runtime::machine::CodePtr;
+use rrvm_runtime::term::Marks;
 use rrvm_runtime::{Cell, Result};
 
 use super::{ChoicePoint, Machine, Next};
@@ -14,6 +15,9 @@ use super::{ChoicePoint, Machine, Next};
 pub trait Store: Any {
     /// What it holds that a program can make grow. That counts against the memory limit.
     fn bytes(&self) -> usize;
+
+    /// Marks every atom that it holds outside its roots, in records and code too. Any other may be freed.
+    fn mark_atoms(&self, marks: &mut Marks);
 
     /// The heap's terms that it keeps alive. The collector updates them.
     fn roots(&mut self) -> &mut [Cell] {

@@ -16,6 +16,7 @@ use std::collections::BTreeMap;
 use std::io::{self, BufRead, Write};
 use std::ops::{Index, IndexMut};
 
+use rrvm_runtime::term::{Mark, Marks};
 use rrvm_runtime::{Error, Result};
 
 pub use clauses::Conversions;
@@ -232,4 +233,10 @@ impl IndexMut<StreamId> for Streams {
 
 pub fn system_error(error: io::Error) -> Box<Error> {
     Box::new(Error::System(error.to_string()))
+}
+
+impl Mark for Streams {
+    fn mark_atoms(&self, marks: &mut Marks) {
+        marks.keep_all(self.open.values().map(|stream| stream.file_name));
+    }
 }

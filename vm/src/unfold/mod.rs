@@ -23,6 +23,7 @@ use num_bigint::BigUint;
 use rrvm_compiler::bytecode::PredicateId;
 use rrvm_runtime::Result;
 use rrvm_runtime::machine::CodePtr;
+use rrvm_runtime::term::Marks;
 
 use self::derived::{Derived, call_companion, call_static, recheck};
 use self::rule_cache::{CachedRule, RuleCache};
@@ -53,6 +54,11 @@ pub struct Unfolding {
 impl Store for Unfolding {
     fn bytes(&self) -> usize {
         self.cache.bytes()
+    }
+
+    fn mark_atoms(&self, marks: &mut Marks) {
+        let Unfolding { cache, trace, derived, rule_lists, purity: _, applied: _, skeleton: _ } = self;
+        marks.keep(&((cache, trace), (derived, rule_lists)));
     }
 
     fn on_link(m: &mut Machine, id: PredicateId) -> Result<Option<Next>> {

@@ -17,6 +17,7 @@ use hashbrown::HashMap;
 use rrvm_compiler::bytecode::{self, Code, Tier};
 use rrvm_compiler::ir;
 pub use rrvm_compiler::native::Shape;
+use rrvm_runtime::term::{Mark, Marks};
 use rrvm_runtime::{Atom, Cell, Record, Result, atom};
 
 use super::Unfolding;
@@ -272,4 +273,11 @@ pub(super) fn are_pure_rules(m: &mut Machine, rules: Cell, goal: Cell, module: A
         }
     }
     Ok(true)
+}
+
+impl Mark for RuleCache {
+    fn mark_atoms(&self, marks: &mut Marks) {
+        marks.keep_all(self.index.keys().map(|key| &**key));
+        marks.keep_all(self.entries.iter().map(|entry| (&entry.general, &entry.goals)));
+    }
 }

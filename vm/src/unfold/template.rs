@@ -5,9 +5,10 @@
 
 use hashbrown::HashMap;
 use rrvm_compiler::bytecode::PredicateId;
-use rrvm_compiler::ir;
+use rrvm_compiler::ir::{self, Control};
 use rrvm_runtime::error::Type;
-use rrvm_runtime::{Atom, Cell, Error, Functor, Heap, Record, Result, View, atom};
+use rrvm_runtime::term::{Mark, Marks};
+use rrvm_runtime::{Atom, Cell, Error, Functor, Heap, Record, Result, atom};
 
 use super::round_robin::NO_RETREAT;
 use super::rule::{Rule, conjunction};
@@ -81,28 +82,28 @@ pub fn call_unfolded(m: &mut Machine, id: PredicateId, scheme: Atom) -> Result<N
 }
 
 /// The goals under the constructs that `opens` picks, without the `true`s.
-fn goals(heap: &Heap, body: Cell, opens: impl Fn(Atom) -> bool) -> Vec<Cell> {
+fn goals(heap: &Heap, body: Cell, opens: impl Fn(Control) -> bool) -> Vec<Cell> {
     let (mut goals, mut waiting) = (Vec::new(), vec![body]);
     while let Some(goal) = waiting.pop() {
-        match heap.view(goal) {
-            View::Compound(name, parts) if opens(name) => waiting.extend(parts.iter().rev()),
-            View::Atom(atom::TRUE) => {}
+        match heap.functor(goal).and_then(Control::of) {
+            Some(Control::True) => {}
+            Some(control) if opens(control) => waiting.extend(heap.args(goal)[control.goals()].iter().rev()),
             _ => goals.push(heap.deref(goal)),
         }
     }
     goals
 }
 
+/// A call that another construct hides is an ordinary goal, and starts an unfolding of its own.
 fn calls(heap: &Heap, body: Cell, functor: Functor) -> bool {
-    let is_control = |name| {
-        matches!(name, atom::COMMA | atom::SEMICOLON | atom::ARROW | atom::SOFT_ARROW | atom::NOT_PROVABLE)
-    };
-    goals(heap, body, is_control).into_iter().any(|goal| heap.functor(goal) == Some(functor))
+    use Control::{And, If, Not, Or, SoftIf};
+    let opens = |control| matches!(control, And | Or | If | SoftIf | Not);
+    goals(heap, body, opens).into_iter().any(|goal| heap.functor(goal) == Some(functor))
 }
 
 /// Groups a clause's goals into the parts of a rule, unless they are grouped already.
 fn as_rule(heap: &mut Heap, clause: Cell, functor: Functor) -> Option<Cell> {
-    let conjuncts = |heap: &Heap, body| goals(heap, body, |name| name == atom::COMMA);
+    let conjuncts = |heap: &Heap, body| goals(heap, body, |control| control == Control::And);
     let is_recursive = |heap: &Heap, goal| heap.functor(goal) == Some(functor);
     let is_sound = |heap: &Heap, rule: Rule| {
         conjuncts(heap, rule.calls).into_iter().all(|goal| is_recursive(heap, goal))
@@ -120,4 +121,10 @@ fn as_rule(heap: &mut Heap, clause: Cell, functor: Functor) -> Option<Cell> {
     let [guard, before, calls, after] = [guard, before, calls, after].map(|part| conjunction(heap, part));
     let rule = Rule { head, guard, before, calls, after };
     is_sound(heap, rule).then(|| rule.build(heap))
+}
+
+impl Mark for RuleLists {
+    fn mark_atoms(&self, marks: &mut Marks) {
+        marks.keep_all(self.known.values());
+    }
 }

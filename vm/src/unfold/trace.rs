@@ -3,6 +3,7 @@
 use num_bigint::BigUint;
 use rrvm_compiler::bytecode::PredicateId;
 use rrvm_runtime::Functor;
+use rrvm_runtime::term::{Mark, Marks};
 
 use super::Unfolding;
 use crate::machine::Machine;
@@ -37,5 +38,15 @@ pub(super) fn trace(m: &mut Machine, event: impl FnOnce(&Machine) -> Event) {
             trace.dropped += 1
         }
         m.stores.get_mut::<Unfolding>().trace = Some(trace);
+    }
+}
+
+impl Mark for Trace {
+    fn mark_atoms(&self, marks: &mut Marks) {
+        for event in &self.events {
+            if let Event::Built { head } | Event::Applied { head, .. } = event {
+                marks.keep(head);
+            }
+        }
     }
 }

@@ -1,6 +1,7 @@
 //! The tests of rrvm as its users see it. They are one binary because each binary links Cranelift anew.
 
 mod api;
+mod atoms;
 mod bytecode;
 mod callers;
 mod cases;
@@ -10,6 +11,7 @@ mod command_line;
 mod common;
 mod explain;
 mod generated;
+mod internal;
 mod layers;
 mod limits;
 mod loading;

@@ -109,7 +109,7 @@ struct Session<'a> {
 impl Session<'_> {
     fn run(&mut self) -> Result<(), Error> {
         let Arguments { without_main, goals, query, top_level, quiet, .. } = self.arguments;
-        self.engine.run("'$hold_main'")?;
+        self.engine.hold_main();
         let has_colour = !self.arguments.json && takes_colour(&io::stdout());
         for (flag, _) in
             [("verbose, silent", *quiet), ("color_term, true", has_colour)].iter().filter(|it| it.1)
@@ -124,7 +124,7 @@ impl Session<'_> {
                 return Ok(());
             }
         }
-        self.engine.run(&format!("'$release_main'({})", without_main.is_empty()))?;
+        self.engine.release_main(without_main.is_empty())?;
         match (query, top_level) {
             (Some(query), _) => self.answer(query)?,
             (None, Some(goal)) => _ = self.goal(goal)?,

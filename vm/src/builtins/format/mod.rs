@@ -53,7 +53,7 @@ fn format(m: &mut Machine, to: Named, template: Cell, args: Cell, texts: Option<
         && !goals.is_empty()
     {
         let to = to.unwrap_or_else(|| stream_term(m, m.streams.current(Direction::Output)));
-        let (name, goals) = (m.atom("$format_calls"), m.heap.list(&goals)?);
+        let (name, goals) = (m.atoms.system("$format_calls"), m.heap.list(&goals)?);
         return Ok(m.call_with(atom::SYSTEM, name, &[goals, to, template, args]));
     }
     if let Some(id) = stream {

@@ -2,9 +2,13 @@
 
 use std::rc::Rc;
 
-use hashbrown::HashMap;
+use hashbrown::{DefaultHashBuilder, HashMap};
+use petgraph::Direction;
+use petgraph::algo::tarjan_scc;
+use petgraph::graphmap::DiGraphMap;
 use rrvm_compiler::bytecode::PredicateId;
-use rrvm_runtime::{Cell, Functor, Tag, atom};
+use rrvm_compiler::ir::Control;
+use rrvm_runtime::{Cell, Functor, Tag};
 
 use crate::database::{Clause, Kind};
 use crate::machine::Machine;
@@ -30,16 +34,9 @@ fn goals(clause: &Clause, mut visit: impl FnMut(Functor)) {
             Tag::Struct => Functor::from_cell(record.cells()[goal.index()]),
             _ => continue,
         };
-        match (functor.name(), record.args(goal)) {
-            (
-                atom::COMMA | atom::SEMICOLON | atom::ARROW | atom::SOFT_ARROW | atom::FORALL,
-                parts @ [_, _],
-            )
-            | (atom::NOT_PROVABLE | atom::NOT | atom::ONCE | atom::IGNORE, parts @ [_]) => {
-                waiting.extend(parts)
-            }
-            (atom::FINDALL, &[_, inner, _]) | (atom::COLON, &[_, inner]) => waiting.push(inner),
-            _ => visit(functor),
+        match Control::of(functor) {
+            Some(control) => waiting.extend(&record.args(goal)[control.goals()]),
+            None => visit(functor),
         }
     }
 }
@@ -87,22 +84,19 @@ pub fn cycle_of(m: &mut Machine, id: PredicateId) -> Rc<[PredicateId]> {
     if let Some(cycle) = graph.cycles.get(&id) {
         return cycle.clone();
     }
-    let (mut reached, mut edges) = (vec![id], Vec::new());
-    while let Some(&caller) = reached.get(edges.len()) {
-        for &callee in edges.push_mut(callees(m, caller)).iter() {
-            if reached.len() < MAX_VISITED && !reached.contains(&callee) {
-                reached.push(callee);
+    let (mut calls, mut visited) = (DiGraphMap::<PredicateId, (), DefaultHashBuilder>::default(), 0);
+    calls.add_node(id);
+    loop {
+        let Some(caller) = calls.nodes().nth(visited) else { break };
+        for &callee in callees(m, caller).iter() {
+            if calls.node_count() < MAX_VISITED || calls.contains_node(callee) {
+                calls.add_edge(caller, callee, ());
             }
         }
+        visited += 1;
     }
-    let (mut cycle, mut waiting) = (Vec::new(), vec![id]);
-    while let Some(callee) = waiting.pop() {
-        for (&caller, callees) in reached.iter().zip(&edges) {
-            if callees.binary_search(&callee).is_ok() && !cycle.contains(&caller) {
-                cycle.push(caller);
-                waiting.push(caller);
-            }
-        }
-    }
+    // It reaches all the others, so its component is the last. One without a cycle has no call into it.
+    let is_recursive = calls.neighbors_directed(id, Direction::Incoming).next().is_some();
+    let cycle = tarjan_scc(&calls).pop().filter(|_| is_recursive).unwrap_or_default();
     m.stores.get_mut::<Unfolding>().derived.graph.cycles.entry(id).or_insert(cycle.into()).clone()
 }

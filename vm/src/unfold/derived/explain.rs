@@ -190,7 +190,7 @@ fn for_reading(m: &mut Machine, term: &Term, depth: usize) -> Term {
     if functor == Functor::COMMA && !is_spine && args.contains(&nothing) {
         return args.swap_remove(usize::from(args[0] == nothing));
     }
-    let name = match name.strip_prefix('$') {
+    let name = match name.strip_prefix('$').filter(|_| m.atoms.is_internal(functor.name())) {
         Some(bare) if bare.starts_with('_') => return nothing,
         None if functor.name() == atom::CALL => return nothing,
         Some(bare) => m.atom(bare.split(' ').next().unwrap_or(bare)),

@@ -31,6 +31,7 @@ use hashbrown::HashMap;
 use num_bigint::BigUint;
 use rrvm_compiler::bytecode::PredicateId;
 use rrvm_runtime::machine::CodePtr;
+use rrvm_runtime::term::{Mark, Marks};
 use rrvm_runtime::{Cell, Result};
 
 use self::call_graph::CallGraph;
@@ -90,4 +91,10 @@ fn covered(m: &mut Machine, [tag, count, period]: [Cell; 3]) -> Result<bool> {
     let (predicate, rule) = plan::untag(m.expect_count(tag)?);
     trace(m, |_| Event::Derived { predicate, rule, steps });
     Ok(true)
+}
+
+impl Mark for Derived {
+    fn mark_atoms(&self, marks: &mut Marks) {
+        marks.keep_all(self.analysed.values());
+    }
 }

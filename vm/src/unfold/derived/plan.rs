@@ -8,6 +8,7 @@ use num_integer::Integer;
 use num_traits::ToPrimitive;
 use rrvm_compiler::bytecode::PredicateId;
 use rrvm_compiler::recursion::{self, Class, Derivation, Periodicity, Reason, Refusal, Request, Sentence};
+use rrvm_runtime::term::{Mark, Marks};
 use rrvm_runtime::{Cell, Record, Result, atom};
 
 use super::call_graph::cycle_of;
@@ -82,7 +83,7 @@ pub(super) fn derive(
         .iter()
         .flat_map(|periodicity| &periodicity.arguments)
         .map(|(_, residue)| format!(" {residue}"));
-    let helper = m.atom(&format!("$collect {}{}", id.0, residues.collect::<String>()));
+    let helper = m.atoms.system(&format!("$collect {}{}", id.0, residues.collect::<String>()));
     let request = Request {
         predicate: id,
         functor,
@@ -197,4 +198,18 @@ pub fn forget_stale_plans(m: &mut Machine) {
     m.stores.get_mut::<Unfolding>().derived.cold.clear();
     let db = &m.db;
     m.stores.get_mut::<Unfolding>().derived.twins.retain(|&code, &mut id| db.is_twin_code(id, code));
+}
+
+impl Mark for Analysed {
+    fn mark_atoms(&self, marks: &mut Marks) {
+        for Plan { derivation, term } in
+            self.plan.iter().chain(self.variants.values().flatten()).map(|plan| &**plan)
+        {
+            let rules = derivation.rules.iter().map(|rule| &rule.rule);
+            marks.keep_all(
+                rules.chain(&derivation.helper).chain(&derivation.gate).map(|sentence| &sentence.term),
+            );
+            marks.keep(term);
+        }
+    }
 }

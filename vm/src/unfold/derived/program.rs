@@ -60,7 +60,7 @@ impl Program for Subject<'_> {
     }
 
     fn atom(&mut self, name: &str) -> Atom {
-        self.0.atoms.intern(name)
+        self.0.atoms.system(name)
     }
 
     fn name(&self, atom: Atom) -> Rc<str> {

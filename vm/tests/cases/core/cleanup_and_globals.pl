@@ -36,3 +36,17 @@ spin :- spin.
 %= nb_getval(absent, R) ==> existence_error(variable,absent)
 %= nb_setval(k, 1), nb_delete(k), nb_current(k, R) ==> []
 %= nb_setval(k, 1), nb_current(k, R) ==> [1]
+%= b_setval(k, 1), nb_setval(j, 2), nb_delete(k), findall(K-V, nb_current(K, V), R) ==> [[j-2]]
+
+% A frozen term stays as it was stored, whichever choice point is returned to.
+%= member(X, [1,2]), ( X = 1 -> ( member(_, [a,b]), nb_setval(k, f(_)) -> nb_getval(k, f(bound)), fail ) ; length(_, 9), nb_getval(k, R) ) ==> [f(A)]
+
+%@ large
+stores(0) :- !.
+stores(N) :- nb_setval(k, f(N)), nb_getval(k, T), nb_setarg(1, T, g(N)), M is N-1, ( stores(M) ; true ).
+handlers(0) :- !, throw(done).
+handlers(N) :- M is N-1, call_cleanup(catch(repeat, _, true), true), call_cleanup(handlers(M), true).
+
+% These would take hours if each step went through all choice points.
+%= once(stores(500000)), nb_getval(k, R) ==> [f(g(1))]
+%= catch(handlers(200000), R, true) ==> [done]

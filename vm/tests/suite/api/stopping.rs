@@ -14,10 +14,12 @@ const PROGRAM: &str = "
     simp_unf(Rule, Rule).
     sorting(List) :- \\+ \\+ msort(List, _), sorting(List).
     comparing(A, B) :- A == B, comparing(A, B).
+    returns(N) :- N > 0, M is N-1, returns(M), N = N.
+    returns(_).
     unifying(A, B) :- A = B, unifying(A, B).
 ";
 
-const ENDLESS: [&str; 18] = [
+const ENDLESS: [&str; 20] = [
     "repeat, fail",
     "between(1, inf, _), fail",
     "count(0)",
@@ -34,12 +36,15 @@ const ENDLESS: [&str; 18] = [
     "numlist(1, 500000, L), numlist(1, 500000, M), unifying(L, M)",
     "length(L, 60), foldl([_, X, X+X]>>true, L, 1, Sum), _ is Sum",
     "catch(sleep(1000), _, true)",
-    "'$consult_text'(endless, \":- catch(spin, _, true).\")",
+    "branches",
+    "returns(1000000), fail",
+    "call_cleanup(member(_, [1,2]), spin), !",
     "forever(a)",
 ];
 
 fn engine(builder: rrvm::Builder) -> Engine {
-    let mut engine = load(builder, PROGRAM);
+    let branches = format!("branches :- {}fail.", "(true ; true), ".repeat(50));
+    let mut engine = load(builder, &(branches + PROGRAM));
     engine.define_many("forever", |()| Ok((0u64..).map(|n| Ok((n,))))).unwrap();
     engine
 }
@@ -52,7 +57,30 @@ fn a_timeout_stops_any_query() {
             let result = engine.run(goal);
             assert!(matches!(result, Err(Error::Timeout)), "{goal} {tier:?} {result:?}");
         }
+        assert!(matches!(engine.consult_str("endless", ":- catch(spin, _, true)."), Err(Error::Timeout)));
     }
+}
+
+#[test]
+fn an_alarm_stops_loops_that_make_no_call() {
+    for tier in Tier::ALL {
+        let mut engine = engine(tier.builder());
+        for goal in ["branches", "returns(1000000), fail"] {
+            let query = format!("catch(call_with_time_limit(0.1, ({goal})), Ball, true)");
+            assert_eq!(answers(&mut engine, &query), ["Ball = time_limit_exceeded"], "{goal} {tier:?}");
+        }
+    }
+}
+
+#[test]
+fn handlers_hear_that_a_stopped_query_was_aborted() {
+    let mut engine = engine(Engine::builder());
+    let watched = |goal| format!("setup_call_catcher_cleanup(true, {goal}, Why, assertz(why(Why)))");
+    assert!(engine.run(&watched("repeat")).unwrap());
+    let stopped = format!("catch(({}, {}), _, assertz(why(caught)))", watched("repeat"), watched("halt"));
+    assert!(matches!(engine.run(&stopped), Err(Error::Halt(0))));
+    let heard = ["W = !", "W = exception('$aborted')", "W = external_exception('$aborted')"];
+    assert_eq!(answers(&mut engine, "why(W)"), heard);
 }
 
 #[test]

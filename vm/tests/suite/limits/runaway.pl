@@ -3,8 +3,10 @@
 n(1). n(2).
 frames(N) :- M is N+1, frames(M), n(_).
 choices :- n(_), choices.
+handlers :- call_cleanup(handlers, n(_)).
 cells(T) :- cells(f(T, g(x))).
 integers(N, L) :- X is N << 1000, M is N+1, integers(M, [X|L]).
+atoms(N, L) :- format(atom(A), "~d~t~500|", [N]), M is N+1, atoms(M, [A|L]).
 doubling(Step, X) :- call(Step, X, X, Y), doubling(Step, Y).
 sorted(A, B, Sorted) :- append(A, B, C), msort(C, Sorted).
 copied(A, B, A-C) :- copy_term(B, C).
@@ -22,7 +24,8 @@ runaway(cells, cells(a)).
 runaway(integers, integers(1, [])).
 runaway(findall, findall(x, repeat, _)).
 runaway(assertz, (repeat, assertz(fact(x)), fail)).
-runaway(atoms, (between(1, inf, I), atom_concat(a, I, _), fail)).
+runaway(atoms, atoms(1, [])).
+runaway(handlers, handlers).
 runaway(long_atom, doubling(atom_concat, a)).
 runaway(long_string, doubling(string_concat, "a")).
 runaway(sort, doubling(sorted, [a])).
