@@ -31,6 +31,7 @@ impl Instr {
             Cut { level: src }
             | SoftCut { level: src, .. }
             | Switch { src, .. }
+            | SwitchBoxed { src, .. }
             | FilterKey { src, .. }
             | GetConst { src, .. }
             | Test { src, .. }

@@ -35,7 +35,7 @@ impl Mark for Instr {
             Level { .. } | Cut { .. } | SoftCut { .. } | Filter { .. } | Move(_) | Move2(_) | Move3(_) => {}
             PutVar { .. } | PutLiteral { .. } | PutList { .. } | GetList { .. } | Unify { .. } => {}
             Test { .. } | Identical { .. } | Arg { .. } | AddInt { .. } | Arith { .. } | ArithInt { .. } => {}
-            Eval { .. } | Compare { .. } | CompareInt { .. } | CompareExpr { .. } => {}
+            Eval { .. } | Compare { .. } | CompareInt { .. } | CompareExpr { .. } | SwitchBoxed { .. } => {}
         }
     }
 }

@@ -54,6 +54,14 @@ fn slots(first: usize, bits: u64) -> String {
     joined((0..64).filter(|bit| bits >> bit & 1 != 0).map(|bit| format!("y{}", first + bit)))
 }
 
+fn literal(value: &Literal) -> String {
+    match value {
+        Literal::Float(bits) => format!("{:?}", f64::from_bits(*bits)),
+        Literal::Blob(Blob::Big(big)) => big.to_string(),
+        Literal::Blob(Blob::Str(text)) => format!("{text:?}"),
+    }
+}
+
 impl Names<'_> {
     fn name(&self, functor: Functor) -> String {
         let mut text = String::new();
@@ -138,6 +146,15 @@ impl Names<'_> {
                     joined(keys.chain(rest.map(|(name, target)| format!("{name} {}", to(target)))))
                 )
             }
+            SwitchBoxed { src, unbound, cases } => {
+                let keys = cases.keys.iter().map(|(key, target)| format!("{} {}", literal(key), to(target)));
+                format!(
+                    "switch_boxed {src}: {}, unbound {}, else {}",
+                    joined(keys),
+                    to(unbound),
+                    to(&cases.default)
+                )
+            }
             FilterKey { src, otherwise, unbound, key } => {
                 format!("filter_key {src} {} else {} unbound {}", self.key(*key), to(otherwise), to(unbound))
             }
@@ -155,11 +172,7 @@ impl Names<'_> {
             PutVar { dst, copy } if dst == copy => format!("put {dst} = _"),
             PutVar { dst, copy } => format!("put {dst} = {copy} = _"),
             PutConst { dst, value } => format!("put {dst} = {}", self.key(*value)),
-            PutLiteral { dst, value } => match &**value {
-                Literal::Float(bits) => format!("put {dst} = {:?}", f64::from_bits(*bits)),
-                Literal::Blob(Blob::Big(big)) => format!("put {dst} = {big}"),
-                Literal::Blob(Blob::Str(text)) => format!("put {dst} = {text:?}"),
-            },
+            PutLiteral { dst, value } => format!("put {dst} = {}", literal(value)),
             PutList { dst, head, tail } => {
                 format!("put {dst} = {}", self.term(Functor::LIST, &[(*head).into(), (*tail).into()]))
             }

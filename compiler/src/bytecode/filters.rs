@@ -4,17 +4,36 @@
 //! its leading tests, with no error either. If all say yes, the clause may be known to reach its cut.
 
 use hashbrown::HashMap;
+use rrvm_runtime::Cell;
 use rrvm_runtime::arith::Comparison;
-use rrvm_runtime::{Cell, Functor};
 
 use super::Linker;
+use super::boxed::Boxed;
 use super::clause::{is_test, retries_only_last};
 use super::instr::Probe;
 use crate::ir::{Clause, Goal, Primitive, Term, TypeTest, Var, VarSet};
 
+/// What a head asks of the top of an argument.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Key<'c> {
+    /// The bits of an atom, a small integer or a functor.
+    Cell(u64),
+    Boxed(Boxed<'c>),
+}
+
+impl Key<'_> {
+    /// What [`key_of`](super::key_of) gives for the terms that have this key.
+    pub fn cell(self) -> Cell {
+        match self {
+            Key::Cell(bits) => Cell::from_bits(bits),
+            Key::Boxed(_) => Cell::FLOAT_HEADER,
+        }
+    }
+}
+
 #[derive(Clone, Copy, PartialEq)]
-pub enum Filter {
-    Key(usize, Cell),
+pub enum Filter<'c> {
+    Key(usize, Key<'c>),
     Compare(Comparison, Probe, Probe),
     Type(TypeTest, usize),
 }
@@ -42,7 +61,7 @@ impl Commit {
 
 pub struct Outline<'c> {
     /// The keys first, then the tests in the order in which they run.
-    pub filters: Vec<Filter>,
+    pub filters: Vec<Filter<'c>>,
     pub commit: Commit,
     /// Tests between a head of distinct variables and a cut. They decide alone, with no choice point.
     pub guard: Option<&'c [Goal]>,
@@ -83,7 +102,7 @@ impl<'c> Outline<'c> {
         }
     }
 
-    pub fn key(&self, position: usize) -> Option<Cell> {
+    pub fn key(&self, position: usize) -> Option<Key<'c>> {
         self.filters.iter().find_map(|filter| match *filter {
             Filter::Key(at, key) if at == position => Some(key),
             _ => None,
@@ -92,8 +111,8 @@ impl<'c> Outline<'c> {
 }
 
 #[derive(Default)]
-struct Head {
-    filters: Vec<Filter>,
+struct Head<'c> {
+    filters: Vec<Filter<'c>>,
     seen: VarSet,
     probes: HashMap<Var, Probe>,
     /// Arguments that match whenever their key does.
@@ -102,8 +121,8 @@ struct Head {
     complex: Vec<usize>,
 }
 
-impl Head {
-    fn equate(&mut self, position: usize, term: &Term) {
+impl<'c> Head<'c> {
+    fn equate(&mut self, position: usize, term: &'c Term) {
         let probe = |field: Option<usize>| match field {
             None => Some(Probe::Arg(position.try_into().ok()?)),
             Some(field) => Some(Probe::Field(position.try_into().ok()?, field.try_into().ok()?)),
@@ -121,11 +140,11 @@ impl Head {
         let (key, is_simple) = match term {
             Term::Var(_) if name(term, None) => return,
             Term::Var(_) => (None, false),
-            Term::Immediate(cell) => (Some(*cell), true),
-            Term::Literal(_) => (Some(Cell::FLOAT_HEADER), false),
+            Term::Immediate(cell) => (Some(Key::Cell(cell.bits())), true),
+            Term::Literal(literal) => (Some(Key::Boxed(Boxed::of(literal))), true),
             Term::Compound(functor, args) => {
                 let named = args.iter().enumerate().filter(|&(field, arg)| name(arg, Some(field))).count();
-                (Some(Functor::cell(*functor)), named == args.len())
+                (Some(Key::Cell(functor.cell().bits())), named == args.len())
             }
         };
         self.filters.extend(key.map(|key| Filter::Key(position, key)));
@@ -133,7 +152,7 @@ impl Head {
     }
 
     /// Takes `Argument = Term` as part of the head, once for each argument.
-    fn absorb(&mut self, goal: &Goal) -> bool {
+    fn absorb(&mut self, goal: &'c Goal) -> bool {
         let Some((Primitive::Unify, [Term::Var(var), term] | [term, Term::Var(var)])) = goal.as_primitive()
         else {
             return false;
@@ -148,7 +167,7 @@ impl Head {
     }
 }
 
-fn test_filter(goal: &Goal, probes: &HashMap<Var, Probe>) -> Option<Filter> {
+fn test_filter(goal: &Goal, probes: &HashMap<Var, Probe>) -> Option<Filter<'static>> {
     let probe = |term: &Term| match term {
         Term::Var(var) => probes.get(var).copied(),
         _ => Some(Probe::Int(term.as_small()?.try_into().ok()?)),

@@ -11,6 +11,7 @@ use rrvm_runtime::machine::frame;
 use rrvm_runtime::{Cell, Functor, Tag};
 use smallvec::{SmallVec, smallvec};
 
+use super::boxed::BoxedCases;
 use super::code::Entry;
 use super::profile::{Heat, Seen};
 use crate::ir::{Literal, TypeTest};
@@ -101,7 +102,7 @@ pub enum ExprOp {
 pub struct Expr(pub Vec<ExprOp>);
 
 /// What indexing knows of a bound term: itself if immediate, its functor if compound, and one key
-/// for all boxed values. `cells` holds the term.
+/// for all boxed values, which [`Boxed`](super::Boxed) tells apart. `cells` holds the term.
 #[inline(always)]
 pub fn key_of(cell: Cell, cells: &[Cell]) -> Cell {
     match cell.tag() {
@@ -225,6 +226,12 @@ pub enum Instr {
         unbound: Offset,
         list: Offset,
         cases: Box<Cases>,
+    },
+    /// Jumps by the value of a float, a big integer or a string. Any other bound term takes the default.
+    SwitchBoxed {
+        src: Reg,
+        unbound: Offset,
+        cases: Box<BoxedCases>,
     },
     /// Goes on if the argument has this key.
     FilterKey {
@@ -437,6 +444,7 @@ impl Instr {
                 | Fail
                 | Try { .. }
                 | Switch { .. }
+                | SwitchBoxed { .. }
                 | Dispatch(_)
                 | Step { .. }
                 | Redo { .. }
@@ -451,6 +459,9 @@ impl Instr {
             Retry { then, .. } | Trust { then, .. } | Try { then, .. } | Jump(then) => smallvec![*then],
             Switch { unbound, list, cases, .. } => {
                 cases.keys.iter().map(|case| case.1).chain([*unbound, *list, cases.default]).collect()
+            }
+            SwitchBoxed { unbound, cases, .. } => {
+                cases.keys.iter().map(|case| case.1).chain([*unbound, cases.default]).collect()
             }
             FilterKey { otherwise, unbound: third, .. } | Filter { otherwise, unknown: third, .. } => {
                 smallvec![Offset::NEXT, *otherwise, *third]
@@ -505,6 +516,10 @@ impl Instr {
             Switch { unbound, list, cases, .. } => {
                 let Cases { keys, default } = &mut **cases;
                 keys.iter_mut().map(|case| &mut case.1).chain([unbound, list, default]).for_each(visit);
+            }
+            SwitchBoxed { unbound, cases, .. } => {
+                let BoxedCases { keys, default } = &mut **cases;
+                keys.iter_mut().map(|case| &mut case.1).chain([unbound, default]).for_each(visit);
             }
             _ => {}
         }

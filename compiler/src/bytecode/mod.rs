@@ -8,6 +8,7 @@ mod access;
 mod arithmetic;
 mod assembler;
 mod atoms;
+mod boxed;
 mod clause;
 mod code;
 mod disassemble;
@@ -30,6 +31,7 @@ use self::clause::Emitter;
 use crate::ir::Clause;
 
 pub use access::Access;
+pub use boxed::{Boxed, BoxedCases};
 pub use code::{Code, Entry};
 pub use disassemble::Names;
 pub use instr::{

@@ -4,13 +4,17 @@
 //! that cannot apply. A clause is entered without a choice point if it is the last, if it will surely
 //! reach its cut, or if the filters of all later clauses say no.
 
+use std::collections::BTreeMap;
+
 use hashbrown::HashMap;
 use rrvm_runtime::{Cell, Functor};
+use smallvec::SmallVec;
 
 use super::Linker;
 use super::assembler::{Assembler, Label};
+use super::boxed::BoxedCases;
 use super::clause::Emitter;
-use super::filters::{Commit, Filter, Outline};
+use super::filters::{Commit, Filter, Key, Outline};
 use super::instr::{Cases, Instr, Reg};
 use super::profile::Seen;
 use crate::ir::{Clause, Goal, TypeTest};
@@ -29,14 +33,14 @@ struct Situation {
 }
 
 /// What is looked at before a clause of a chain is entered.
-struct Link {
-    filters: Vec<Filter>,
+struct Link<'c> {
+    filters: Vec<Filter<'c>>,
     commit: Commit,
     /// The filters of each later clause, if they are worth asking.
-    rivals: Vec<Vec<Filter>>,
+    rivals: Vec<Vec<Filter<'c>>>,
 }
 
-impl Link {
+impl Link<'_> {
     fn is_bare(&self) -> bool {
         self.filters.is_empty() && self.commit == Commit::Unknown && self.rivals.is_empty()
     }
@@ -91,7 +95,7 @@ pub fn emit(asm: &mut Assembler, arity: usize, clauses: &[Clause], linker: &mut 
     Some(())
 }
 
-impl Selector<'_> {
+impl<'a> Selector<'a> {
     fn select(&mut self, situation: &Situation) -> Option<()> {
         match self.switch_argument(situation) {
             Some(position) => self.switch(situation, position),
@@ -100,48 +104,76 @@ impl Selector<'_> {
         Some(())
     }
 
-    /// The first argument on which the clauses differ, unless a switch would not pay.
+    /// The first argument on which the clauses differ, unless a switch would not pay. One on which they differ
+    /// only by boxed values is slower to switch on. So it comes after the others, and has one more turn than they.
     fn switch_argument(&self, situation: &Situation) -> Option<usize> {
         let switches = situation.matched.len() + situation.unbound.len();
-        if switches == MAX_SWITCHES || (switches > 0 && situation.clauses.len() <= SHORT_CHAIN) {
+        if switches > 0 && situation.clauses.len() <= SHORT_CHAIN {
             return None;
         }
         let unknown =
             |position: &usize| !situation.matched.contains(position) && !situation.unbound.contains(position);
-        (0..self.arity).filter(unknown).find(|&position| {
-            let keys = || situation.clauses.iter().map(|&clause| self.outlines[clause].key(position));
-            // A clause with no key here is repeated in the chain of every key.
-            let open = keys().filter(Option::is_none).count();
-            keys().any(|key| Some(key) != keys().next()) && open * (situation.clauses.len() - open) <= 400
-        })
+        let find = |most: usize, differ: fn(Option<Key>, Option<Key>) -> bool| {
+            (0..self.arity).take_while(|_| switches < most).filter(unknown).find(|&position| {
+                let keys = || situation.clauses.iter().map(|&clause| self.outlines[clause].key(position));
+                // A clause with no key here is repeated in the chain of every key.
+                let (first, open) = (keys().next().flatten(), keys().filter(Option::is_none).count());
+                keys().any(|key| differ(key, first)) && open * (situation.clauses.len() - open) <= 400
+            })
+        };
+        find(MAX_SWITCHES, |a, b| a.map(Key::cell) != b.map(Key::cell))
+            .or_else(|| find(MAX_SWITCHES + 1, |a, b| a != b))
     }
 
     fn switch(&mut self, situation: &Situation, position: usize) {
-        let outlines = self.outlines;
-        let mut case = |key: Option<Cell>| {
-            let applies = |&clause: &usize| outlines[clause].key(position).is_none_or(|own| Some(own) == key);
-            let mut next = situation.clone();
-            next.clauses.retain(applies);
-            next.matched.push(position);
-            self.label(next)
+        let (mut open, mut keyed) = (Vec::new(), BTreeMap::<Key, Vec<usize>>::new());
+        for &clause in &situation.clauses {
+            self.outlines[clause]
+                .key(position)
+                .map_or(&mut open, |key| keyed.entry(key).or_default())
+                .push(clause);
+        }
+        let mut case = |mut clauses: Vec<usize>| {
+            clauses.extend(&open);
+            clauses.sort_unstable();
+            let matched = [&situation.matched[..], &[position]].concat();
+            self.label(Situation { clauses, matched, unbound: situation.unbound.clone() })
         };
-        let mut keys: Vec<Cell> =
-            situation.clauses.iter().filter_map(|&clause| outlines[clause].key(position)).collect();
-        keys.sort_by_key(|key| key.bits());
-        keys.dedup();
-        keys.retain(|&key| key != Functor::LIST.cell());
-        let cases =
-            Cases { keys: keys.into_iter().map(|key| (key, case(Some(key)))).collect(), default: case(None) };
-        let list = case(Some(Functor::LIST.cell()));
-        let mut open = situation.clone();
-        open.unbound.push(position);
-        let unbound = self.label(open);
-        self.asm.emit(Instr::Switch { src: Reg::x(position), unbound, list, cases: Box::new(cases) });
+        let lists = keyed.remove(&Key::Cell(Functor::LIST.cell().bits())).unwrap_or_default();
+        let (mut keys, mut boxed) = (SmallVec::<[(Cell, Label); 2]>::new(), Vec::new());
+        for (key, clauses) in keyed {
+            match key {
+                Key::Cell(_) => keys.push((key.cell(), case(clauses))),
+                Key::Boxed(value) => boxed.push((value.to_literal(), case(clauses))),
+            }
+        }
+        let (default, list) = (case(Vec::new()), case(lists));
+        let mut unknown = situation.clone();
+        unknown.unbound.push(position);
+        let (src, unbound) = (Reg::x(position), self.label(unknown));
+
+        if boxed.is_empty() || !keys.is_empty() || list != default {
+            let by_value = self.asm.label();
+            keys.extend((!boxed.is_empty()).then_some((Cell::FLOAT_HEADER, by_value)));
+            keys.sort_unstable_by_key(|case| case.0.bits());
+            self.asm.emit(Instr::Switch { src, unbound, list, cases: Box::new(Cases { keys, default }) });
+            self.asm.bind(by_value);
+        }
+        if !boxed.is_empty() {
+            self.asm.emit(Instr::SwitchBoxed {
+                src,
+                unbound,
+                cases: Box::new(BoxedCases { keys: boxed, default }),
+            });
+        }
     }
 
-    fn label(&mut self, situation: Situation) -> Label {
-        if situation.clauses.is_empty() {
-            return Assembler::FAIL;
+    fn label(&mut self, mut situation: Situation) -> Label {
+        match situation.clauses.len() {
+            0 => return Assembler::FAIL,
+            // A single clause is entered in the same way whatever is known.
+            1 => situation = Situation { clauses: situation.clauses, ..Situation::default() },
+            _ => {}
         }
         *self.labels.entry(situation).or_insert_with_key(|situation| {
             let label = self.asm.label();
@@ -151,7 +183,7 @@ impl Selector<'_> {
     }
 
     /// The filters of a clause that the situation leaves open.
-    fn filters(&self, clause: usize, situation: &Situation) -> Vec<Filter> {
+    fn filters(&self, clause: usize, situation: &Situation) -> Vec<Filter<'a>> {
         let is_decided = |filter: &Filter| matches!(filter, Filter::Key(at, _) if situation.matched.contains(at) || situation.unbound.contains(at));
         self.outlines[clause].filters.iter().copied().filter(|filter| !is_decided(filter)).collect()
     }
@@ -203,7 +235,7 @@ impl Selector<'_> {
         Some(())
     }
 
-    fn plan(&self, clause: usize, rest: &[usize], situation: &Situation) -> Link {
+    fn plan(&self, clause: usize, rest: &[usize], situation: &Situation) -> Link<'a> {
         let (commit, is_short) = (self.commit(clause, situation), rest.len() < SHORT_CHAIN);
         if rest.is_empty() || (commit == Commit::Unknown && !is_short) {
             return Link { filters: Vec::new(), commit: Commit::Unknown, rivals: Vec::new() };
@@ -254,7 +286,15 @@ impl Selector<'_> {
                     let pass = self.asm.label();
                     let may_bind = commit == Commit::Unknown || commit.output() == Some(position);
                     let unbound = if may_bind { pass } else { unknown };
-                    self.asm.emit(Instr::FilterKey { src: Reg::x(position), otherwise, unbound, key });
+                    let src = Reg::x(position);
+                    self.asm.emit(match key {
+                        Key::Cell(_) => Instr::FilterKey { src, otherwise, unbound, key: key.cell() },
+                        Key::Boxed(value) => {
+                            let cases =
+                                BoxedCases { keys: vec![(value.to_literal(), pass)], default: otherwise };
+                            Instr::SwitchBoxed { src, unbound, cases: Box::new(cases) }
+                        }
+                    });
                     self.asm.bind(pass);
                 }
                 Filter::Compare(comparison, left, right) => {

@@ -101,6 +101,7 @@ impl<'a> Lowering<'a> {
             SoftCut { level, dead } => self.soft_cut(*level, *dead),
 
             Switch { src, unbound, list, cases } => self.switch(*src, *unbound, *list, cases),
+            SwitchBoxed { src, unbound, cases } => self.switch_boxed(*src, *unbound, cases),
             FilterKey { src, otherwise, unbound, key } => self.filter_key(*src, *key, *otherwise, *unbound),
             Test { test, src, otherwise } => self.test(*test, *src, *otherwise),
             Identical { expected, left, right, otherwise } => {

@@ -105,6 +105,7 @@ pub struct Helpers {
     pub unify: unsafe extern "C" fn(*mut State, Cell, Cell) -> u64,
     /// Does the work of one instruction, whose operands are in the state, short of writing a register or
     /// jumping. Replies with the cell to write or with one of [`reply`]. For a landing, it undoes the trail.
+    /// For a `SwitchBoxed`, the cell is the offset to jump by, as a small integer.
     pub perform: unsafe extern "C" fn(*mut State, *const Instr) -> u64,
 }
 

@@ -6,8 +6,8 @@ use rrvm_runtime::{Cell, Functor, Tag};
 
 use super::lower::{Lowering, NEXT};
 use super::path::{Edge, Tags, Word, tag_of_key};
-use crate::bytecode::{Cases, Offset, Reg};
-use crate::ir::TypeTest;
+use crate::bytecode::{BoxedCases, Cases, Offset, Reg};
+use crate::ir::{Literal, TypeTest};
 
 /// The most keys that are compared one after the other.
 const LINEAR_SEARCH: usize = 4;
@@ -163,7 +163,7 @@ impl Lowering<'_> {
             let (is_struct, rest) = (self.b.has_tag(word.value, Tag::Struct), self.b.block());
             self.b.require(is_struct, rest, &[]);
             let functor = self.follow(word.value, Tag::Struct, 0);
-            self.search(word, functor, &functors, default);
+            self.search(Some(word), functor, &functors, default);
             self.b.switch_to(rest);
         }
         for (key, to) in keys_with(Tags::of(Tag::Boxed)) {
@@ -171,14 +171,49 @@ impl Lowering<'_> {
                 (self.b.has_tag(word.value, Tag::Boxed), self.block_with_key(word, key, to));
             self.b.divert(is_boxed, block, &[]);
         }
-        self.search(word, word.value, &immediates, default);
+        self.search(Some(word), word.value, &immediates, default);
     }
 
-    /// Finishes the current block by finding `key` among the sorted `cases`.
-    fn search(&mut self, word: Word, key: Value, cases: &[(Cell, Offset)], default: Block) {
+    /// Floats are found by their bits. The machine looks for anything else.
+    pub fn switch_boxed(&mut self, src: Reg, if_unbound: Offset, cases: &BoxedCases) {
+        let word = self.read(src);
+        let Sorted { expected, unbound, other } = self.sort(word, Some(Tag::Boxed));
+        self.send(unbound, if_unbound);
+        self.send(other, cases.default);
+        let Some(word) = self.take(expected) else { return };
+        let (mut floats, mut replies) = (Vec::new(), Vec::new());
+        for &(ref key, to) in &cases.keys {
+            match *key {
+                Literal::Float(bits) => floats.push((Cell::from_bits(bits), to)),
+                Literal::Blob(_) => replies.push((Cell::small(to.0.into()), to)),
+            }
+        }
+        let default = self.block_for(cases.default);
+        if !floats.is_empty() {
+            let (is_float, rest) = (self.is_float(word.value), self.b.block());
+            self.b.require(is_float, rest, &[]);
+            let bits = self.follow(word.value, Tag::Boxed, 1);
+            self.search(None, bits, &floats, default);
+            self.b.switch_to(rest);
+        }
+        if replies.is_empty() {
+            return self.b.jump(default, &[]);
+        }
+        replies.sort_unstable_by_key(|case| case.0.bits());
+        replies.dedup();
+        let reply = self.perform();
+        self.search(None, reply, &replies, default);
+    }
+
+    /// Finishes the current block by finding `key` among the sorted `cases`. It may be the key of a `word`.
+    fn search(&mut self, word: Option<Word>, key: Value, cases: &[(Cell, Offset)], default: Block) {
         if cases.len() <= LINEAR_SEARCH {
             for &(own, to) in cases {
-                let (is_same, block) = (self.b.is(key, own), self.block_with_key(word, own, to));
+                let is_same = self.b.is(key, own);
+                let block = match word {
+                    Some(word) => self.block_with_key(word, own, to),
+                    None => self.block_for(to),
+                };
                 self.b.divert(is_same, block, &[]);
             }
             return self.b.jump(default, &[]);

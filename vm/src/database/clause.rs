@@ -3,7 +3,7 @@
 use std::cell::Cell as Mutable;
 use std::rc::Rc;
 
-use rrvm_compiler::bytecode::{Code, key_of};
+use rrvm_compiler::bytecode::{Boxed, Code, key_of};
 use rrvm_runtime::{Atom, Cell, Functor, Heap, Record, Tag, atom};
 
 /// Where a clause was read.
@@ -86,7 +86,16 @@ impl Clause {
     #[inline]
     pub(super) fn may_match(&self, args: &[Cell], heap: &Heap) -> bool {
         self.head_args().iter().zip(args).all(|(&own, &arg)| {
-            own.is_var() || arg.is_var() || key_of(own, self.record.cells()) == key_of(arg, heap.cells())
+            own.is_var()
+                || arg.is_var()
+                || (key_of(own, self.record.cells()) == key_of(arg, heap.cells())
+                    && (own.tag() != Tag::Boxed || self.has_boxed(own, arg, heap)))
         })
+    }
+
+    /// Out of line, so that the scan over other keys stays short.
+    #[inline(never)]
+    fn has_boxed(&self, own: Cell, arg: Cell, heap: &Heap) -> bool {
+        Boxed::in_record(&self.record, own) == Boxed::on_heap(heap, arg)
     }
 }

@@ -14,7 +14,7 @@ use smallvec::SmallVec;
 
 use super::clause::Clause;
 use super::clause_list::ClauseList;
-use super::columns::{Column, Columns};
+use super::columns::{Column, Columns, has_more_than_top};
 
 /// A list this short is scanned.
 const SHORT: usize = 8;
@@ -143,17 +143,19 @@ impl Table {
         if best.1 > LONG && bound().nth(1).is_some() {
             self.consider(&bound().map(Column::Top).collect::<SmallVec<[_; 8]>>(), args, heap, &mut best);
         }
-        if best.1 > LONG && args.iter().any(|&arg| !heap.args(arg).is_empty()) {
+        if best.1 > LONG && args.iter().any(|&arg| has_more_than_top(arg, heap)) {
             self.consider_parts(args, heap, &mut best);
         }
         best.0
     }
 
-    /// Looks inside the compound arguments: at all that is ground, at each part, and at the parts together.
+    /// Looks inside the compound and the long arguments: at all that is ground, at each part, and at the parts together.
     fn consider_parts(&mut self, args: &[Cell], heap: &Heap, best: &mut (Access, usize)) {
         let is_bound = |column: &Column| column.is_bound(args, heap);
         let wholes: SmallVec<[_; 8]> = (0..args.len()).map(Column::Whole).filter(is_bound).collect();
-        if wholes.iter().any(|&column| matches!(column, Column::Whole(at) if !heap.args(args[at]).is_empty()))
+        if wholes
+            .iter()
+            .any(|&column| matches!(column, Column::Whole(at) if has_more_than_top(args[at], heap)))
         {
             self.consider(&wholes, args, heap, best);
         }

@@ -440,6 +440,14 @@ impl Cpu<'_> {
                         _ => cases.target(self.key(cell)),
                     }))
                 }
+                Instr::SwitchBoxed { src, unbound, cases } => {
+                    let cell = self.value(*src);
+                    goto!(target(match cell.tag() {
+                        Tag::Boxed => cases.target(&self.m.heap, cell),
+                        Tag::Ref => *unbound,
+                        _ => cases.default,
+                    }))
+                }
                 Instr::FilterKey { src, otherwise, unbound, key } => {
                     let cell = self.value(*src);
                     require!(!cell.is_var(), unbound);

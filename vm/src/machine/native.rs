@@ -103,6 +103,9 @@ impl Machine {
                 self.spend_on_walk()?;
                 verdict(self.heap.identical(self.read(left), self.read(right)))
             }
+            Instr::SwitchBoxed { src, ref cases, .. } => {
+                Cell::small(cases.target(&self.heap, self.read(src)).0.into()).bits()
+            }
             Instr::PutLiteral { ref value, .. } => value.build(&mut self.heap).bits(),
             Instr::Retry { .. } | Instr::Trust { .. } => {
                 let mark = self.choice_word(self.choice(), choice::TRAIL);

@@ -20,7 +20,8 @@ const SUPPORT: &str = "
     restart :- retractall(d(_)), assertz(d(1)), assertz((d(X) :- n(X))), assertz(d(a)).
     has_room :- findall(x, clause(d(_), _), Clauses), length(Clauses, Count), Count < 6.
 ";
-const QUERIES: [&str; 6] = ["A, B, C", "1, 2, C", "A, A, 0", "2, B, B", "f(A, 1), [B|C], a", "0, 1, 2"];
+const QUERIES: [&str; 7] =
+    ["A, B, C", "1, 2, C", "A, A, 0", "2, B, B", "f(A, 1), [B|C], a", "0, 1, 2", "\"s\", 1.5, C"];
 
 /// A SplitMix64 sequence, so that a seed means the same program everywhere.
 struct Generator {
@@ -55,7 +56,10 @@ impl Generator {
         if depth > 0 && self.below(4) == 0 {
             return self.expand(&["f(T, T)", "[T|T]", "g(T)"], depth - 1);
         }
-        self.expand(&["V", "V", "V", "V", "V", "V", "V", "_", "0", "1", "2", "a", "[]", "1.5"], 0)
+        if self.below(8) == 0 {
+            return self.choose(&["1.5", "1.0", "\"s\"", "\"t\"", "1152921504606846976"]).into();
+        }
+        self.expand(&["V", "V", "V", "V", "V", "V", "V", "_", "0", "1", "2", "a", "[]"], 0)
     }
 
     fn expression(&mut self, depth: usize) -> String {

@@ -24,6 +24,9 @@ const PROGRAM: &str = "
     churn(0) :- !.
     churn(N) :- assertz((item(N) :- keep(N))), item(N), retract((item(N) :- _)), M is N-1, churn(M).
     keep(_).
+    word(\"one\", 0.5). word(\"two\", 1.5). rate(0.5, \"one\"). rate(1.5, \"two\").
+    translate(0, _) :- !.
+    translate(N, W) :- word(W, R), rate(R, V), M is N-1, translate(M, V).
 ";
 
 #[test]
@@ -66,7 +69,13 @@ fn selection_leaves_a_choice_point_only_where_another_clause_may_apply() {
 fn loops_that_make_garbage_run_in_a_small_limit() {
     for tier in [Tier::BYTECODE, Tier::EAGER, Tier::DEFAULT] {
         let mut engine = load(tier.builder().unfold(Mode::Off).memory_limit(3 << 20), PROGRAM);
-        for query in ["spin(500000)", "branch(500000)", "guarded(500000)", "churn(20000)"] {
+        for query in [
+            "spin(500000)",
+            "branch(500000)",
+            "guarded(500000)",
+            "translate(500000, \"one\")",
+            "churn(20000)",
+        ] {
             let before = engine.stats().collections;
             assert!(engine.run(query).unwrap_or_else(|error| panic!("{query} in {tier:?}: {error}")));
             assert!(query.starts_with("churn") || engine.stats().collections > before, "{query} in {tier:?}");

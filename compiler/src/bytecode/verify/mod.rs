@@ -14,6 +14,7 @@ use rrvm_runtime::{Cell, Functor, Tag};
 
 use super::MAX_CELLS;
 use super::access::Access;
+use super::boxed::Boxed;
 use super::instr::{Expr, ExprOp, Instr, Offset, Operand, Pattern, Probe, Reg};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -139,6 +140,7 @@ fn is_well_formed(instr: &Instr) -> bool {
             cases.keys.is_sorted_by(|a, b| a.0.bits() < b.0.bits())
                 && cases.keys.iter().all(|case| case.0 != Functor::LIST.cell())
         }
+        SwitchBoxed { cases, .. } => cases.keys.is_sorted_by(|a, b| Boxed::of(&a.0) < Boxed::of(&b.0)),
         // The interpreter reads the unused operands too.
         Builtin { count, args, .. } => {
             args.get(usize::from(*count)..).is_some_and(|unused| unused.iter().all(|&reg| reg == Reg::x(0)))
@@ -428,6 +430,9 @@ fn learnt(instr: &Instr, exit: usize) -> Option<(Reg, Content)> {
         Instr::Switch { src, ref cases, .. } => {
             let keys = cases.keys.iter().map(|case| Content::with_key(case.0));
             Some((src, keys.chain([Content::Unbound, Content::with_key(Functor::LIST.cell())]).nth(exit)?))
+        }
+        Instr::SwitchBoxed { src, ref cases, .. } if exit == cases.keys.len() => {
+            Some((src, Content::Unbound))
         }
         Instr::FilterKey { src, key, .. } => {
             Some((src, [Some(Content::with_key(key)), None, Some(Content::Unbound)][exit]?))

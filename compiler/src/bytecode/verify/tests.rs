@@ -4,9 +4,9 @@ use rrvm_runtime::arith::{Binary, Comparison};
 use rrvm_runtime::atom;
 
 use super::super::instr::{BuiltinId, Cases, Part, PredicateId};
-use super::super::{Entry, Seen};
+use super::super::{BoxedCases, Entry, Seen};
 use super::*;
-use crate::ir::TypeTest;
+use crate::ir::{Literal, TypeTest};
 
 use Instr::*;
 
@@ -78,6 +78,7 @@ fn operands_have_their_form() {
         Switch { src: X0, unbound: Offset::NEXT, list: Offset::NEXT, cases: Box::new(cases) }
     };
     let builtin = |count, arg| Builtin { count, id: BuiltinId(0), otherwise: Offset::NEXT, args: [arg; 5] };
+    let twice = BoxedCases { keys: vec![(Literal::Float(0), Offset::NEXT); 2], default: Offset::NEXT };
     let short = Pattern { functor: Functor::COMMA, args: [Operand::Void].into_iter().collect() };
     for instr in [
         PutConst { dst: X1, value: Cell::pointer(Tag::List, 0) },
@@ -87,6 +88,7 @@ fn operands_have_their_form() {
         eval(vec![ExprOp::Reg(X0), ExprOp::Reg(X0)]),
         switch([Cell::small(2), Cell::small(1)]),
         switch([Cell::small(1), Functor::LIST.cell()]),
+        SwitchBoxed { src: X0, unbound: Offset::NEXT, cases: Box::new(twice) },
         builtin(6, X0),
         builtin(0, Y0),
     ] {
