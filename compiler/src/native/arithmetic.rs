@@ -147,11 +147,11 @@ impl Lowering<'_> {
     fn evaluate_slowly(&mut self, purpose: Purpose) {
         match purpose {
             Purpose::Define(dst) => {
-                let number = self.perform_fallibly();
+                let number = self.perform_building();
                 self.define(dst, Word::resolved(number, Tags::NUMBER));
             }
             Purpose::Compare { otherwise, unknown: None, .. } => {
-                let holds = self.perform_fallibly();
+                let holds = self.perform_building();
                 self.fork(holds, NEXT, otherwise);
             }
             Purpose::Compare { otherwise, unknown: Some(unknown), .. } => {

@@ -114,7 +114,7 @@ impl<'a> Lowering<'a> {
             }
             Arg { dst, position, term, otherwise } => self.arg(*dst, *position, *term, *otherwise),
             Builtin { otherwise, .. } => {
-                let reply = self.perform_fallibly();
+                let reply = self.perform_building();
                 self.path.forget_unbound();
                 self.fork(reply, NEXT, *otherwise);
             }
@@ -285,19 +285,20 @@ impl<'a> Lowering<'a> {
         self.b.get(field::REPLY)
     }
 
-    /// Has the machine do the work of the instruction at hand, which builds nothing and raises nothing.
+    /// Has the machine do the work of the instruction at hand, which builds nothing.
     pub fn perform(&mut self) -> Value {
         self.instr().reads().for_each(|reg| self.spill(reg));
         let instr = self.address(Offset(0));
-        self.call_helper(self.thunks.perform, &[instr])
-    }
-
-    /// The same for any instruction. The heap may move.
-    pub fn perform_fallibly(&mut self) -> Value {
-        let reply = self.perform();
+        let reply = self.call_helper(self.thunks.perform, &[instr]);
         let (is_fault, fault) =
             (self.b.compare_to(IntCC::Equal, reply, reply::FAULT as i64), self.transfer(Transfer::Fault));
         self.b.divert(is_fault, fault, &[]);
+        reply
+    }
+
+    /// The same for any instruction. The heap may move.
+    pub fn perform_building(&mut self) -> Value {
+        let reply = self.perform();
         (self.path.heap, self.path.top) = (self.b.get(field::HEAP), self.b.load_top());
         (self.path.built, self.path.has_grown) = (0, true);
         reply

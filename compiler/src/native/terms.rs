@@ -49,7 +49,7 @@ impl Lowering<'_> {
                 let bits = self.b.int(*bits as i64);
                 self.box_float(bits)
             }
-            Literal::Blob(_) => Word::keyed(self.perform_fallibly(), Cell::FLOAT_HEADER),
+            Literal::Blob(_) => Word::keyed(self.perform_building(), Cell::FLOAT_HEADER),
         };
         self.define(dst, word);
     }

@@ -47,3 +47,10 @@ fn native_loops_that_build_nothing_meet_the_timeout() {
         assert!(matches!(engine(Mode::Eager, Duration::from_millis(100)).run(goal), Err(Error::Timeout)));
     }
 }
+
+#[test]
+fn a_time_out_within_a_native_comparison_is_not_taken_for_its_result() {
+    let mut engine = engine(Mode::Eager, Duration::from_millis(100));
+    engine.consult_str("differ", "differ(A, B) :- ( A == B -> true ; differ(A, B) ).").unwrap();
+    assert!(matches!(engine.run("differ(f(a), f(b))"), Err(Error::Timeout)));
+}
