@@ -18,6 +18,11 @@ const PROGRAM: &str = "
     rules(0) :- !.
     rules(N) :- assertz((item(N) :- keep(N))), item(N), retract((item(N) :- _)), !, M is N-1, rules(M).
 
+    % One predicate in a thousand stays.
+    natives(0) :- !.
+    natives(N) :- ( N mod 1000 =:= 0 -> gensym(kept, Name), heat(Name) ; heat(hot), retractall(hot(_)) ), M is N-1, natives(M).
+    heat(Name) :- Head =.. [Name, N], Call =.. [Name, M], assertz((Head :- N > 0 -> M is N-1, Call ; true)), call(Name, 9).
+
     % A query gives all back when it ends, so a loop must be looked at from inside.
     in_parts(0, _, _) :- !.
     in_parts(Parts, Loop, Steps) :- call(Loop, Steps), nl, flush_output, Rest is Parts-1, in_parts(Rest, Loop, Steps).
@@ -36,7 +41,7 @@ struct Run {
     work: fn(usize),
 }
 
-const RUNS: [Run; 5] = [
+const RUNS: [Run; 6] = [
     Run {
         name: "loop",
         what: "steps that make garbage and big integers",
@@ -55,6 +60,12 @@ const RUNS: [Run; 5] = [
         what: "rules asserted, called and retracted",
         size: 1_000_000,
         work: |steps| in_one_query("rules", steps),
+    },
+    Run {
+        name: "native",
+        what: "rules asserted, compiled to native code and retracted",
+        size: 100_000,
+        work: natives,
     },
     Run { name: "engines", what: "engines dropped after compiling native code", size: 1_000, work: engines },
 ];
@@ -108,6 +119,12 @@ fn engine(unfold: Mode, jit: Mode) -> Engine {
 
 fn in_one_query(name: &str, steps: usize) {
     assert!(engine(Mode::Off, Mode::Auto).run(&format!("in_parts({PARTS}, {name}, {steps})")).unwrap());
+}
+
+fn natives(count: usize) {
+    let mut engine = engine(Mode::Off, Mode::Eager);
+    assert!(engine.run(&format!("in_parts({PARTS}, natives, {count})")).unwrap());
+    assert!(engine.stats().predicate_compilations >= (PARTS * count) as u64);
 }
 
 fn queries(count: usize) {

@@ -25,6 +25,10 @@ impl CodeSpace {
         self.blocks.range(..=at).next_back().map(|(_, code)| code).filter(|code| code.contains(at))
     }
 
+    pub fn blocks(&self) -> impl Iterator<Item = &Rc<Code>> {
+        self.blocks.values()
+    }
+
     pub fn insert(&mut self, code: Code) -> Rc<Code> {
         let code = Rc::new(code);
         self.bytes += code.bytes();
@@ -37,15 +41,17 @@ impl CodeSpace {
     }
 
     /// Frees the blocks that have no other owner, and hold none of the `named` instructions. `work` is what
-    /// it took to find those, in bytes.
-    pub fn sweep(&mut self, mut named: Vec<CodePtr>, work: usize) {
+    /// it took to find those, in bytes. Gives the growth that pays for the next sweep.
+    pub fn sweep(&mut self, mut named: Vec<CodePtr>, work: usize) -> usize {
         named.sort_unstable();
         let is_named = |code: &Code| {
             named.get(named.partition_point(|&at| at < code.start())).is_some_and(|&at| code.contains(at))
         };
         self.blocks.retain(|_, code| Rc::strong_count(code) > 1 || is_named(code));
         self.bytes = self.blocks.values().map(|code| code.bytes()).sum();
-        self.sweep_at = 2 * self.bytes + work / 4 + (1 << 18);
+        let allowance = self.bytes + work / 4 + (1 << 18);
+        self.sweep_at = self.bytes + allowance;
+        allowance
     }
 }
 

@@ -143,7 +143,7 @@ impl Machine {
     /// Now and then, frees the code that has no owner and that no frame or choice point names.
     /// No bytecode may be in mid-run, since its address is on no stack: only steps and the host may compile.
     pub(super) fn sweep_code(&mut self) {
-        if !self.db.code.is_due_for_sweep() {
+        if !self.db.code.is_due_for_sweep() && !self.native.room.is_due_for_sweep(self.native.bytes()) {
             return;
         }
         let mut named: Vec<CodePtr> = self.choice_points().map(|choice| self.alternative(choice)).collect();
@@ -153,7 +153,8 @@ impl Machine {
             }
         });
         let work = self.stack_bytes();
-        self.db.code.sweep(named, work);
+        let allowance = self.db.code.sweep(named, work);
+        self.native.room.note_sweep(self.native.bytes(), allowance);
     }
 
     /// The code of one rule of a predicate that runs from its table.

@@ -19,6 +19,7 @@ mod interpreter;
 mod interrupts;
 mod link;
 mod native;
+mod native_room;
 mod poll;
 mod query;
 mod show;
@@ -130,7 +131,7 @@ impl Machine {
             pacing: Pacing::default(),
             atom_pacing: atoms::Pacing::new(&mut atoms),
             operands: arithmetic::Operands::default(),
-            native: native::NativeTier::default(),
+            native: native::NativeTier::new(options.memory_limit),
             atoms,
             builtins,
             stores,

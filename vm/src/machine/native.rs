@@ -2,7 +2,7 @@
 //!
 //! Native code is never re-entered and no helper unwinds: an error or a panic waits in [`NativeTier`] until
 //! the code has returned. A landing's native address comes from this machine's own compiler, which lives as
-//! long as the machine.
+//! long as the machine. No helper compiles or frees code, so none goes while it runs.
 #![allow(unsafe_code)]
 
 use std::any::Any;
@@ -15,6 +15,7 @@ use rrvm_runtime::arith::Binary;
 use rrvm_runtime::machine::{CodePtr, State, choice};
 use rrvm_runtime::{Cell, Error, Heap, Result};
 
+use super::native_room::NativeRoom;
 use super::{Machine, Next};
 
 const _: () = assert!(std::mem::offset_of!(Machine, state) == 0);
@@ -24,14 +25,22 @@ enum Fault {
     Panic(Box<dyn Any + Send>),
 }
 
-#[derive(Default)]
 pub(super) struct NativeTier {
     /// Made for the first compilation. `None` inside if the host cannot run native code.
     jit: OnceCell<Option<Box<Jit>>>,
     fault: Option<Fault>,
+    pub room: NativeRoom,
 }
 
 impl NativeTier {
+    pub fn new(memory_limit: usize) -> NativeTier {
+        NativeTier { jit: OnceCell::new(), fault: None, room: NativeRoom::new(memory_limit) }
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.jit.get().and_then(Option::as_deref).map_or(0, Jit::bytes)
+    }
+
     pub fn jit(&mut self) -> Option<&mut Jit> {
         self.jit.get_or_init(|| Jit::new(Helpers { unify, perform }).map(Box::new));
         self.jit.get_mut()?.as_deref_mut()

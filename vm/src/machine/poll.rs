@@ -35,7 +35,12 @@ impl Machine {
     /// The memory that counts against the limit and that no collection can free.
     fn bytes_beside_heap(&self) -> usize {
         let stores: usize = self.stores.iter().map(Store::bytes).sum();
-        self.stack_bytes() + self.db.bytes() + self.atoms.bytes() + self.streams.bytes() + stores
+        self.stack_bytes()
+            + self.db.bytes()
+            + self.native.bytes()
+            + self.atoms.bytes()
+            + self.streams.bytes()
+            + stores
     }
 
     pub fn memory_in_use(&self) -> usize {

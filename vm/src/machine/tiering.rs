@@ -4,7 +4,8 @@
 //! near to what its compilation costs. Cases that the interpreter has not met are left out. If they do turn
 //! up often, the landings concerned go back to bytecode until they are compiled again.
 //!
-//! The three parts of a cached rule are compiled together, once, with no case left out.
+//! The three parts of a cached rule are compiled together, once, with no case left out. If they get no native code
+//! then, or lose it, they are treated as predicates.
 
 use std::rc::Rc;
 use std::time::Instant;
@@ -13,6 +14,7 @@ use rrvm_compiler::bytecode::{Code, Heat, Instr, Probe, Tier};
 use rrvm_compiler::native::{self, Region, Request, Shape, Speculation};
 
 use super::Machine;
+use super::native_room::Admission;
 use crate::options::Mode;
 
 /// How much of a region's size one round of [`Heat`] pays for, beyond the first round.
@@ -80,15 +82,10 @@ impl Machine {
             return;
         }
         code.profile.misses.set(0);
-        for landing in code.instrs() {
-            if let (Some(native), Some(heat)) = (landing.native(), landing.heat())
-                && native.0.get() != 0
-                && Region::of(code, landing).is_some_and(|region| region.contains(instr))
-            {
-                native.0.set(0);
-                heat.expire();
-            }
-        }
+        code.discard_native(|landing| {
+            let has_missed = Region::of(code, landing).is_some_and(|region| region.contains(instr));
+            landing.heat().filter(|_| has_missed).map(Heat::expire).is_some()
+        });
     }
 
     /// The use of a cached rule at which it is compiled.
@@ -108,14 +105,32 @@ impl Machine {
             let regions = code.iter().flat_map(|code| Region::all(code));
             requests.extend(regions.map(|region| Request { region, shape, speculation: Speculation::None }));
         }
-        self.stats.rule_compilations += u64::from(self.compile_natively(&requests));
+        if self.compile_natively(&requests) {
+            self.stats.rule_compilations += 1;
+        } else {
+            parts.iter().flatten().for_each(|code| code.profile.tier.set(Tier::Bytecode));
+        }
     }
 
     fn compile_natively(&mut self, requests: &[Request]) -> bool {
         let start = Instant::now();
+        match self.native.room.admit(self.native.bytes()) {
+            Admission::Granted => {}
+            Admission::Refused => return false,
+            Admission::AfterClearing => self.discard_all_native_code(),
+        }
         let is_done = self.native.jit().is_some_and(|jit| jit.compile(requests));
         self.stats.native_time += start.elapsed();
         is_done
+    }
+
+    fn discard_all_native_code(&self) {
+        for code in self.db.code.blocks() {
+            code.discard_native(|_| {
+                code.profile.tier.set(Tier::Bytecode);
+                true
+            });
+        }
     }
 
     /// The Cranelift IR of a block, for arguments of this shape. Nothing is installed.

@@ -85,7 +85,8 @@ fn loops_that_make_garbage_run_in_a_small_limit() {
 
 #[test]
 fn queries_give_their_memory_back() {
-    let mut engine = load(Tier::DEFAULT.builder(), PROGRAM);
+    // Eagerly, so that all native code is there after the first query.
+    let mut engine = load(Tier::DEFAULT.builder().jit(Mode::Eager), PROGRAM);
     let mut peak_after = |queries| {
         for _ in 0..queries {
             first(&mut engine, "X is 7^500, total(20, S), colour(C, _)");
