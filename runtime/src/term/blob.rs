@@ -29,6 +29,11 @@ impl Blob {
             }
     }
 
+    /// Equality that does not read a shared string. `Rc` sees to that itself only for sized values.
+    pub(super) fn is_same(&self, other: &Blob) -> bool {
+        matches!((self, other), (Blob::Str(a), Blob::Str(b)) if Rc::ptr_eq(a, b)) || self == other
+    }
+
     fn owners(&self) -> usize {
         match self {
             Blob::Big(big) => Rc::strong_count(big),

@@ -82,7 +82,7 @@ impl Heap {
         match (cells[a.index()], cells[b.index()]) {
             (Cell::FLOAT_HEADER, Cell::FLOAT_HEADER) => cells[a.index() + 1] == cells[b.index() + 1],
             (Cell::FLOAT_HEADER, _) | (_, Cell::FLOAT_HEADER) => false,
-            (a, b) => self.blobs.get(a) == self.blobs.get(b),
+            (a, b) => self.blobs.get(a).is_same(self.blobs.get(b)),
         }
     }
 
