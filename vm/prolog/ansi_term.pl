@@ -25,7 +25,8 @@ ansi_format(Attributes, Format, Arguments) :-
 
 % The parameters of ECMA-48's "select graphic rendition", and xterm's for further colours.
 '$graphic_rendition'(Style, Code) :-
-    nth0(Code, [reset, bold, faint, italic, underline, blink(slow), blink(rapid), negative, conceal, crossed_out], Style).
+    Styles = [reset, bold, faint, italic, underline, blink(slow), blink(rapid), negative, conceal, crossed_out],
+    nth0(Code, Styles, Style).
 '$graphic_rendition'(Attribute, Code) :-
     Attribute =.. [Layer, Colour],
     memberchk(Layer-Base, [fg-30, bg-40, hfg-90, hbg-100]),

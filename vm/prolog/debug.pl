@@ -3,6 +3,7 @@
 %: trace/0 notrace/0 debug/0 nodebug/0 spy/1 nospy/1 nospyall/0 leash/1 visible/1
 
 debug(Topic) :-
+    ( subsumes_term(_ > _, Topic) -> '$ignored'('a destination in debug/1') ; true ),
     nodebug(Topic),
     assertz('$debug_topic'(Topic)).
 

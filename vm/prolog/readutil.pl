@@ -73,6 +73,10 @@ read_file_to_terms(File, Terms, Options) :-
 '$matches_any'(Patterns, Option) :- \+ \+ memberchk(Option, Patterns).
 
 '$with_file'(File, Options, Stream, Goal) :-
+    (   '$options_among'(Options, [extensions(_), file_type(_), relative_to(_), expand(true), file_errors(fail)], [_|_])
+    ->  '$ignored'('an option of absolute_file_name/3 for a file to read')
+    ;   true
+    ),
     '$options_among'(Options, [encoding(_), type(_), bom(_), newline(_), lock(_)], Opening),
     setup_call_cleanup(open(File, read, Stream, Opening), once(system:Goal), close(Stream)).
 

@@ -5,7 +5,7 @@ use rrvm_runtime::{Atom, Cell, Functor, Result, View, atom};
 
 use super::calls::note_clause;
 use super::consult::{loading, look_for_hooks};
-use super::hooks::note_if_hook;
+use super::hooks::{note_if_hook, warn_of_unseen_term};
 use super::modules::warn_of_hidden_import;
 use super::units::add_test;
 use super::{Loader, grammar, matching, report_here};
@@ -55,6 +55,7 @@ fn add_plain_rule(m: &mut Machine, term: Cell, module: Atom) -> Result<Predicate
     m.db.add_clause(id, clause, m.stores.get::<Loader>().origin(), End::Back);
     if matches!(functor.name(), atom::TERM_EXPANSION | atom::GOAL_EXPANSION) {
         look_for_hooks(m);
+        warn_of_unseen_term(m, term);
     }
     Ok(id)
 }

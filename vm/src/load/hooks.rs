@@ -4,10 +4,12 @@
 //! next goal runs or the text ends, and offers them then.
 
 use rrvm_compiler::bytecode::PredicateId;
+use rrvm_compiler::ir;
 use rrvm_runtime::{Atom, Cell, Functor, Result, atom};
 
 use super::consult::loading;
 use super::{deliver, warn_of_no_effect};
+use crate::database::{expansion_hooks, strip_module};
 use crate::diagnostic::Severity;
 use crate::machine::{Machine, Next};
 
@@ -52,7 +54,7 @@ fn is_in_use(m: &Machine, (module, name, arity): Hook) -> bool {
 
 pub(super) fn has_expansion_hook(m: &Machine, module: Atom) -> bool {
     let has = |functor| [module, atom::USER, atom::SYSTEM].iter().any(|&home| has_clauses(m, home, functor));
-    crate::database::expansion_hooks().into_iter().any(has)
+    expansion_hooks().into_iter().any(has)
 }
 
 pub(super) fn has_message_hook(m: &Machine) -> bool {
@@ -70,7 +72,7 @@ pub(super) fn note_if_hook(m: &mut Machine, id: PredicateId) {
     let own = (m.atoms.name(module), m.atoms.name(functor.name()), functor.arity());
     let ignored = IGNORED.iter().copied().find(|hook| hook.2 == own.2 && *hook == own);
     let is_shared = OF_MESSAGES.contains(&own) || OF_WORDING.contains(&own) || own == OF_TYPES;
-    m.db[id].is_multifile |= is_shared || crate::database::expansion_hooks().contains(&functor);
+    m.db[id].is_multifile |= is_shared || expansion_hooks().contains(&functor);
     ignored.into_iter().for_each(|hook| warn_of_ignored(m, hook));
 }
 
@@ -80,6 +82,16 @@ pub(super) fn warn_of_asserted_hooks(m: &mut Machine) {
         if is_in_use(m, hook) {
             warn_of_ignored(m, hook);
         }
+    }
+}
+
+/// Looks at a clause of an expansion hook. Giving it `begin_of_file` would surprise a hook that takes any term.
+pub(super) fn warn_of_unseen_term(m: &mut Machine, clause: Cell) {
+    let bare = |term| strip_module(&m.heap, term, atom::USER).0;
+    let head = bare(ir::Clause::split(&m.heap, bare(clause))[0]);
+    let first = m.heap.args(head).first().and_then(|&term| m.heap.deref(term).as_atom());
+    if first.is_some_and(|name| m.atoms.name(name) == "begin_of_file") {
+        warn_of_no_effect(m, "expanding begin_of_file");
     }
 }
 

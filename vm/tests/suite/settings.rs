@@ -44,6 +44,12 @@ fn what_has_no_effect_says_so_once() {
             ":- set_prolog_flag(char_conversion, true), char_conversion(z, y).\nz.",
             "char_conversion/2 for the text of a program",
         ),
+        (":- debug(topic > user_output).", "a destination in debug/1"),
+        (
+            ":- tell('DIR/f'), told, read_file_to_codes('DIR/f', _, [extensions([txt])]).",
+            "an option of absolute_file_name/3 for a file to read",
+        ),
+        ("user:term_expansion(begin_of_file, []) :- fail.", "expanding begin_of_file"),
         ("expand_query(Q, Q, B, B).", "the hook user:expand_query/4"),
         (":- assertz(file_search_path(data, '.')).", "the hook user:file_search_path/2"),
         ("prolog:message_context(_) --> [].", "the hook prolog:message_context/3"),
