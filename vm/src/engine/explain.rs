@@ -8,7 +8,7 @@ use super::{Engine, Error};
 use crate::machine::Machine;
 use crate::report::{Class, Event, Explanation, Place, Rule, Trace, Verdict};
 use crate::unfold;
-use crate::unfold::{Unfolding, class_of_rule, cycle_of, explain};
+use crate::unfold::{Unfolding, cycle_of, explain};
 
 impl Engine {
     /// For each recursive predicate of the program, in the order of the text, its rules or why it has none.
@@ -78,7 +78,11 @@ fn event(m: &Machine, run: &[unfold::Event]) -> Event {
         unfold::Event::Derived { predicate, rule, ref steps } => Event::Derived {
             predicate: name_of(predicate),
             rule: rule + 1,
-            description: class_of_rule(m, predicate, rule).map(|class| class.to_string()),
+            description: m
+                .stores
+                .get::<Unfolding>()
+                .class_of_rule(predicate, rule)
+                .map(|class| class.to_string()),
             steps: steps.clone(),
         },
         unfold::Event::Squared { ref steps } => Event::Power { steps: steps.clone() },

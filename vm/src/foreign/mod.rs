@@ -10,7 +10,7 @@ mod signature;
 use hashbrown::HashMap;
 use rrvm_compiler::bytecode::PredicateId;
 use rrvm_runtime::term::Marks;
-use rrvm_runtime::{Cell, Error, Functor, Result, atom};
+use rrvm_runtime::{Cell, Error, Functor, Heap, Result, atom};
 
 use self::exception::guarded;
 use crate::database::Kind;
@@ -126,7 +126,7 @@ fn give_row(
     row: &[Term],
     [outputs, variables]: [Cell; 2],
 ) -> Result<Next> {
-    let mut scope = scope_of(m, names, variables);
+    let mut scope = scope_of(&m.heap, names, variables);
     for (position, term) in row.iter().enumerate() {
         let (value, output) = (copy_in(m, term, &mut scope)?, m.heap.args(outputs)[position]);
         if !m.heap.unify(output, value) {
@@ -137,7 +137,7 @@ fn give_row(
 }
 
 fn throw_foreign(m: &mut Machine, call: &Call, exception: &Exception, variables: Cell) -> Result<Next> {
-    let mut ball = copy_in(m, &exception.term, &mut scope_of(m, &call.names, variables))?;
+    let mut ball = copy_in(m, &exception.term, &mut scope_of(&m.heap, &call.names, variables))?;
     if exception.is_formal {
         let parts = [m.heap.indicator(call.functor), m.heap.var()];
         let parts = [ball, m.heap.compound(atom::CONTEXT, &parts)];
@@ -146,8 +146,8 @@ fn throw_foreign(m: &mut Machine, call: &Call, exception: &Exception, variables:
     Error::Ball(ball).into()
 }
 
-fn scope_of<'n>(m: &Machine, names: &'n [String], variables: Cell) -> Scope<'n> {
-    names.iter().map(String::as_str).zip(m.heap.iter_list(variables)).collect()
+fn scope_of<'n>(heap: &Heap, names: &'n [String], variables: Cell) -> Scope<'n> {
+    names.iter().map(String::as_str).zip(heap.iter_list(variables)).collect()
 }
 
 fn redo(m: &mut Machine) -> Result<Next> {

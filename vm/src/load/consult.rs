@@ -4,7 +4,7 @@ use std::time::Instant;
 
 use rrvm_runtime::error::{Resource, Type};
 use rrvm_runtime::syntax::{Ops, ReadOptions};
-use rrvm_runtime::{Atom, Cell, Dialect, Error, Result, View, atom};
+use rrvm_runtime::{Atom, Cell, Dialect, Error, Heap, Result, View, atom};
 
 use super::clauses::add_rule;
 use super::conditions::{as_keyword, close_conditions, take_keyword};
@@ -133,14 +133,14 @@ pub(super) fn look_for_hooks(m: &mut Machine) {
     loading(m).has_hooks = has_hooks;
 }
 
-fn as_directive(m: &Machine, term: Cell) -> Option<Cell> {
-    let View::Compound(atom::NECK | atom::QUERY, &[goal]) = m.heap.view(term) else { return None };
-    Some(m.heap.deref(goal))
+fn as_directive(heap: &Heap, term: Cell) -> Option<Cell> {
+    let View::Compound(atom::NECK | atom::QUERY, &[goal]) = heap.view(term) else { return None };
+    Some(heap.deref(goal))
 }
 
 /// Takes a term as it was read.
 fn take(m: &mut Machine, term: Cell) -> Result<Option<Pause>> {
-    if let Some(keyword) = as_directive(m, term).and_then(|goal| as_keyword(m, goal)) {
+    if let Some(keyword) = as_directive(&m.heap, term).and_then(|goal| as_keyword(m, goal)) {
         return take_keyword(m, keyword);
     }
     let source = loading(m);
@@ -155,7 +155,7 @@ fn take(m: &mut Machine, term: Cell) -> Result<Option<Pause>> {
 }
 
 fn take_expanded(m: &mut Machine, term: Cell) -> Result<Option<Pause>> {
-    let Some(goal) = as_directive(m, term) else {
+    let Some(goal) = as_directive(&m.heap, term) else {
         if term == atom::END_OF_FILE.cell() {
             let input = &mut loading(m).input;
             input.position = input.text.chars.len();

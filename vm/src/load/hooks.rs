@@ -9,7 +9,7 @@ use rrvm_runtime::{Atom, Cell, Functor, Result, atom};
 
 use super::consult::loading;
 use super::{deliver, warn_of_no_effect};
-use crate::database::{expansion_hooks, strip_module};
+use crate::database::{Database, expansion_hooks, strip_module};
 use crate::diagnostic::Severity;
 use crate::machine::{Machine, Next};
 
@@ -43,17 +43,18 @@ const IGNORED: &[Hook] = &[
     ("prolog", "heartbeat", 0),
 ];
 
-fn has_clauses(m: &Machine, module: Atom, functor: Functor) -> bool {
-    m.db.local(module, functor).is_some_and(|id| m.db[id].table.len() > 0)
+fn has_clauses(db: &Database, module: Atom, functor: Functor) -> bool {
+    db.local(module, functor).is_some_and(|id| db[id].table.len() > 0)
 }
 
 fn is_in_use(m: &Machine, (module, name, arity): Hook) -> bool {
     let found = m.atoms.find(name).zip(m.atoms.find(module));
-    found.is_some_and(|(name, module)| has_clauses(m, module, Functor::new(name, arity)))
+    found.is_some_and(|(name, module)| has_clauses(&m.db, module, Functor::new(name, arity)))
 }
 
 pub(super) fn has_expansion_hook(m: &Machine, module: Atom) -> bool {
-    let has = |functor| [module, atom::USER, atom::SYSTEM].iter().any(|&home| has_clauses(m, home, functor));
+    let has =
+        |functor| [module, atom::USER, atom::SYSTEM].iter().any(|&home| has_clauses(&m.db, home, functor));
     expansion_hooks().into_iter().any(has)
 }
 

@@ -9,7 +9,7 @@ use rrvm_runtime::{Atom, Cell, Functor, Record, Result, atom};
 
 use super::consult::{loading, report_error};
 use super::{Loader, location, report, report_here};
-use crate::database::{Interface, strip_module};
+use crate::database::{Database, Interface, strip_module};
 use crate::diagnostic::{Diagnostic, Severity};
 use crate::machine::{Machine, Next};
 
@@ -83,7 +83,7 @@ pub(super) fn end_module(m: &mut Machine, ops: Ops) {
         let _ = declare_operator(m, &operator);
     }
     let (module, location) = (m.stores.get::<Loader>().module(), loading(m).header.take());
-    for functor in interface(m, module).exports {
+    for functor in interface(&m.db, module).exports {
         if m.db.lookup(module, functor).is_none() {
             let message = format!("{} is exported, but not defined", m.show_indicator(functor));
             report(m, Diagnostic { severity: Severity::Error, message, location: location.clone() });
@@ -91,8 +91,8 @@ pub(super) fn end_module(m: &mut Machine, ops: Ops) {
     }
 }
 
-fn interface(m: &Machine, module: Atom) -> Interface {
-    m.db.modules.interfaces.get(&module).cloned().unwrap_or_default()
+fn interface(db: &Database, module: Atom) -> Interface {
+    db.modules.interfaces.get(&module).cloned().unwrap_or_default()
 }
 
 fn is_operator_term(m: &Machine, term: Cell) -> bool {
@@ -121,7 +121,7 @@ pub(super) fn then_import(m: &mut Machine, file: Atom, request: Request) -> Resu
 }
 
 pub(super) fn import_from(m: &mut Machine, from: Atom, request: Request) -> Result<()> {
-    let Interface { exports, mut operators, .. } = interface(m, from);
+    let Interface { exports, mut operators, .. } = interface(&m.db, from);
     let except = m.atom("except");
     let (is_all_but, listed) = match m.heap.unpack(request.imports, except) {
         Some([list]) => (true, m.heap.list_items(list)?),

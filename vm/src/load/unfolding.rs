@@ -6,7 +6,7 @@ use super::{Loader, location, report};
 use crate::database::{Directive, Kind, strip_module};
 use crate::diagnostic::{Diagnostic, Severity};
 use crate::machine::{Machine, Registry};
-use crate::unfold::{Verdict, explain, fault_in_template, forget_stale_plans};
+use crate::unfold::{Unfolding, Verdict, explain, fault_in_template};
 
 pub(super) fn declare(registry: &mut Registry) {
     registry.effect("unfold", |m, [predicates]| direct(m, predicates, Directive::Always));
@@ -54,6 +54,6 @@ pub fn check_unfold_directives(m: &mut Machine) -> Result<()> {
             report(m, Diagnostic { severity: Severity::Error, message, location: Some(location) });
         }
     }
-    forget_stale_plans(m);
+    m.stores.get_mut::<Unfolding>().forget_stale_plans(&mut m.db);
     Ok(())
 }

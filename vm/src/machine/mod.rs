@@ -41,7 +41,6 @@ use rrvm_runtime::{Atom, Atoms, Cell, Functor, Result};
 use self::builtins::Builtins;
 use self::poll::Pacing;
 use self::steps::Stubs;
-use self::stores::Stores;
 use crate::database::Database;
 use crate::options::Options;
 use crate::stats::Stats;
@@ -54,7 +53,7 @@ pub use flags::{CreatedFlag, Flags, Unknown};
 pub use interrupts::Interrupts;
 pub use query::Outcome;
 pub use steps::{ChoicePoint, Label, Next, Step};
-pub use stores::Store;
+pub use stores::{Store, Stores};
 
 /// Native code finds the state at the machine's own address.
 #[repr(C)]

@@ -119,7 +119,7 @@ fn solve(m: &mut Machine, mut call: Call) -> Result<Next> {
     match sharing::look_up(m, call.solved, call.goal)? {
         Lookup::Solved(answer) => return m.unify(call.goal, answer).map(Next::from),
         Lookup::Vacant(place) => {
-            m.then(remember, [place, call.goal, m.newest().cell(), end_of(m, call.rest)])?
+            m.then(remember, [place, call.goal, m.newest().cell(), end_of(&m.heap, call.rest)])?
         }
         Lookup::Unshared => {}
     }
@@ -132,7 +132,7 @@ fn remember(m: &mut Machine) -> Result<Next> {
     if m.newest().cell() == level && m.heap.unpack::<2>(end, atom::DOT).is_none() {
         sharing::record(m, place, goal)?;
     } else {
-        sharing::forbid(m, place);
+        sharing::forbid(&mut m.heap, place);
     }
     Ok(Next::Proceed)
 }
@@ -143,7 +143,7 @@ fn try_rules(m: &mut Machine, mut call: Call) -> Result<Next> {
         if let Some(instance) = instantiate(m, rule, parts, call.goal, call.module.to_atom())? {
             let does_not_apply = |m: &mut Machine| {
                 let (call, [calls]) = Call::from_cells(&m.x);
-                try_rules(m, pass_rule(m, call, calls))
+                try_rules(m, pass_rule(&m.heap, call, calls))
             };
             m.otherwise::<9>(does_not_apply, call.cells(&[parts.calls]))?;
             let level = m.newest().cell();
@@ -153,7 +153,7 @@ fn try_rules(m: &mut Machine, mut call: Call) -> Result<Next> {
             )?;
             return run_guard(m, instance, call.goal);
         }
-        call = pass_rule(m, call, parts.calls);
+        call = pass_rule(&m.heap, call, parts.calls);
     }
     match Rest::of(&m.heap, call.rest) {
         Rest::Fail => Ok(Next::Fail),
@@ -163,9 +163,9 @@ fn try_rules(m: &mut Machine, mut call: Call) -> Result<Next> {
 }
 
 /// `calls` are those of the first rule.
-fn pass_rule(m: &Machine, call: Call, calls: Cell) -> Call {
+fn pass_rule(heap: &Heap, call: Call, calls: Cell) -> Call {
     let levels = Cell::count(call.levels.index().saturating_sub((calls != Cell::TRUE).into()));
-    Call { rules: m.heap.args(call.rules)[1], levels, at_first: atom::FALSE.cell(), ..call }
+    Call { rules: heap.args(call.rules)[1], levels, at_first: atom::FALSE.cell(), ..call }
 }
 
 /// The guard has held.
@@ -177,7 +177,7 @@ fn apply(m: &mut Machine) -> Result<Next> {
         if let Rest::NextRound(round) = Rest::of(&m.heap, call.rest) {
             round_robin::prepare_retreat(m, round, call.goal)?;
         }
-        m.then(run_after, [entry, values, call.rest, end_of(m, call.rest)])?;
+        m.then(run_after, [entry, values, call.rest, end_of(&m.heap, call.rest)])?;
     }
     if calls != Cell::TRUE {
         let level = call.levels.index().saturating_sub(1);
@@ -186,9 +186,9 @@ fn apply(m: &mut Machine) -> Result<Next> {
         let next = if (call.at_first == Cell::TRUE || level == 0) && !collects {
             call
         } else {
-            pass_rule(m, call, calls)
+            pass_rule(&m.heap, call, calls)
         };
-        let next = Call { goal: calls_in(m, instance)?, idle: Cell::count(0), ..next };
+        let next = Call { goal: calls_in(&m.heap, instance)?, idle: Cell::count(0), ..next };
         m.then::<8>(|m| solve(m, Call::from_cells::<0>(&m.x).0), next.cells(&[]))?;
     }
     run_part(m, instance, Part::Before)
@@ -206,15 +206,15 @@ fn run_after(m: &mut Machine) -> Result<Next> {
 }
 
 /// A term that becomes a list cell as soon as another goal joins the continuation.
-fn end_of(m: &Machine, rest: Cell) -> Cell {
-    match Rest::of(&m.heap, rest) {
-        Rest::Collect(rest) => m.heap.args(rest)[0],
+fn end_of(heap: &Heap, rest: Cell) -> Cell {
+    match Rest::of(heap, rest) {
+        Rest::Collect(rest) => heap.args(rest)[0],
         _ => Cell::NIL,
     }
 }
 
 fn collect(m: &mut Machine, rest: Cell, goal: Cell) -> Result<Next> {
-    let (end, new_end) = (end_of(m, rest), m.heap.var());
+    let (end, new_end) = (end_of(&m.heap, rest), m.heap.var());
     let pair = m.heap.cons(goal, new_end);
     m.heap.assign(Heap::arg_index(rest, 0), new_end)?;
     m.unify(end, pair).map(Next::from)

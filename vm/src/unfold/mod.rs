@@ -21,6 +21,7 @@ mod unfolder;
 
 use num_bigint::BigUint;
 use rrvm_compiler::bytecode::PredicateId;
+use rrvm_compiler::recursion::Class;
 use rrvm_runtime::Result;
 use rrvm_runtime::machine::CodePtr;
 use rrvm_runtime::term::Marks;
@@ -29,12 +30,10 @@ use self::derived::{Derived, call_companion, call_static, recheck};
 use self::rule_cache::{CachedRule, RuleCache};
 use self::skeleton::Skeleton;
 use self::template::{RuleLists, call_unfolded};
-use crate::database::{Directive, Kind};
+use crate::database::{Database, Directive, Kind};
 use crate::machine::{Machine, Next, Registry, Store};
 
-pub use derived::{
-    Explanation, RuleText, Verdict, class_of_rule, code_with_gate, cycle_of, explain, forget_stale_plans,
-};
+pub use derived::{Explanation, RuleText, Verdict, code_with_gate, cycle_of, explain};
 pub use template::fault_in_template;
 pub use trace::{Event, Trace};
 
@@ -84,6 +83,16 @@ impl Unfolding {
         self.cache.entries()
     }
 
+    /// The class of a derived rule that the predicate has had.
+    pub fn class_of_rule(&self, id: PredicateId, rule: usize) -> Option<Class> {
+        self.derived.class_of_rule(id, rule)
+    }
+
+    /// Lets the next call of each predicate that was analysed see the program as it is now.
+    pub fn forget_stale_plans(&mut self, db: &mut Database) {
+        self.derived.forget_stale_plans(db);
+    }
+
     /// Starts afresh to note the rules that are built and applied.
     pub fn start_trace(&mut self) {
         self.trace = Some(Trace::default());
@@ -102,7 +111,8 @@ impl Unfolding {
             carry = sum >> 1;
             (sum & 1) as u8
         });
-        BigUint::from_radix_le(&bits.collect::<Vec<_>>(), 2).unwrap_or_default() + &self.derived.steps
+        BigUint::from_radix_le(&bits.collect::<Vec<_>>(), 2).unwrap_or_default()
+            + self.derived.steps_covered()
     }
 }
 

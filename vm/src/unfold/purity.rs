@@ -35,23 +35,29 @@ pub fn is_must_be(m: &Machine, id: PredicateId) -> bool {
         && hook().is_none()
 }
 
-fn are_pure(m: &mut Machine, mut waiting: Vec<PredicateId>) -> Result<bool> {
-    if m.stores.get::<Unfolding>().purity.version != m.db.version() {
-        m.stores.get_mut::<Unfolding>().purity = Cache { version: m.db.version(), known: HashMap::new() };
+/// Those that hold of the program as it is now.
+fn verdicts(m: &mut Machine) -> &mut HashMap<PredicateId, bool> {
+    let cache = &mut m.stores.get_mut::<Unfolding>().purity;
+    if std::mem::replace(&mut cache.version, m.db.version()) != cache.version {
+        cache.known.clear();
     }
+    &mut cache.known
+}
+
+fn are_pure(m: &mut Machine, mut waiting: Vec<PredicateId>) -> Result<bool> {
     let (mut is_pure, mut seen) = (true, HashSet::new());
     while is_pure && let Some(id) = waiting.pop() {
-        if let Some(&known) = m.stores.get::<Unfolding>().purity.known.get(&id) {
+        if let Some(&known) = verdicts(m).get(&id) {
             is_pure = known;
         } else if seen.insert(id) {
             is_pure = is_pure_but_for_calls(m, id, &mut waiting)?;
             if !is_pure {
-                m.stores.get_mut::<Unfolding>().purity.known.insert(id, false);
+                verdicts(m).insert(id, false);
             }
         }
     }
     if is_pure {
-        m.stores.get_mut::<Unfolding>().purity.known.extend(seen.into_iter().map(|id| (id, true)));
+        verdicts(m).extend(seen.into_iter().map(|id| (id, true)));
     }
     Ok(is_pure)
 }

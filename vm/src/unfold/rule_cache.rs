@@ -18,13 +18,13 @@ use rrvm_compiler::bytecode::{self, Code, Tier};
 use rrvm_compiler::ir;
 pub use rrvm_compiler::native::Shape;
 use rrvm_runtime::term::{Mark, Marks};
-use rrvm_runtime::{Atom, Cell, Record, Result, atom};
+use rrvm_runtime::{Atom, Cell, Heap, Record, Result, atom};
 
 use super::Unfolding;
 use super::purity::is_pure_goal;
 use super::rule::{Rule, conjunction};
 use super::skeleton::Skeleton;
-use crate::machine::{Machine, Next};
+use crate::machine::{Machine, Next, Stores};
 
 const MAX_ENTRIES: usize = 2048;
 
@@ -85,9 +85,16 @@ pub struct Instance {
     pub values: Cell,
 }
 
+impl Instance {
+    /// Only for a rule that does not run from its term.
+    fn cached(self, stores: &Stores) -> &CachedRule {
+        &stores.get::<Unfolding>().cache.entries[self.entry.index()]
+    }
+}
+
 /// The entry for `rule`, whose parameters are then in the shared skeleton.
 fn cached(m: &mut Machine, rule: Cell, goal: Cell, module: Atom) -> Result<Option<usize>> {
-    let (unfolding, heap) = (&mut m.stores.get_mut::<Unfolding>(), &m.state.heap);
+    let (unfolding, heap) = (m.stores.get_mut::<Unfolding>(), &m.state.heap);
     if !unfolding.skeleton.scan(heap, rule) {
         return Ok(None);
     }
@@ -188,17 +195,17 @@ pub(super) fn instantiate(
     if let Some(entry) = cached(m, rule, goal, module)? {
         return Ok(Some(Instance { entry: Cell::count(entry), values: m.heap.var() }));
     }
-    if matches_in_place(m, parts, goal) == Some(false) {
+    if matches_in_place(&mut m.heap, parts, goal) == Some(false) {
         return Ok(None);
     }
     Ok(Some(Instance { entry: module.cell(), values: m.copy(rule)? }))
 }
 
 /// Decides a guard that is one unification, such as those of long lists, without copying the rule.
-pub(super) fn matches_in_place(m: &mut Machine, rule: Rule, goal: Cell) -> Option<bool> {
-    let [left, right] = m.heap.unpack(rule.guard, atom::UNIFY)?;
+pub(super) fn matches_in_place(heap: &mut Heap, rule: Rule, goal: Cell) -> Option<bool> {
+    let [left, right] = heap.unpack(rule.guard, atom::UNIFY)?;
     let mut matches = false;
-    m.heap.tentatively(|heap| {
+    heap.tentatively(|heap| {
         matches = heap.unify(rule.head, goal) && heap.unify(left, right);
         false
     });
@@ -225,7 +232,7 @@ pub(super) fn run_guard(m: &mut Machine, instance: Instance, goal: Cell) -> Resu
 }
 
 fn enter_part(m: &Machine, instance: Instance, part: Part) -> Next {
-    let code = &m.stores.get::<Unfolding>().cache.entries[instance.entry.index()].parts[part as usize];
+    let code = &instance.cached(&m.stores).parts[part as usize];
     code.as_ref().map_or(Next::Proceed, |code| m.enter_code(code))
 }
 
@@ -240,10 +247,10 @@ pub(super) fn run_part(m: &mut Machine, instance: Instance, part: Part) -> Resul
 }
 
 /// The recursive calls, once the guard has held.
-pub(super) fn calls_in(m: &Machine, instance: Instance) -> Result<Cell> {
+pub(super) fn calls_in(heap: &Heap, instance: Instance) -> Result<Cell> {
     match instance.entry.as_atom() {
-        Some(_) => Ok(Rule::parse(&m.heap, instance.values)?.calls),
-        None => Ok(m.heap.args(instance.values)[0]),
+        Some(_) => Ok(Rule::parse(heap, instance.values)?.calls),
+        None => Ok(heap.args(instance.values)[0]),
     }
 }
 
@@ -251,8 +258,7 @@ pub(super) fn calls_in(m: &Machine, instance: Instance) -> Result<Cell> {
 pub(super) fn after_in(m: &mut Machine, instance: Instance) -> Result<Cell> {
     let mut rule = instance.values;
     if instance.entry.as_atom().is_none() {
-        let general =
-            m.state.heap.load(&m.stores.get::<Unfolding>().cache.entries[instance.entry.index()].general)?;
+        let general = m.state.heap.load(&instance.cached(&m.stores).general)?;
         let values = m.heap.args(general)[1];
         rule = m.heap.args(general)[0];
         m.heap.unify(values, instance.values);

@@ -60,9 +60,9 @@ pub fn look_up(m: &mut Machine, table: Cell, goal: Cell) -> Result<Lookup> {
 }
 
 /// Backtracking does not undo this: a call's last answer leaves no choice point either, but is not its only one.
-pub fn forbid(m: &mut Machine, place: Cell) {
+pub fn forbid(heap: &mut Heap, place: Cell) {
     if place.is_var() {
-        m.heap.overwrite(place.index(), FORBIDDEN);
+        heap.overwrite(place.index(), FORBIDDEN);
     }
 }
 

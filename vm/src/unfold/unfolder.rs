@@ -61,7 +61,7 @@ fn test_first_rule(m: &mut Machine, job: Job) -> Result<Next> {
     }
     // A given rule may share variables with the goal, so only its copy can be matched.
     if job.undo != GIVEN
-        && let Some(applies) = matches_in_place(m, rule, job.goal)
+        && let Some(applies) = matches_in_place(&mut m.heap, rule, job.goal)
     {
         return unfold_if(m, job, applies);
     }

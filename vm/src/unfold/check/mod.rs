@@ -8,7 +8,7 @@ use rrvm_compiler::bytecode::PredicateId;
 use rrvm_compiler::ir;
 use rrvm_runtime::{Atom, Cell, Record, Result, atom};
 
-use super::derived::forget_stale_plans;
+use super::Unfolding;
 use super::template::rule_lists;
 use crate::database::{Directive, Origin};
 use crate::machine::Machine;
@@ -90,6 +90,6 @@ pub fn resume_schemes(m: &mut Machine, suspended: Vec<(PredicateId, Directive)>)
 
 fn redirect(m: &mut Machine, id: PredicateId, directive: Option<Directive>) -> Option<Directive> {
     m.db.invalidate(id);
-    forget_stale_plans(m);
+    m.stores.get_mut::<Unfolding>().forget_stale_plans(&mut m.db);
     std::mem::replace(&mut m.db[id].directive, directive)
 }

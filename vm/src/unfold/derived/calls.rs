@@ -6,17 +6,14 @@ use rrvm_compiler::bytecode::{Code, PredicateId};
 use rrvm_compiler::recursion::Peel;
 use rrvm_runtime::{Cell, Result, atom};
 
-use super::cold::stays_cold;
+use super::Derived;
 use super::gate::{compile_gated, compile_redirected};
 use super::patience::patience;
 use super::plan::plan_for_call;
 use crate::database::{Compiled, Directive, Kind, Role};
 use crate::machine::{Machine, Next, Purpose};
 use crate::options::Mode;
-use crate::unfold::{Unfolding, round_robin};
-
-/// After this many tries with no rule applied, the gate is taken to be wrong about the calls of a branching step.
-const MAX_VAIN_TRIES: u32 = 1024;
+use crate::unfold::round_robin;
 
 /// A call of a static predicate that is not linked. `None` if it is to be linked now.
 pub fn call_static(m: &mut Machine, id: PredicateId) -> Result<Option<Next>> {
@@ -24,6 +21,16 @@ pub fn call_static(m: &mut Machine, id: PredicateId) -> Result<Option<Next>> {
         return Ok(Some(enter_as(m, id, Role::Twin)));
     }
     code_with_gate(m, id).map(|_| None)
+}
+
+/// Counts a call with the arguments in the registers, and tells whether it is to run on the twin.
+fn stays_cold(m: &mut Machine, id: PredicateId) -> bool {
+    let (Derived { graph, cold, analysed, .. }, state) = (Derived::of(&mut m.stores), &m.state);
+    let args = &state.x[..m.db[id].functor().arity()];
+    m.options.unfold == Mode::Auto
+        && !analysed.contains_key(&id)
+        && !graph.cycle_of(&m.db, id).is_empty()
+        && cold.entry(id, &m.db, graph).admits(args, &state.heap, &m.evaluator)
 }
 
 /// The code that the predicate's callers get, unless it runs from its table.
@@ -56,7 +63,7 @@ pub fn call_companion(m: &mut Machine, id: PredicateId, of: PredicateId, role: R
     let code = if role == Role::Twin { compile_redirected(m, of, None)? } else { m.compile_plainly(of)? };
     let Some(code) = code else { return m.walk_clauses(of, Purpose::Call, Cell::NIL) };
     if role == Role::Twin {
-        m.stores.get_mut::<Unfolding>().derived.twins.insert(code.start(), of);
+        Derived::of(&mut m.stores).twins.insert(code.start(), of);
     }
     m.db.set_code(id, Some(code));
     m.db.link(id);
@@ -88,10 +95,8 @@ fn call_rules(m: &mut Machine, id: PredicateId) -> Result<Next> {
     let term = m.heap.load(&plan.term)?;
     let [lists, retreat] = [0, 1].map(|position| m.heap.args(term)[position]);
     let lists = m.heap.list_items(lists)?;
-    let (is_gated, tries) =
-        (plan.is_gated_throughout(), &mut m.stores.get_mut::<Unfolding>().derived.vain_tries);
-    *tries = tries.saturating_add(is_gated.into());
-    let role = if is_gated && *tries < MAX_VAIN_TRIES { Role::OneStep } else { Role::Twin };
+    let is_gated = plan.is_gated_throughout() && Derived::of(&mut m.stores).gains.note_branching_try();
+    let role = if is_gated { Role::OneStep } else { Role::Twin };
     let rest = m.db.companion(id, role);
     round_robin::start(m, goal, &lists, [atom::SYSTEM.cell(), round_robin::NO_SCHEME], Some(rest), retreat)
 }

@@ -6,10 +6,10 @@ use rrvm_compiler::bytecode::PredicateId;
 use rrvm_compiler::ir::{self, Term};
 use rrvm_compiler::recursion::{Class, Derivation, DerivedRule, Kind as ClassKind, Refusal, Sentence, Site};
 use rrvm_runtime::syntax::{WriteOptions, write_term};
-use rrvm_runtime::{Cell, Functor, Result, atom};
+use rrvm_runtime::{Atoms, Cell, Functor, Result, atom};
 
 use super::plan::derive;
-use crate::database::{Clause, Directive, Origin};
+use crate::database::{Clause, Database, Directive, Origin};
 use crate::machine::Machine;
 use crate::report::{self, Place};
 use crate::unfold::rule::Rule;
@@ -49,7 +49,7 @@ struct Quotation {
 pub fn explain(m: &mut Machine, id: PredicateId) -> Result<Explanation> {
     let first = m.db[id].table.iter().next().map(|clause| clause.origin);
     let (predicate, place) =
-        (m.show_indicator(m.db[id].functor()), first.and_then(|origin| place(m, origin)));
+        (m.show_indicator(m.db[id].functor()), first.and_then(|origin| place(&m.atoms, origin)));
     let verdict = m.with_scratch(|m| match m.db[id].directive {
         Some(Directive::With(scheme)) => hand_written(m, id, scheme),
         _ => {
@@ -63,12 +63,12 @@ pub fn explain(m: &mut Machine, id: PredicateId) -> Result<Explanation> {
     Ok(Explanation { predicate, place, verdict })
 }
 
-fn place(m: &Machine, origin: Origin) -> Option<(String, u32)> {
-    (origin.line > 0).then(|| (m.atoms.name(origin.file).into(), origin.line))
+fn place(atoms: &Atoms, origin: Origin) -> Option<(String, u32)> {
+    (origin.line > 0).then(|| (atoms.name(origin.file).into(), origin.line))
 }
 
-fn clause_at(m: &Machine, site: Site) -> Option<Rc<Clause>> {
-    m.db[site.predicate].table.iter().nth(site.clause).cloned()
+fn clause_at(db: &Database, site: Site) -> Option<Rc<Clause>> {
+    db[site.predicate].table.iter().nth(site.clause).cloned()
 }
 
 /// Reads the clause again from its source, or else takes it as it is stored.
@@ -133,7 +133,7 @@ fn text(m: &Machine, term: Cell, names: &[(Cell, String)], priority: u16) -> Res
 
 fn refusal_text(m: &mut Machine, Refusal { reason, site }: Refusal) -> Result<report::Refusal> {
     let reason = reason.to_string();
-    let Some((site, clause)) = site.and_then(|site| Some((site, clause_at(m, site)?))) else {
+    let Some((site, clause)) = site.and_then(|site| Some((site, clause_at(&m.db, site)?))) else {
         return Ok(report::Refusal { reason, place: None, goal: None });
     };
     let Quotation { term, names, lines } = quote(m, site.predicate, &clause)?;
@@ -146,7 +146,7 @@ fn refusal_text(m: &mut Machine, Refusal { reason, site }: Refusal) -> Result<re
     let goal = origin.map_or(ir::Clause::split(&m.heap, term)[0], |origin| m.heap.cells()[origin]);
     Ok(report::Refusal {
         reason,
-        place: place(m, Origin { line, ..clause.origin }).map(Place::new),
+        place: place(&m.atoms, Origin { line, ..clause.origin }).map(Place::new),
         goal: Some(text(m, goal, &names, 999)?),
     })
 }
@@ -236,7 +236,7 @@ fn derived(m: &mut Machine, derivation: &Derivation) -> Result<Verdict> {
             scheme += &sentence_text(m, clause, false)?;
         }
         let line = site
-            .and_then(|site| clause_at(m, site))
+            .and_then(|site| clause_at(&m.db, site))
             .map(|clause| clause.origin.line)
             .filter(|&line| line > 0);
         rules.push(RuleText { class: *class, line, template, scheme });

@@ -8,11 +8,10 @@ use rrvm_compiler::recursion::Sentence;
 use rrvm_runtime::arith::Function;
 use rrvm_runtime::{Atom, Functor, Result, atom};
 
-use super::call_graph::cycle_of;
 use super::plan::plan_of;
+use super::{Derived, cycle_of};
 use crate::database::Role;
 use crate::machine::Machine;
-use crate::unfold::Unfolding;
 use crate::unfold::rule::conjunction;
 
 /// The module by which a gate names the predicate's rules.
@@ -73,7 +72,7 @@ pub(super) fn compile_redirected(
 ) -> Result<Option<Rc<Code>>> {
     // A member of the cycle that lies on no rule's path keeps its own gate.
     let mut cycle = vec![id];
-    let is_cold = m.stores.get::<Unfolding>().derived.cold.contains_key(&id);
+    let is_cold = Derived::of(&mut m.stores).cold.contains(id);
     for member in cycle_of(m, id).iter().copied().filter(|_| !is_cold) {
         let partners = plan_of(m, member)?.map(|plan| plan.derivation.partners.clone());
         if let Some(partners) = partners.filter(|partners| member == id || partners.contains(&id)) {

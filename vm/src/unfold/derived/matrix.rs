@@ -4,7 +4,7 @@ use num_bigint::BigInt;
 use rrvm_runtime::arith::Number;
 use rrvm_runtime::arith::big::{self, Budget};
 use rrvm_runtime::error::{Domain, Type};
-use rrvm_runtime::{Cell, Error, Result, atom};
+use rrvm_runtime::{Cell, Error, Heap, Result, atom};
 
 use crate::machine::Machine;
 
@@ -55,9 +55,9 @@ pub(super) fn vector(m: &mut Machine, list: Cell) -> Result<Vec<BigInt>> {
     m.heap.list_items(list)?.into_iter().map(|item| integer(m, item)).collect()
 }
 
-pub(super) fn vector_term(m: &mut Machine, vector: Vec<BigInt>) -> Result<Cell> {
-    let items: Vec<Cell> = vector.into_iter().map(|value| m.heap.number(value.into())).collect();
-    m.heap.list(&items)
+pub(super) fn vector_term(heap: &mut Heap, vector: Vec<BigInt>) -> Result<Cell> {
+    let items: Vec<Cell> = vector.into_iter().map(|value| heap.number(value.into())).collect();
+    heap.list(&items)
 }
 
 /// Reads a matrix that acts on vectors of `size`.

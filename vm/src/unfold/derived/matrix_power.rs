@@ -157,9 +157,10 @@ fn recurrence(m: &mut Machine, [matrix, start, ring, vectors, units]: [Cell; 5])
     let own = Ring { recurrence, modulus: matrix.modulus };
     let (one, x) =
         (own.reduce(vec![1.into()], m.budget())?, own.reduce(vec![0.into(), 1.into()], m.budget())?);
-    let pair = [vector_term(m, one)?, vector_term(m, x)?];
-    let first = first.into_iter().map(|vector| vector_term(m, vector)).collect::<Result<Vec<_>>>()?;
-    let parts = [vector_term(m, own.recurrence)?, m.heap.number(own.modulus.into())];
+    let pair = [vector_term(&mut m.heap, one)?, vector_term(&mut m.heap, x)?];
+    let first =
+        first.into_iter().map(|vector| vector_term(&mut m.heap, vector)).collect::<Result<Vec<_>>>()?;
+    let parts = [vector_term(&mut m.heap, own.recurrence)?, m.heap.number(own.modulus.into())];
     let found = [m.term("ring", &parts), m.heap.list(&first)?, m.heap.compound(atom::MINUS, &pair)];
     Ok([ring, vectors, units].into_iter().zip(found).all(|(wanted, found)| m.heap.unify(wanted, found)))
 }
@@ -172,7 +173,7 @@ fn times(m: &mut Machine, [ring, left, right, product]: [Cell; 4]) -> Result<boo
     let left = vector(m, left)?;
     admit_numbers(m, 2 * left.len(), (most_bits(&left) + most_bits(&right)) as f64)?;
     let result = ring.product(&left, &right, 0, m.budget())?;
-    let result = vector_term(m, result)?;
+    let result = vector_term(&mut m.heap, result)?;
     m.unify(product, result)
 }
 
@@ -192,7 +193,7 @@ fn double(m: &mut Machine, [ring, goal, steps, power, more, next]: [Cell; 6]) ->
         if is_exponential { bits * big::to_f64(&goal) / covered } else { 4.0 * bits },
     )?;
     let square = ring.product(&power, &power, goal.bit(bits_left).into(), m.budget())?;
-    let (result, steps) = (vector_term(m, square)?, goal >> bits_left);
+    let (result, steps) = (vector_term(&mut m.heap, square)?, goal >> bits_left);
     trace(m, |_| Event::Squared { steps: steps.magnitude().clone() });
     Ok(m.heap.unify(next, result) && unify_integer(m, more, steps)?)
 }

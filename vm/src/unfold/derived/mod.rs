@@ -16,6 +16,7 @@ mod call_graph;
 mod calls;
 mod cold;
 mod explain;
+mod gains;
 mod gate;
 mod joins;
 mod matrix;
@@ -27,6 +28,8 @@ mod program;
 mod replay;
 mod steps;
 
+use std::rc::Rc;
+
 use hashbrown::HashMap;
 use num_bigint::BigUint;
 use rrvm_compiler::bytecode::PredicateId;
@@ -35,43 +38,53 @@ use rrvm_runtime::term::{Mark, Marks};
 use rrvm_runtime::{Cell, Result};
 
 use self::call_graph::CallGraph;
+use self::cold::ColdPredicates;
+use self::gains::Gains;
 use self::matrix::integer;
 use self::plan::Analysed;
 use super::trace::{Event, trace};
-use crate::machine::{Machine, Registry};
+use crate::machine::{Machine, Registry, Stores};
 use crate::unfold::Unfolding;
 
-pub use call_graph::cycle_of;
 pub use calls::{call_companion, call_static, code_with_gate};
 pub use explain::{Explanation, RuleText, Verdict, explain};
 pub use patience::recheck;
-pub use plan::{class_of_rule, forget_stale_plans};
 pub use replay::expect_replay;
-
-const LONG_RUN_BITS: u64 = 9;
-const SHORT_RUNS: u32 = 12;
 
 #[derive(Default)]
 pub struct Derived {
     graph: CallGraph,
-    cold: HashMap<PredicateId, cold::Cold>,
+    cold: ColdPredicates,
     analysed: HashMap<PredicateId, Analysed>,
     /// For the code of each twin, the predicate that it stands for.
     twins: HashMap<CodePtr, PredicateId>,
-    /// The steps that derived rules have covered.
-    pub steps: BigUint,
-    /// How many rules that gain nothing may still be applied. Each long run pays for a few.
-    short_runs: u32,
-    /// How often the rules of a branching recursion have been tried since any rule applied.
-    vain_tries: u32,
+    gains: Gains,
+}
+
+impl Derived {
+    fn of(stores: &mut Stores) -> &mut Derived {
+        &mut stores.get_mut::<Unfolding>().derived
+    }
+
+    pub fn steps_covered(&self) -> &BigUint {
+        self.gains.steps()
+    }
+}
+
+impl Mark for Derived {
+    fn mark_atoms(&self, marks: &mut Marks) {
+        marks.keep_all(self.analysed.values());
+    }
+}
+
+/// The predicates on a cycle of calls with this one, itself included. Empty if it is not recursive.
+pub fn cycle_of(m: &mut Machine, id: PredicateId) -> Rc<[PredicateId]> {
+    Derived::of(&mut m.stores).graph.cycle_of(&m.db, id)
 }
 
 pub fn declare(registry: &mut Registry) {
     registry.effect("$_covered", covered);
-    registry.effect("$short_run", |m, []| {
-        let left = &mut m.stores.get_mut::<Unfolding>().derived.short_runs;
-        Ok(std::mem::replace(left, left.saturating_sub(1)) > 0)
-    });
+    registry.effect("$short_run", |m, []| Ok(Derived::of(&mut m.stores).gains.take_short_run()));
     joins::declare(registry);
     matrix_power::declare(registry);
     matrix_product::declare(registry);
@@ -83,18 +96,8 @@ pub fn declare(registry: &mut Registry) {
 fn covered(m: &mut Machine, [tag, count, period]: [Cell; 3]) -> Result<bool> {
     let steps = integer(m, count)?.into_parts().1 * m.expect_count(period)?;
     m.stats.rules_built += 1;
-    m.stores.get_mut::<Unfolding>().derived.vain_tries = 0;
-    m.stores.get_mut::<Unfolding>().derived.steps += &steps;
-    if steps.bits() > LONG_RUN_BITS {
-        m.stores.get_mut::<Unfolding>().derived.short_runs = SHORT_RUNS;
-    }
+    Derived::of(&mut m.stores).gains.note_covered(&steps);
     let (predicate, rule) = plan::untag(m.expect_count(tag)?);
     trace(m, |_| Event::Derived { predicate, rule, steps });
     Ok(true)
-}
-
-impl Mark for Derived {
-    fn mark_atoms(&self, marks: &mut Marks) {
-        marks.keep_all(self.analysed.values());
-    }
 }

@@ -3,11 +3,10 @@
 use rrvm_compiler::bytecode::PredicateId;
 use rrvm_runtime::machine::CodePtr;
 
+use super::Derived;
 use super::calls::enter_as;
-use super::cold::warms_up;
 use crate::database::Role;
 use crate::machine::{Machine, Next};
-use crate::unfold::Unfolding;
 
 /// How often a twin is sent back to the gate, in polls.
 pub(super) struct Patience {
@@ -46,30 +45,18 @@ impl Patience {
 }
 
 pub(super) fn patience(m: &mut Machine, id: PredicateId) -> Option<&mut Patience> {
-    m.stores.get_mut::<Unfolding>().derived.analysed.get_mut(&id).map(|known| &mut known.patience)
+    Derived::of(&mut m.stores).analysed.get_mut(&id).map(|known| &mut known.patience)
 }
 
 /// Called when the `Enter` at `code` has polled. If that starts a twin, tells where the call should go instead.
 #[cold]
 pub fn recheck(m: &mut Machine, code: CodePtr) -> Option<Next> {
-    let id = m
-        .stores
-        .get::<Unfolding>()
-        .derived
-        .twins
-        .get(&code)
-        .copied()
-        .filter(|&id| m.db.is_twin_code(id, code))?;
-    if warms_up(m, id) {
+    let derived = Derived::of(&mut m.stores);
+    let id = derived.twins.get(&code).copied().filter(|&id| m.db.is_twin_code(id, code))?;
+    if derived.cold.warms_up(id) {
         return Some(m.enter(id));
     }
-    let known = m
-        .stores
-        .get_mut::<Unfolding>()
-        .derived
-        .analysed
-        .get_mut(&id)
-        .filter(|known| known.is_cheap_to_try())?;
+    let known = derived.analysed.get_mut(&id).filter(|known| known.is_cheap_to_try())?;
     if let Some(wait) = known.patience.wait.checked_sub(1) {
         known.patience.wait = wait;
         return None;

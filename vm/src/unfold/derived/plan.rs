@@ -11,13 +11,12 @@ use rrvm_compiler::recursion::{self, Class, Derivation, Periodicity, Reason, Ref
 use rrvm_runtime::term::{Mark, Marks};
 use rrvm_runtime::{Cell, Record, Result, atom};
 
-use super::call_graph::cycle_of;
 use super::program::Subject;
 use super::replay::retreat;
-use crate::database::{Directive, End, Kind, Origin};
+use super::{Derived, cycle_of};
+use crate::database::{Database, Directive, End, Kind, Origin};
 use crate::machine::Machine;
 use crate::options::Mode;
-use crate::unfold::Unfolding;
 
 /// More than a predicate has rules.
 const TAGS: usize = 64;
@@ -101,18 +100,15 @@ pub(super) fn derive(
 /// The predicate's plan. That of a periodic one holds only for some residues.
 pub(super) fn plan_of(m: &mut Machine, id: PredicateId) -> Result<Option<Rc<Plan>>> {
     let version = m.db.version();
-    if let Some(known) =
-        m.stores.get::<Unfolding>().derived.analysed.get(&id).filter(|known| known.version == version)
+    if let Some(known) = Derived::of(&mut m.stores).analysed.get(&id).filter(|known| known.version == version)
     {
         return Ok(known.plan.clone());
     }
-    if m.stores.get_mut::<Unfolding>().derived.cold.remove(&id).is_some() {
-        m.db.unlink(id);
-    }
+    Derived::of(&mut m.stores).cold.forget(id, &mut m.db);
     let plan = make_plan(m, id, None)?;
     let analysed =
         Analysed { version, plan: plan.clone(), variants: HashMap::new(), patience: Default::default() };
-    m.stores.get_mut::<Unfolding>().derived.analysed.insert(id, analysed);
+    Derived::of(&mut m.stores).analysed.insert(id, analysed);
     Ok(plan)
 }
 
@@ -133,12 +129,12 @@ pub(super) fn plan_for_call(m: &mut Machine, id: PredicateId) -> Result<Option<R
         return Ok(plan);
     }
     if let Some(variant) =
-        m.stores.get::<Unfolding>().derived.analysed.get(&id).and_then(|known| known.variants.get(&actual))
+        Derived::of(&mut m.stores).analysed.get(&id).and_then(|known| known.variants.get(&actual))
     {
         return Ok(variant.clone());
     }
     let variant = make_plan(m, id, Some(Periodicity { period, arguments: actual.clone() }))?;
-    if let Some(known) = m.stores.get_mut::<Unfolding>().derived.analysed.get_mut(&id) {
+    if let Some(known) = Derived::of(&mut m.stores).analysed.get_mut(&id) {
         if known.variants.len() > 2 * period as usize {
             known.variants.clear();
         }
@@ -179,25 +175,20 @@ fn define_helper(m: &mut Machine, clauses: &[Sentence]) -> Result<()> {
     Ok(())
 }
 
-/// The class of a rule that the predicate has had.
-pub fn class_of_rule(m: &Machine, id: PredicateId, rule: usize) -> Option<Class> {
-    let known = m.stores.get::<Unfolding>().derived.analysed.get(&id)?;
-    let plans = known.plan.iter().chain(known.variants.values().flatten());
-    plans.filter_map(|plan| plan.derivation.rules.get(rule)).map(|rule| rule.class).next()
-}
-
-/// Lets the next call of each predicate that was analysed see the program as it is now.
-pub fn forget_stale_plans(m: &mut Machine) {
-    let version = m.db.version();
-    for (id, _) in
-        m.stores.get_mut::<Unfolding>().derived.analysed.extract_if(|_, known| known.version != version)
-    {
-        m.db.unlink(id);
+impl Derived {
+    /// The class of a rule that the predicate has had.
+    pub fn class_of_rule(&self, id: PredicateId, rule: usize) -> Option<Class> {
+        let known = self.analysed.get(&id)?;
+        let plans = known.plan.iter().chain(known.variants.values().flatten());
+        plans.filter_map(|plan| plan.derivation.rules.get(rule)).map(|rule| rule.class).next()
     }
-    m.stores.get::<Unfolding>().derived.cold.keys().for_each(|&id| m.db.unlink(id));
-    m.stores.get_mut::<Unfolding>().derived.cold.clear();
-    let db = &m.db;
-    m.stores.get_mut::<Unfolding>().derived.twins.retain(|&code, &mut id| db.is_twin_code(id, code));
+
+    pub fn forget_stale_plans(&mut self, db: &mut Database) {
+        let version = db.version();
+        self.analysed.extract_if(|_, known| known.version != version).for_each(|(id, _)| db.unlink(id));
+        self.cold.forget_all(db);
+        self.twins.retain(|&code, &mut id| db.is_twin_code(id, code));
+    }
 }
 
 impl Mark for Analysed {

@@ -8,7 +8,7 @@ use rrvm_compiler::recursion::{Callee, Program, Reason};
 use rrvm_runtime::arith::Function;
 use rrvm_runtime::{Atom, Dialect, Functor, atom};
 
-use super::call_graph::cycle_of;
+use super::cycle_of;
 use crate::database::Kind;
 use crate::machine::Machine;
 use crate::unfold::purity::{is_must_be, is_pure_predicate};
