@@ -62,10 +62,10 @@ fn a_timeout_stops_any_query() {
 }
 
 #[test]
-fn an_alarm_stops_loops_that_make_no_call() {
+fn an_alarm_stops_loops_that_build_nothing() {
     for tier in Tier::ALL {
         let mut engine = engine(tier.builder());
-        for goal in ["branches", "returns(1000000), fail"] {
+        for goal in ["branches", "returns(1000000), fail", "comparing(f(a), f(a))"] {
             let query = format!("catch(call_with_time_limit(0.1, ({goal})), Ball, true)");
             assert_eq!(answers(&mut engine, &query), ["Ball = time_limit_exceeded"], "{goal} {tier:?}");
         }
