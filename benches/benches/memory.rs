@@ -18,6 +18,8 @@ const PROGRAM: &str = "
     rules(0) :- !.
     rules(N) :- assertz((item(N) :- keep(N))), item(N), retract((item(N) :- _)), !, M is N-1, rules(M).
 
+    atoms(0) :- !.
+    atoms(N) :- gensym(name, Name), functor(Term, Name, 2), keep(Term), M is N-1, atoms(M).
     % One predicate in a thousand stays.
     natives(0) :- !.
     natives(N) :- ( N mod 1000 =:= 0 -> gensym(kept, Name), heat(Name) ; heat(hot), retractall(hot(_)) ), M is N-1, natives(M).
@@ -41,7 +43,7 @@ struct Run {
     work: fn(usize),
 }
 
-const RUNS: [Run; 6] = [
+const RUNS: [Run; 7] = [
     Run {
         name: "loop",
         what: "steps that make garbage and big integers",
@@ -60,6 +62,12 @@ const RUNS: [Run; 6] = [
         what: "rules asserted, called and retracted",
         size: 1_000_000,
         work: |steps| in_one_query("rules", steps),
+    },
+    Run {
+        name: "atoms",
+        what: "atoms made and used as functors",
+        size: 10_000_000,
+        work: |steps| in_one_query("atoms", steps),
     },
     Run {
         name: "native",

@@ -37,18 +37,22 @@ impl Code {
     }
 
     /// The positions that control can reach in that way from `start`, each before all that it leads to.
-    pub(crate) fn reach(&self, start: usize) -> Vec<usize> {
+    /// `None` as soon as `admits` refuses an instruction.
+    pub(crate) fn reach(&self, start: usize, mut admits: impl FnMut(&Instr) -> bool) -> Option<Vec<usize>> {
         let (mut order, mut entered, mut waiting) = (Vec::new(), HashSet::new(), vec![(start, false)]);
         while let Some((at, is_finished)) = waiting.pop() {
             if is_finished {
                 order.push(at);
             } else if entered.insert(at) {
+                if !admits(&self.instrs()[at]) {
+                    return None;
+                }
                 waiting.push((at, true));
                 waiting.extend(self.next_positions(at).map(|next| (next, false)));
             }
         }
         order.reverse();
-        order
+        Some(order)
     }
 
     /// `order` comes from [`Code::reach`]. `afterwards` gives what else must hold a value after a position.
@@ -72,7 +76,7 @@ impl Code {
     pub fn suspension(&self, instr: &Instr) -> Suspension {
         use Instr::{Allocate, Branch, Call, Execute, Live, Proceed, Resume};
         let (instrs, start) = (self.instrs(), self.position(instr) + 1);
-        let order = self.reach(start);
+        let order = self.reach(start, |_| true).unwrap_or_default();
         // Beyond a call or a choice point, the slots are those that its `Resume` declares.
         let declared = |at: usize| {
             let resume = match instrs[at] {

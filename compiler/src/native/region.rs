@@ -19,9 +19,12 @@ pub struct Region<'a> {
 impl<'a> Region<'a> {
     /// `None` if it is too large to compile.
     pub fn of(code: &'a Code, landing: &Instr) -> Option<Region<'a>> {
-        let order = code.reach(code.position(landing));
-        let size = order.iter().map(|&at| 1 + code.instrs()[at].accesses().len()).sum();
-        (size <= MAX_SIZE).then_some(Region { code, order, size })
+        let mut size = 0;
+        let order = code.reach(code.position(landing), |instr| {
+            size += 1 + instr.accesses().len();
+            size <= MAX_SIZE
+        })?;
+        Some(Region { code, order, size })
     }
 
     /// The regions through which control normally enters the code.

@@ -84,8 +84,7 @@ impl CallGraph {
         }
         let (mut calls, mut visited) = (DiGraphMap::<PredicateId, (), DefaultHashBuilder>::default(), 0);
         calls.add_node(id);
-        loop {
-            let Some(caller) = calls.nodes().nth(visited) else { break };
+        while let Some(caller) = { calls.nodes().nth(visited) } {
             for &callee in self.callees(db, caller).iter() {
                 if calls.node_count() < MAX_VISITED || calls.contains_node(callee) {
                     calls.add_edge(caller, callee, ());
