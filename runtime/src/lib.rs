@@ -8,11 +8,14 @@ compile_error!("rrvm needs a 64-bit target: cells, frames and bytecode are laid 
 
 pub mod arith;
 pub mod error;
+mod lookout;
 pub mod machine;
+pub mod sort;
 pub mod syntax;
 pub mod term;
 
 pub use error::{Error, Result};
+pub use lookout::Lookout;
 pub use term::{Atom, Atoms, Cell, Functor, Heap, Record, Tag, View, atom};
 
 /// Whose rules apply where SWI-Prolog and the ISO standard disagree.

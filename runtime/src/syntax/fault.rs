@@ -47,6 +47,7 @@ faults! {
     DictLiteral = "dicts_not_supported": "dicts are not supported",
     NoArguments = "empty_arguments_not_supported": "empty argument lists are not supported; leave out the ()",
     Rational = "rationals_not_supported": "rational numbers are not supported",
+    Interrupted = "interrupted": "reading was interrupted",
     OutOfMemory = "out_of_memory": "the term does not fit in memory",
 }
 

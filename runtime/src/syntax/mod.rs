@@ -8,7 +8,6 @@
 //! classes from `chars` and their operators from [`Ops`], and what is written quoted reads back the same.
 
 mod chars;
-mod digits;
 mod fault;
 mod lexer;
 mod number;
@@ -23,7 +22,7 @@ mod tests;
 mod writer;
 
 pub use fault::{Fault, SyntaxError, line_and_column};
-pub use number::parse_number;
+pub use number::{parse_number, parse_number_within};
 pub use ops::{Fixity, Op, Ops, Specifier};
 pub use outline::{Outline, comments};
 pub use reader::{ClauseScanner, Parsed, Quotes, ReadOptions, Reader, Variable, holds_clause};

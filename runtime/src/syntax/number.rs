@@ -3,17 +3,34 @@
 //! A token is the longest text that is one, so in ISO Prolog `0xg` is `0` and `xg`, and `1.0e` is `1.0` and `e`.
 
 use super::chars::Class;
-use super::digits::from_digits;
 use super::fault::{Fault, SyntaxError};
 use super::lexer::{Lexer, Numeral, Token};
 use super::reader::ReadOptions;
 use crate::Dialect;
 use crate::arith::Number;
+use crate::arith::big::{self, Budget};
 
 /// Reads a whole text as `number_codes/2` does: layout, an optional sign, a number and nothing more.
 pub fn parse_number(text: &str, dialect: Dialect) -> Result<Number, SyntaxError> {
+    parse_number_within(text, dialect, Budget::UNLIMITED).unwrap_or(Err(Fault::OutOfMemory.at(0)))
+}
+
+/// The same. The outer error is that of the budget.
+pub fn parse_number_within(
+    text: &str,
+    dialect: Dialect,
+    budget: Budget,
+) -> crate::Result<Result<Number, SyntaxError>> {
     let mut buffer = String::new();
     let mut lexer = Lexer::new(text, 0, ReadOptions::new(dialect), &mut buffer);
+    match sole_numeral(&mut lexer) {
+        Ok((numeral, negative)) => lexer.value(numeral, negative, budget).map(Ok),
+        Err(error) => Ok(Err(error)),
+    }
+}
+
+/// Also tells whether it has a minus.
+fn sole_numeral(lexer: &mut Lexer) -> Result<(Numeral, bool), SyntaxError> {
     let illegal = |error: SyntaxError| match error.fault {
         Fault::FloatOverflow | Fault::Rational => error,
         _ => Fault::IllegalNumber.at(error.offset),
@@ -26,7 +43,7 @@ pub fn parse_number(text: &str, dialect: Dialect) -> Result<Number, SyntaxError>
     }
     let detached = signed && lexer.is_swi() && !lexer.is_adjacent();
     match lexer.token {
-        Token::Number(numeral) if lexer.at == text.len() && !detached => Ok(lexer.value(numeral, negative)),
+        Token::Number(numeral) if lexer.at == lexer.text.len() && !detached => Ok((numeral, negative)),
         _ => Err(Fault::IllegalNumber.at(lexer.start)),
     }
 }
@@ -34,15 +51,15 @@ pub fn parse_number(text: &str, dialect: Dialect) -> Result<Number, SyntaxError>
 impl Lexer<'_, '_> {
     /// The value of the current token, which is `numeral`.
     #[inline]
-    pub(super) fn value(&self, numeral: Numeral, negative: bool) -> Number {
-        match numeral {
+    pub(super) fn value(&self, numeral: Numeral, negative: bool, budget: Budget) -> crate::Result<Number> {
+        Ok(match numeral {
             Numeral::Int(value) => Number::Int(if negative { -value } else { value }),
             Numeral::Float(value) => Number::Float(if negative { -value } else { value }),
             Numeral::Big { radix } => {
-                let value = from_digits(self.content(), radix);
+                let value = big::from_digits(self.content(), radix, budget)?;
                 Number::from(if negative { -value } else { value })
             }
-        }
+        })
     }
 
     #[inline(always)]

@@ -14,6 +14,8 @@ use super::lexer::{Lexer, Numeral, Token};
 use super::ops::{Fixity, Op, Ops};
 use super::outline::{Form, Outline};
 use super::reader::{Parsed, Quotes, ReadOptions, Variable};
+use crate::Error;
+use crate::arith::big::Budget;
 use crate::term::{Atom, Atoms, Cell, Functor, Heap, atom};
 
 type Result<T> = std::result::Result<T, SyntaxError>;
@@ -22,6 +24,8 @@ type Result<T> = std::result::Result<T, SyntaxError>;
 const BARE_OPERATOR: u16 = Op::MAX + 1;
 /// Up to this many variables, searching their names is faster than hashing them.
 const FEW_VARIABLES: usize = 16;
+/// The text between two looks at the interrupt.
+const BYTES_PER_LOOK: usize = 1 << 16;
 
 #[derive(Clone, Copy)]
 struct Operand {
@@ -68,6 +72,8 @@ pub(super) struct Stacks {
     operators: Vec<Pending>,
     /// The scopes around the current one.
     scopes: Vec<Scope>,
+    /// The reason for a [`Fault::Interrupted`].
+    pub interruption: Option<Box<Error>>,
 }
 
 impl Stacks {
@@ -92,6 +98,7 @@ pub(super) struct Parser<'t, 'b, 'p, const POSITIONS: bool> {
     atoms: &'p mut Atoms,
     ops: &'p Ops,
     options: ReadOptions,
+    budget: Budget<'p>,
     scope: Scope,
     variables: Vec<Variable<'t>>,
     /// Indices into `variables`, once there are more than a few.
@@ -108,6 +115,7 @@ impl<'t, 'b, 'p, const POSITIONS: bool> Parser<'t, 'b, 'p, POSITIONS> {
         atoms: &'p mut Atoms,
         ops: &'p Ops,
         options: ReadOptions,
+        budget: Budget<'p>,
     ) -> Self {
         let scope = Scope { bracket: Bracket::Clause, start: lexer.at, items: 0, operators: 0 };
         let (variables, positions, outline) = Default::default();
@@ -118,6 +126,7 @@ impl<'t, 'b, 'p, const POSITIONS: bool> Parser<'t, 'b, 'p, POSITIONS> {
             atoms,
             ops,
             options,
+            budget,
             scope,
             variables,
             by_name: None,
@@ -132,8 +141,12 @@ impl<'t, 'b, 'p, const POSITIONS: bool> Parser<'t, 'b, 'p, POSITIONS> {
             return Ok(None);
         }
         let start = self.lexer.start;
-        let mut state = None;
+        let (mut state, mut next_look) = (None, start + BYTES_PER_LOOK);
         loop {
+            if self.lexer.at >= next_look {
+                next_look = self.lexer.at + BYTES_PER_LOOK;
+                self.budget.interrupt.check().map_err(|error| self.over_budget(error))?;
+            }
             state = match state {
                 None => self.operand()?,
                 Some(last) if matches!(self.lexer.token, Token::End | Token::EndOfText) => {
@@ -461,6 +474,15 @@ impl<'t, 'b, 'p, const POSITIONS: bool> Parser<'t, 'b, 'p, POSITIONS> {
         Fault::OutOfMemory.at(self.lexer.start)
     }
 
+    #[cold]
+    fn over_budget(&mut self, error: Box<Error>) -> SyntaxError {
+        if matches!(*error, Error::Resource(_)) {
+            return self.out_of_memory();
+        }
+        self.stacks.interruption = Some(error);
+        Fault::Interrupted.at(self.lexer.start)
+    }
+
     #[inline]
     fn reserve(&mut self, cells: usize) -> Result<()> {
         self.heap.reserve(cells).map_err(|_| self.out_of_memory())
@@ -507,7 +529,9 @@ impl<'t, 'b, 'p, const POSITIONS: bool> Parser<'t, 'b, 'p, POSITIONS> {
         }
         // A digit is worth less than a byte.
         self.admit_token()?;
-        Ok(self.heap.number(self.lexer.value(numeral, negative)))
+        let value =
+            self.lexer.value(numeral, negative, self.budget).map_err(|error| self.over_budget(error))?;
+        Ok(self.heap.number(value))
     }
 
     /// Makes room for a boxed term that is no larger than the current token.

@@ -6,6 +6,7 @@ use super::ops::Ops;
 use super::outline::Outline;
 use super::parser::{Parser, Stacks};
 use crate::Dialect;
+use crate::arith::big::Budget;
 use crate::term::{Atoms, Cell, Heap};
 
 /// What a text in double quotes or back quotes stands for.
@@ -95,16 +96,34 @@ impl Reader {
         ops: &Ops,
         options: ReadOptions,
     ) -> Result<Option<Parsed<'t>>, SyntaxError> {
+        let read = self.read_within(text, position, heap, atoms, ops, options, Budget::UNLIMITED);
+        read.expect("nothing interrupts an unlimited budget")
+    }
+
+    /// The same, for a clause or a numeral that may be long. The outer error is that of the budget's
+    /// interrupt, and leaves `position` as it was.
+    #[allow(clippy::too_many_arguments)]
+    pub fn read_within<'t>(
+        &mut self,
+        text: &'t str,
+        position: &mut usize,
+        heap: &mut Heap,
+        atoms: &mut Atoms,
+        ops: &Ops,
+        options: ReadOptions,
+        budget: Budget,
+    ) -> crate::Result<Result<Option<Parsed<'t>>, SyntaxError>> {
         let mut lexer = Lexer::new(text, text.ceil_char_boundary(*position), options, &mut self.buffer);
         let result = if options.positions {
-            Parser::<true>::new(&mut lexer, &mut self.stacks, heap, atoms, ops, options).clause()
+            Parser::<true>::new(&mut lexer, &mut self.stacks, heap, atoms, ops, options, budget).clause()
         } else {
-            Parser::<false>::new(&mut lexer, &mut self.stacks, heap, atoms, ops, options).clause()
+            Parser::<false>::new(&mut lexer, &mut self.stacks, heap, atoms, ops, options, budget).clause()
         };
+        self.stacks.reset();
+        self.stacks.interruption.take().map_or(Ok(()), Err)?;
         let result = result.map_err(|error| lexer.recover(error));
         *position = lexer.after_clause();
-        self.stacks.reset();
-        result
+        Ok(result)
     }
 }
 

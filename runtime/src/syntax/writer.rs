@@ -15,7 +15,7 @@ use super::spelling::{write_float, write_quoted};
 use crate::arith::big::{self, Budget};
 use crate::error::Limit;
 use crate::term::{Atom, Atoms, Cell, Heap, View, atom};
-use crate::{Dialect, Error, Result};
+use crate::{Dialect, Error, Lookout, Result};
 
 /// How a list is written.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -43,7 +43,7 @@ pub struct WriteOptions<'a> {
     pub priority: u16,
     /// Of several names for one variable, the first counts.
     pub variable_names: &'a [(Cell, &'a str)],
-    /// For the digits of large integers. The room on the heap takes the place of its own.
+    /// For a long text and the digits of large integers. The room on the heap takes the place of its own.
     pub budget: Budget<'a>,
 }
 
@@ -153,7 +153,9 @@ impl<'w> Writer<'w> {
         let role = if priority < Op::ARGUMENT { Role::Right } else { Role::Alone };
         self.tasks.push(Task::Term(term, Setting { priority, depth: 1, role }));
         let (room, mut steps) = (self.heap.room(), 0);
+        let lookout = Lookout::new(self.options.budget.interrupt);
         while let Some(task) = self.tasks.pop() {
+            let before = self.out.len();
             match task {
                 Task::Term(term, setting) => self.term(term, setting)?,
                 Task::Arguments([], _) => self.out.push(')'),
@@ -168,6 +170,7 @@ impl<'w> Writer<'w> {
                 Task::Close(bracket) => self.out.push(bracket),
             }
             steps += 1;
+            lookout.note(1 + self.out.len() - before)?;
             let exhausted = self.out.len() - self.start + self.tasks.len() * size_of::<Task>() > room;
             if (exhausted || steps == STEPS_BEFORE_CYCLE_CHECK)
                 && self.options.max_depth == 0

@@ -8,8 +8,8 @@ use super::atom::Atoms;
 use super::cell::{Cell, Tag};
 use super::heap::{Heap, View};
 use super::unify::Revisits;
-use crate::Dialect;
 use crate::arith::Number;
+use crate::{Dialect, Lookout, Result};
 
 impl Heap {
     /// `==/2`.
@@ -26,11 +26,39 @@ impl Heap {
     /// Variables by age, then numbers, atoms, strings and compound terms.
     #[inline]
     pub fn compare(&self, a: Cell, b: Cell, atoms: &Atoms, dialect: Dialect) -> Ordering {
+        self.compare_noting(a, b, atoms, dialect, |_| {})
+    }
+
+    /// The same, as one of many comparisons, of which any may be long.
+    #[inline]
+    pub fn compare_under(
+        &self,
+        a: Cell,
+        b: Cell,
+        atoms: &Atoms,
+        dialect: Dialect,
+        lookout: &Lookout,
+    ) -> Result<Ordering> {
+        let work = std::cell::Cell::new(1);
+        let ordering = self.compare_noting(a, b, atoms, dialect, |more| work.set(work.get() + more));
+        lookout.note(work.get()).map(|()| ordering)
+    }
+
+    #[inline(always)]
+    fn compare_noting(
+        &self,
+        a: Cell,
+        b: Cell,
+        atoms: &Atoms,
+        dialect: Dialect,
+        note: impl Fn(usize),
+    ) -> Ordering {
         let (a, b) = (self.deref(a), self.deref(b));
         if let (Some(a), Some(b)) = (a.as_small(), b.as_small()) {
             return a.cmp(&b);
         }
-        let differ = |a, b| Some(self.compare_roots(a, b, atoms, dialect)).filter(|order| order.is_ne());
+        let differ =
+            |a, b| Some(self.compare_roots(a, b, atoms, dialect, &note)).filter(|order| order.is_ne());
         self.first_difference(a, b, differ).unwrap_or(Ordering::Equal)
     }
 
@@ -65,7 +93,15 @@ impl Heap {
         }
     }
 
-    fn compare_roots(&self, a: Cell, b: Cell, atoms: &Atoms, dialect: Dialect) -> Ordering {
+    /// `note` is told of the arguments, and of the words of text or digits, that may have to be gone through.
+    fn compare_roots(
+        &self,
+        a: Cell,
+        b: Cell,
+        atoms: &Atoms,
+        dialect: Dialect,
+        note: impl Fn(usize),
+    ) -> Ordering {
         let rank = |view: View| match view {
             View::Var(_) => 0,
             View::Float(_) if dialect == Dialect::Iso => 1,
@@ -74,13 +110,22 @@ impl Heap {
             View::Atom(_) => 4,
             View::Compound(..) => 5,
         };
-        let names = |a, b| if a == b { Ordering::Equal } else { atoms.name(a).cmp(atoms.name(b)) };
+        let texts = |a: &str, b: &str| {
+            note(a.len() / size_of::<Cell>());
+            a.cmp(b)
+        };
+        let names = |a, b| if a == b { Ordering::Equal } else { texts(atoms.name(a), atoms.name(b)) };
         match (self.view(a), self.view(b)) {
             (View::Int(a), View::Int(b)) => a.cmp(&b),
             (View::Var(a), View::Var(b)) => a.index().cmp(&b.index()),
             (View::Atom(a), View::Atom(b)) => names(a, b),
-            (View::Str(a), View::Str(b)) => a.cmp(b),
+            (View::Str(a), View::Str(b)) => texts(a, b),
+            (View::Big(a), View::Big(b)) => {
+                note(a.iter_u64_digits().len());
+                a.cmp(b)
+            }
             (View::Compound(f, xs), View::Compound(g, ys)) => {
+                note(xs.len());
                 xs.len().cmp(&ys.len()).then_with(|| names(f, g))
             }
             (x, y) => rank(x).cmp(&rank(y)).then_with(|| match (self.as_number(a), self.as_number(b)) {

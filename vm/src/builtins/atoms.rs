@@ -5,12 +5,12 @@ use std::rc::Rc;
 use rrvm_runtime::error::{Domain, Type};
 use rrvm_runtime::syntax::Quotes as Form;
 use rrvm_runtime::term::ListEnd;
-use rrvm_runtime::{Cell, Error, Result, Tag, View, atom};
+use rrvm_runtime::{Cell, Error, Lookout, Result, Tag, View, atom};
 
 use super::positions::{Measured, Positions};
 use super::text::{
-    atomic_text, code, expect_atomic, expect_name, expect_proper_text, expect_target, expect_text, make_text,
-    match_text, unify_target, unify_text,
+    atomic_text, code, expect_atomic, expect_name, expect_proper_text, expect_target, expect_text, is_among,
+    make_text, match_text, unify_target, unify_text,
 };
 use crate::machine::{Machine, Next, Registry};
 
@@ -102,6 +102,7 @@ fn text_concat(m: &mut Machine) -> Result<Next> {
 }
 
 fn concat(m: &mut Machine, form: Form, read: Reading) -> Result<Next> {
+    m.spend_on_walk()?;
     let [front, back, whole] = m.args();
     let texts = (optional(m, front, read)?, optional(m, back, read)?, optional(m, whole, read)?);
     let (unknown, text) = match &texts {
@@ -125,6 +126,7 @@ fn concat(m: &mut Machine, form: Form, read: Reading) -> Result<Next> {
 }
 
 fn each_split(m: &mut Machine) -> Result<Next> {
+    m.spend_on_walk()?;
     let [front, back, whole, form, offset] = m.args();
     let text = atomic(m, whole)?;
     let (left, right) = text.split_at(offset.index());
@@ -136,6 +138,7 @@ fn each_split(m: &mut Machine) -> Result<Next> {
 }
 
 fn sub_text(m: &mut Machine, form: Form) -> Result<Next> {
+    m.spend_on_walk()?;
     let [whole, before, length, after, part] = m.args();
     let read: Reading = match form {
         Form::Atom => |m, term| expect_name(m, term, Type::Atom),
@@ -175,11 +178,12 @@ fn sub_text(m: &mut Machine, form: Form) -> Result<Next> {
 /// The part at `start` fits the arguments that are bound. Finding the next one first leaves no choice
 /// point after the last.
 fn each_part(m: &mut Machine) -> Result<Next> {
+    m.spend_on_walk()?;
     let [whole, before, length, after, part, form, start, size] = m.args();
     let text = atomic(m, whole)?;
     let (text, start, size) = (m.stores.get_mut::<Positions>().measure(text), start.index(), size.index());
     let has_room = start + size < text.length;
-    let next = match (atomic_text(m, part), [before, length, after].map(Cell::is_var)) {
+    let next = match (atomic_text(m, part)?, [before, length, after].map(Cell::is_var)) {
         (Some(wanted), _) => text.find(&wanted, start + 1).map(|start| (start, size)),
         (_, [_, false, _]) => has_room.then_some((start + 1, size)),
         (_, [_, _, false]) => size.checked_sub(1).map(|size| (start + 1, size)),
@@ -202,16 +206,17 @@ fn answer(m: &mut Machine, text: &Measured, form: Form, start: usize, size: usiz
     if !counts.into_iter().all(|(term, count)| m.heap.unify(term, Cell::count(count))) {
         return Ok(Next::Fail);
     }
-    match atomic_text(m, part).filter(|_| !part.is_var()) {
+    match atomic_text(m, part)?.filter(|_| !part.is_var()) {
         Some(wanted) => Ok((*wanted == *text.slice(start, size)).into()),
         None => unify_text(m, part, form, text.slice(start, size)).map(Next::from),
     }
 }
 
 fn join(m: &mut Machine, list: Cell, separator: &str, whole: Cell) -> Result<bool> {
-    let mut text = String::new();
+    let (mut text, lookout) = (String::new(), Lookout::new(&m.interrupts));
     for (i, item) in m.heap.list_items(list)?.into_iter().enumerate() {
         let item = expect_atomic(m, item, Type::Text)?;
+        lookout.note(1 + separator.len() + item.len())?;
         m.heap.admit(text.len() + separator.len() + item.len())?;
         text.extend([if i > 0 { separator } else { "" }, &item]);
     }
@@ -237,8 +242,12 @@ fn unify_parts<'t>(
     form: Form,
     parts: impl Iterator<Item = &'t str>,
 ) -> Result<bool> {
+    const PARTS_PER_WALK: usize = 256;
     let mut items = Vec::new();
     for part in parts {
+        if (items.len() + 1).is_multiple_of(PARTS_PER_WALK) {
+            m.spend_on_walk()?;
+        }
         m.heap.admit(2 * size_of_val(&*items))?;
         m.heap.reserve(1)?;
         items.push(make_text(m, form, part)?);
@@ -251,11 +260,11 @@ fn unify_parts<'t>(
 fn split_string(m: &mut Machine, [text, separators, padding, list]: [Cell; 4]) -> Result<bool> {
     let text = expect_proper_text(m, text)?;
     let (separators, padding) = (expect_proper_text(m, separators)?, expect_proper_text(m, padding)?);
-    let is_padding = |c| padding.contains(c);
+    let (is_separator, is_padding) = (&is_among(&separators), &is_among(&padding));
     let mut rest = Some(text.trim_end_matches(is_padding));
     let fields = std::iter::from_fn(|| {
         let start = rest?.trim_start_matches(is_padding);
-        let split = start.split_once(|c| separators.contains(c));
+        let split = start.split_once(is_separator);
         rest = split.map(|(_, after)| after);
         Some(split.map_or(start, |(field, _)| field).trim_end_matches(is_padding))
     });

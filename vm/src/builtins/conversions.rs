@@ -3,8 +3,11 @@
 use std::rc::Rc;
 
 use rrvm_runtime::arith::Number;
+use rrvm_runtime::arith::big::Budget;
 use rrvm_runtime::error::{Limit, Type};
-use rrvm_runtime::syntax::{Fault, Quotes as Form, ReadOptions, SyntaxError, WriteOptions, parse_number};
+use rrvm_runtime::syntax::{
+    Fault, Quotes as Form, ReadOptions, SyntaxError, WriteOptions, parse_number_within,
+};
 use rrvm_runtime::{Cell, Error, Result, Tag, View, atom};
 
 use super::output::append_term;
@@ -95,16 +98,21 @@ fn number_list(m: &mut Machine, number: Cell, list: Cell, form: Form) -> Result<
         return Error::Type(Type::Number, number).into();
     }
     match spelled(m, list, form) {
-        Ok(text) => unify_number(m, number, parse_number(&text, m.options.dialect).map_err(syntax_error)?),
+        Ok(text) => unify_number(m, number, parse_number(m, &text)?.map_err(syntax_error)?),
         Err(error) if number.is_var() => Err(error),
         Err(_) => match_list(m, list, form, &number_text(m, number)?),
     }
 }
 
+/// The outer error is an interrupt, or a lack of memory.
+fn parse_number(m: &Machine, text: &str) -> Result<std::result::Result<Number, SyntaxError>> {
+    parse_number_within(text, m.options.dialect, Budget { interrupt: &m.interrupts, ..Budget::UNLIMITED })
+}
+
 /// The number that `text` spells, with no layout before it.
-fn bare_number(m: &Machine, text: &str) -> Option<Number> {
+fn bare_number(m: &Machine, text: &str) -> Result<Option<Number>> {
     let may_be = text.starts_with(|c: char| c.is_ascii_digit() || c == '-' || c == '+');
-    may_be.then(|| parse_number(text, m.options.dialect).ok())?
+    Ok(if may_be { parse_number(m, text)?.ok() } else { None })
 }
 
 fn char_code(m: &mut Machine, [character, number]: [Cell; 2]) -> Result<bool> {
@@ -124,8 +132,8 @@ fn name(m: &mut Machine, [atomic, list]: [Cell; 2]) -> Result<bool> {
         return unify_text(m, list, Form::Codes, &expect_atomic(m, atomic, Type::Atomic)?);
     }
     let text = spelled(m, list, Form::Codes)?;
-    match bare_number(m, &text) {
-        _ if atomic_text(m, atomic).is_some_and(|own| own == text) => Ok(true),
+    match bare_number(m, &text)? {
+        _ if atomic_text(m, atomic)?.is_some_and(|own| own == text) => Ok(true),
         Some(number) => unify_number(m, atomic, number),
         None => unify_text(m, atomic, Form::Atom, &text),
     }
@@ -134,8 +142,8 @@ fn name(m: &mut Machine, [atomic, list]: [Cell; 2]) -> Result<bool> {
 fn atom_number(m: &mut Machine, [name, number]: [Cell; 2]) -> Result<bool> {
     let parsed = match m.heap.view(name) {
         View::Var(_) => return unify_text(m, name, Form::Atom, &number_text(m, number)?),
-        View::Atom(name) => bare_number(m, m.atoms.name(name)),
-        View::Str(text) => bare_number(m, text),
+        View::Atom(name) => bare_number(m, m.atoms.name(name))?,
+        View::Str(text) => bare_number(m, text)?,
         _ => return Error::Type(Type::Atom, name).into(),
     };
     parsed.map_or(Ok(false), |parsed| unify_number(m, number, parsed))
@@ -145,7 +153,7 @@ fn number_string(m: &mut Machine, [number, string]: [Cell; 2]) -> Result<bool> {
     if string.is_var() {
         return unify_text(m, string, Form::String, &number_text(m, number)?);
     }
-    bare_number(m, &expect_proper_text(m, string)?)
+    bare_number(m, &expect_proper_text(m, string)?)?
         .map_or(Ok(false), |parsed| unify_number(m, number, parsed))
 }
 
@@ -162,13 +170,11 @@ fn convert(m: &mut Machine, left: (Cell, Form), right: (Cell, Form)) -> Result<b
 /// The first term of a text, and the list of `Name = Variable` for it.
 fn parse(m: &mut Machine, text: Cell) -> Result<(Cell, Cell)> {
     let text = if text == Cell::NIL { "[]".into() } else { expect_text(m, text, Type::Text)? };
-    let Machine { reader, state, atoms, ops, flags, .. } = m;
-    let options = ReadOptions { end_optional: true, ..flags.read };
-    let Some(parsed) =
-        reader.read(&text, &mut 0, &mut state.heap, atoms, ops, options).map_err(syntax_error)?
-    else {
+    let options = ReadOptions { end_optional: true, ..m.flags.read };
+    let Some(parsed) = m.read_term(&text, &mut 0, options)?.map_err(syntax_error)? else {
         return Ok((atom::END_OF_FILE.cell(), Cell::NIL));
     };
+    let Machine { state, atoms, .. } = m;
     state.heap.reserve(3 * parsed.variables.len())?;
     let mut bindings = Vec::new();
     for variable in &parsed.variables {

@@ -86,6 +86,10 @@ fn memberchk(m: &mut Machine, [item, list]: [Cell; 2]) -> Result<bool> {
         if first == item || may_unify && m.heap.tentatively(|heap| heap.unify(item, first)) {
             return Ok(true);
         }
+        // A long unification asks for a poll.
+        if may_unify && m.heap.limit == 0 {
+            m.spend_on_walk()?;
+        }
         rest = tail;
     }
     if rest.is_var() {

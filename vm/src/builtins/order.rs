@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 
 use rrvm_runtime::error::{Domain, Type};
-use rrvm_runtime::{Cell, Error, Result, Tag, atom};
+use rrvm_runtime::{Cell, Error, Lookout, Result, Tag, atom, sort};
 
 use super::lists::build_list;
 use crate::machine::{Machine, Registry};
@@ -54,7 +54,7 @@ fn sort_whole(m: &mut Machine, list: Cell, how: Sorting, sorted: Cell) -> Result
     m.check_list_output(sorted)?;
     if items.iter().all(|item| item.tag() == Tag::Int) {
         // Equal integers cannot be told apart, so this sort need not be stable.
-        items.sort_unstable_by_key(|item| item.bits() as i64);
+        sort::unstable_by_integer(&mut items, |item| item.bits() as i64, &Lookout::new(&m.interrupts))?;
         if how.descending {
             items.reverse();
         }
@@ -104,7 +104,12 @@ fn sort_on_key(m: &mut Machine, [key, direction, list, sorted]: [Cell; 4]) -> Re
         return sort_whole(m, list, how, sorted);
     }
     let items = m.heap.list_items(list)?;
-    let keyed = |item| Ok((steps.iter().try_fold(item, |term, &step| argument(m, term, step))?, item));
+    let keyed = |item| {
+        if steps.len() > 1 {
+            m.spend_on_walk()?;
+        }
+        Ok((steps.iter().try_fold(item, |term, &step| argument(m, term, step))?, item))
+    };
     let items = items.into_iter().map(keyed).collect::<Result<_>>()?;
     unify_sorted(m, items, how, sorted)
 }
@@ -134,48 +139,24 @@ pub fn sort_by_key<T: Copy>(
     key: impl Fn(T) -> Cell,
     how: Sorting,
 ) -> Result<()> {
+    let lookout = Lookout::new(&m.interrupts);
+    let order = |a, b| m.heap.compare_under(key(a), key(b), &m.atoms, m.options.dialect, &lookout);
     if items.iter().all(|&item| key(item).tag() == Tag::Int) {
         let flip = -i64::from(how.descending);
-        items.sort_by_key(|&item| key(item).bits() as i64 ^ flip);
+        sort::stable_by_integer(items, |item| key(item).bits() as i64 ^ flip, &lookout)?;
     } else {
         let before = if how.descending { Ordering::Greater } else { Ordering::Less };
-        merge_sort(m, items, &mut Vec::new(), &|a, b| order(m, key(a), key(b)) == before)?;
+        sort::stable_by(items, |a, b| Ok(order(a, b)? == before))?;
     }
     if how.unique {
-        items.dedup_by(|a, b| m.heap.identical(key(*a), key(*b)));
-    }
-    Ok(())
-}
-
-/// The standard library's sorts may panic on an order that is not total, as that of cyclic terms is not.
-fn merge_sort<T: Copy>(
-    m: &Machine,
-    items: &mut [T],
-    spare: &mut Vec<T>,
-    precedes: &impl Fn(T, T) -> bool,
-) -> Result<()> {
-    let middle = items.len() / 2;
-    if middle == 0 {
-        return Ok(());
-    }
-    if middle >= 1024 {
-        m.interrupts.check()?;
-    }
-    merge_sort(m, &mut items[..middle], spare, precedes)?;
-    merge_sort(m, &mut items[middle..], spare, precedes)?;
-    if middle >= 4 && !precedes(items[middle], items[middle - 1]) {
-        return Ok(());
-    }
-    spare.clear();
-    spare.extend_from_slice(&items[..middle]);
-    let (mut merged, mut right) = (0, middle);
-    for &left in spare.iter() {
-        while right < items.len() && precedes(items[right], left) {
-            items[merged] = items[right];
-            (merged, right) = (merged + 1, right + 1);
+        let mut kept = items.len().min(1);
+        for next in 1..items.len() {
+            if order(items[next - 1], items[next])?.is_ne() {
+                items[kept] = items[next];
+                kept += 1;
+            }
         }
-        items[merged] = left;
-        merged += 1;
+        items.truncate(kept);
     }
     Ok(())
 }

@@ -40,6 +40,7 @@ fn free_variables(m: &mut Machine, [template, quantified, goal, free]: [Cell; 4]
             }
             _ => break,
         };
+        m.spend_on_walk()?;
         if !seen.insert(inner) {
             return Error::Type(Type::AcyclicTerm, quantified).into();
         }
@@ -61,6 +62,7 @@ fn group_variants(m: &mut Machine, [pairs, groups]: [Cell; 2]) -> Result<bool> {
         let Some([witness, item]) = m.heap.unpack(pair, atom::MINUS) else {
             return m.wrong_type(Type::Pair, pair);
         };
+        m.spend_on_walk()?;
         for (i, variable) in m.heap.variables(witness).into_iter().enumerate() {
             if i == shared.len() {
                 m.heap.reserve(1)?;
@@ -73,9 +75,13 @@ fn group_variants(m: &mut Machine, [pairs, groups]: [Cell; 2]) -> Result<bool> {
         answers.push((m.heap.deref(witness), item));
     }
     sort_by_key(m, &mut answers, |(witness, _)| witness, Sorting::BAG)?;
-    let runs: Vec<_> = answers.chunk_by(|a, b| m.heap.identical(a.0, b.0)).collect();
-    let mut grouped = Vec::new();
-    for run in runs {
+    let (mut grouped, mut start) = (Vec::new(), 0);
+    for end in 1..=answers.len() {
+        m.spend_on_walk()?;
+        if answers.get(end).is_some_and(|next| m.heap.identical(answers[start].0, next.0)) {
+            continue;
+        }
+        let run = &answers[std::mem::replace(&mut start, end)..end];
         let items = build_list(m, run.len(), Cell::NIL, |_, i| run[i].1)?;
         grouped.push(m.heap.compound(atom::MINUS, &[run[0].0, items]));
     }

@@ -2,6 +2,7 @@
 
 use std::rc::Rc;
 
+use hashbrown::HashSet;
 use rrvm_runtime::arith::{Number, big};
 use rrvm_runtime::error::{Limit, Type};
 use rrvm_runtime::syntax::{Quotes as Form, write_float};
@@ -12,25 +13,24 @@ use super::lists::build_list;
 use crate::machine::Machine;
 
 /// The text of an atom, a string or a number.
-pub fn atomic_text(m: &Machine, term: Cell) -> Option<Rc<str>> {
-    match m.heap.view(term) {
-        View::Atom(name) => Some(m.atoms.text(name)),
-        View::Str(text) => Some(text.clone()),
+pub fn atomic_text(m: &Machine, term: Cell) -> Result<Option<Rc<str>>> {
+    Ok(Some(match m.heap.view(term) {
+        View::Atom(name) => m.atoms.text(name),
+        View::Str(text) => text.clone(),
+        View::Int(value) => value.to_string().into(),
+        View::Big(value) => decimal(m, &Number::Big(value.clone()))?.into(),
         View::Float(value) => {
             let mut text = String::new();
             write_float(&mut text, value, m.options.dialect);
-            Some(text.into())
+            text.into()
         }
-        _ => m.heap.as_number(term).map(|integer| integer.to_string().into()),
-    }
+        View::Var(_) | View::Compound(..) => return Ok(None),
+    }))
 }
 
 /// The same, or else a type error that names `expected`.
 pub fn expect_atomic(m: &Machine, term: Cell, expected: Type) -> Result<Rc<str>> {
-    match m.heap.view(term) {
-        View::Big(value) => Ok(decimal(m, &Number::Big(value.clone()))?.into()),
-        _ => atomic_text(m, term).map_or_else(|| m.wrong_type(expected, term), Ok),
-    }
+    atomic_text(m, term)?.map_or_else(|| m.wrong_type(expected, term), Ok)
 }
 
 /// The digits of an integer, which for a huge one take time and memory that the program may not have.
@@ -150,7 +150,7 @@ pub fn unify_text(m: &mut Machine, term: Cell, form: Form, text: &str) -> Result
 
 /// The same, but a dereferenced `term` that is atomic need only have the same text.
 pub fn match_text(m: &mut Machine, term: Cell, form: Form, text: &str) -> Result<bool> {
-    match atomic_text(m, term) {
+    match atomic_text(m, term)? {
         Some(own) if !m.is_iso() => Ok(*own == *text),
         _ => unify_text(m, term, form, text),
     }
@@ -174,6 +174,18 @@ pub fn expect_target(m: &Machine, term: Cell) -> Result<Target> {
         _ => return Error::Type(Type::Output, term).into(),
     };
     Ok(Target { form, result: args[0], tail: args.get(1).copied().unwrap_or(Cell::NIL) })
+}
+
+/// Tells whether a character is in `text`, in a time that does not grow with it.
+pub fn is_among(text: &str) -> impl Fn(char) -> bool {
+    const SHORT: usize = 64;
+    let set: Option<HashSet<char>> = (text.len() > SHORT).then(|| {
+        text.chars().fold(HashSet::new(), |mut set, c| {
+            set.insert(c);
+            set
+        })
+    });
+    move |c| set.as_ref().map_or_else(|| text.contains(c), |set| set.contains(&c))
 }
 
 /// A term that takes the place of an output stream.

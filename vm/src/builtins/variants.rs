@@ -3,12 +3,12 @@
 use std::hash::{DefaultHasher, Hash, Hasher};
 
 use hashbrown::{HashMap, HashSet};
-use rrvm_runtime::{Cell, Heap, Result, View};
+use rrvm_runtime::{Cell, Heap, Lookout, Result, View};
 
 use crate::machine::{Machine, Registry};
 
 pub fn declare(registry: &mut Registry) {
-    registry.pure("unify_with_occurs_check", |m, [a, b]| Ok(unify_soundly(&mut m.heap, a, b))).core();
+    registry.pure("unify_with_occurs_check", |m, [a, b]| unify_soundly(m, a, b)).core();
     registry
         .test("subsumes_term", |m, [general, special]| Ok(subsumes(&mut m.heap, general, special)))
         .core();
@@ -37,12 +37,20 @@ fn zip(heap: &mut Heap, a: Cell, b: Cell, mut agree: impl FnMut(&mut Heap, Cell,
     true
 }
 
-fn unify_soundly(heap: &mut Heap, a: Cell, b: Cell) -> bool {
-    zip(heap, a, b, |heap, a, b| {
-        let (leaf, other) = if a.is_compound() { (b, a) } else { (a, b) };
-        let occurs = leaf.is_var() && other.is_compound() && heap.any_subterm(other, |cell| cell == leaf);
-        !occurs && heap.unify(a, b)
-    })
+/// Each binding may take a walk over all of a term.
+fn unify_soundly(m: &mut Machine, a: Cell, b: Cell) -> Result<bool> {
+    let (lookout, mut interrupted) = (Lookout::new(&m.interrupts), Ok(()));
+    let unifies = zip(&mut m.state.heap, a, b, |heap, a, b| {
+        let ((leaf, other), mut work) = (if a.is_compound() { (b, a) } else { (a, b) }, 1);
+        let is_leaf = |cell| {
+            work += 1;
+            cell == leaf
+        };
+        let occurs = leaf.is_var() && other.is_compound() && heap.any_subterm(other, is_leaf);
+        interrupted = lookout.note(work);
+        interrupted.is_ok() && !occurs && heap.unify(a, b)
+    });
+    interrupted.map(|()| unifies)
 }
 
 fn subsumes(heap: &mut Heap, general: Cell, special: Cell) -> bool {
@@ -76,7 +84,7 @@ fn term_hash(m: &mut Machine, [term, hash]: [Cell; 2]) -> Result<bool> {
         return Ok(true);
     }
     // Equal cyclic terms may differ in their periods, so only their roots count.
-    let value = if m.heap.is_cyclic(term) { root_hasher(m, term).finish() } else { tree_hash(m, term) };
+    let value = if m.heap.is_cyclic(term) { root_hasher(m, term).finish() } else { tree_hash(m, term)? };
     m.unify(hash, Cell::count(value as usize & 0xff_ffff))
 }
 
@@ -93,8 +101,19 @@ fn root_hasher(m: &Machine, term: Cell) -> DefaultHasher {
     hasher
 }
 
+/// In bytes, roughly.
+fn root_length(m: &Machine, term: Cell) -> usize {
+    match m.heap.view(term) {
+        View::Big(value) => (value.bits() / 8) as usize,
+        View::Str(text) => text.len(),
+        View::Atom(name) | View::Compound(name, _) => m.atoms.name(name).len(),
+        View::Var(_) | View::Int(_) | View::Float(_) => 0,
+    }
+}
+
 /// Bottom up, so that the hash does not depend on which subterms are shared.
-fn tree_hash(m: &Machine, term: Cell) -> u64 {
+fn tree_hash(m: &Machine, term: Cell) -> Result<u64> {
+    let lookout = Lookout::new(&m.interrupts);
     let (mut known, mut steps) = (HashMap::new(), 0);
     let mut path = Vec::new();
     let (mut term, mut done, mut hasher) = (term, 0, root_hasher(m, term));
@@ -105,6 +124,7 @@ fn tree_hash(m: &Machine, term: Cell) -> u64 {
             match known.get(&arg) {
                 Some(&value) => hasher.write_u64(value),
                 None => {
+                    lookout.note(1 + root_length(m, arg))?;
                     path.push((term, done, hasher));
                     (term, done, hasher) = (arg, 0, root_hasher(m, arg));
                 }
@@ -115,7 +135,7 @@ fn tree_hash(m: &Machine, term: Cell) -> u64 {
         if steps > m.heap.top {
             known.insert(term, value);
         }
-        let Some(parent) = path.pop() else { return value };
+        let Some(parent) = path.pop() else { return Ok(value) };
         (term, done, hasher) = parent;
         hasher.write_u64(value);
     }

@@ -111,7 +111,8 @@ impl Builder {
 
     /// What the program's `user_input` reads. The default is standard input.
     ///
-    /// The engine takes a line only when the program needs it. A time-out does not end the wait for one.
+    /// The engine takes a line only when the program needs it. Neither a time-out nor a cancel can end a
+    /// wait inside `source`, as on Unix they end one for standard input.
     ///
     /// ```
     /// let mut engine = rrvm::Engine::builder().input("point(1, 2).".as_bytes()).build();

@@ -32,14 +32,13 @@ impl Engine {
     ///
     /// # Errors
     /// [`Error::Syntax`] if the text is not one term, or a parameter is not among its variables or is
-    /// named twice.
+    /// named twice. Reading a huge text can also meet the time-out, or be cancelled.
     pub fn prepare<const N: usize>(
         &mut self,
         goal: &str,
         parameters: [&str; N],
     ) -> Result<Prepared<N>, Error> {
-        let m = &mut *self.machine;
-        m.reset();
+        let m = self.begin();
         let read = read(m, goal, &parameters);
         m.reset();
         read.map(|(goal, names)| Prepared { goal, parameters: parameters.map(String::from), names })

@@ -47,6 +47,18 @@ enum State {
     Finished,
 }
 
+impl Engine {
+    /// An idle machine that is not cancelled and has all of the time-out before it.
+    pub(super) fn begin(&mut self) -> &mut Machine {
+        let m = &mut *self.machine;
+        // The last query may have been leaked instead of dropped.
+        m.reset();
+        m.interrupts.cancelled.store(false, Ordering::Relaxed);
+        m.interrupts.deadline = self.timeout.and_then(|limit| Instant::now().checked_add(limit));
+        m
+    }
+}
+
 impl<'e> Answers<'e> {
     pub(super) fn new(
         engine: &'e mut Engine,
@@ -64,16 +76,14 @@ impl<'e> Answers<'e> {
         engine: &'e mut Engine,
         goal: impl FnOnce(&mut Machine) -> Result<(Cell, Arc<[String]>), Error>,
     ) -> Answers<'e> {
-        let m = &mut *engine.machine;
-        // The last query may have been leaked instead of dropped.
-        m.reset();
-        m.interrupts.cancelled.store(false, Ordering::Relaxed);
+        let (started, m) = (Instant::now(), engine.begin());
         m.stores.get_mut::<Loader>().take_diagnostics();
         let (state, names) = match goal(m) {
             Ok((goal, names)) => (State::Ready(goal), names),
             Err(error) => (State::Refused(error), Arc::default()),
         };
-        Answers { time_left: engine.timeout, engine, state, names }
+        let time_left = engine.timeout.map(|limit| limit.saturating_sub(started.elapsed()));
+        Answers { time_left, engine, state, names }
     }
 
     /// Runs to the next answer, and tells whether there is one.
@@ -131,10 +141,13 @@ impl Answers<'_> {
 
     /// Only after an answer.
     pub fn show_again(&mut self, layout: Layout) -> Result<Shown, Error> {
-        let m = &mut *self.engine.machine;
+        let (m, started) = (&mut *self.engine.machine, Instant::now());
+        m.interrupts.deadline = self.time_left.and_then(|left| started.checked_add(left));
         let variables: Vec<_> = m.roots.iter().copied().zip(self.names.iter().map(String::as_str)).collect();
         let is_last = matches!(self.state, State::Finished);
-        m.with_scratch(|m| shown::show(m, &variables, layout, is_last)).map_err(|error| {
+        let shown = m.with_scratch(|m| shown::show(m, &variables, layout, is_last));
+        self.time_left = self.time_left.map(|left| left.saturating_sub(started.elapsed()));
+        shown.map_err(|error| {
             self.state = State::Finished;
             Error::raised(m, *error)
         })
@@ -176,10 +189,11 @@ pub(super) fn read(m: &mut Machine, text: &str, options: ReadOptions) -> Result<
         })
     };
     let (mut position, options) = (0, ReadOptions { end_optional: true, ..options });
-    let mut next = || m.reader.read(text, &mut position, &mut m.state.heap, &mut m.atoms, &m.ops, options);
-    let goal = next().map_err(|error| refuse(error.offset, &error))?;
+    let mut next = || m.read_term(text, &mut position, options).map_err(|error| Error::raised(m, *error));
+    let goal = next()?.map_err(|error| refuse(error.offset, &error))?;
     let goal = goal.ok_or_else(|| refuse(0, &"the query is empty"))?;
-    if let Some(offset) = next().map_or_else(|error| Some(error.offset), |more| more.map(|more| more.start)) {
+    if let Some(offset) = next()?.map_or_else(|error| Some(error.offset), |more| more.map(|more| more.start))
+    {
         return Err(refuse(offset, &"a query is one term; join its goals with commas"));
     }
     Ok((goal.term, goal.variables.iter().map(|variable| (variable.name.into(), variable.cell)).collect()))

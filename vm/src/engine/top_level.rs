@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 
+use rrvm_runtime::arith::big::Budget;
 use rrvm_runtime::syntax::{ReadOptions, holds_clause};
 use rrvm_runtime::{Functor, atom};
 
@@ -26,10 +27,13 @@ impl Engine {
     pub fn typed(&mut self, text: &str) -> Typed {
         let m = &mut *self.machine;
         let (mut end, options) = (0, ReadOptions { end_optional: false, ..m.flags.read });
-        let read = m.reader.read(text, &mut end, &mut m.state.heap, &mut m.atoms, &m.ops, options);
+        // A huge numeral is passed over as a fault: nothing could interrupt its conversion here.
+        let budget = Budget::with_room(1 << 20);
+        let read =
+            m.reader.read_within(text, &mut end, &mut m.state.heap, &mut m.atoms, &m.ops, options, budget);
         m.reset();
         match read {
-            Ok(None) => Typed::Nothing,
+            Ok(Ok(None)) => Typed::Nothing,
             _ if holds_clause(text, options.dialect) => Typed::Query(end),
             _ => Typed::Part,
         }

@@ -99,7 +99,7 @@ fn add_clauses(m: &mut Machine) -> Result<Option<Pause>> {
         let top = m.heap.top;
         let taken = match loading(m).expanded.pop_front() {
             Some(term) => m.heap.load(&term).and_then(|term| take_expanded(m, term)),
-            None => match read_clause(m) {
+            None => match read_clause(m)? {
                 Some(term) => take(m, term),
                 None => break None,
             },

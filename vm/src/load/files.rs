@@ -14,6 +14,7 @@ use super::modules::{import_from, then_import};
 use super::{Input, Loader, Request, report};
 use crate::diagnostic::{Diagnostic, Location, Severity};
 use crate::machine::{Machine, Next};
+use crate::streams::read_at_most;
 
 /// A file as it was when it was read.
 struct Version {
@@ -173,7 +174,13 @@ pub fn make(m: &mut Machine) -> Result<Next> {
 
 /// `None` after reporting that the file is not text.
 fn open_source(m: &mut Machine, name: Atom, path: PathBuf) -> Result<Option<Input>> {
-    let bytes = match read_at_most(&path, m.heap.room()) {
+    let room = m.heap.room();
+    let read = match std::fs::File::open(&path) {
+        Ok(file) => read_at_most(&file, room, &m.interrupts)?,
+        Err(error) => Err(error),
+    };
+    let bytes = match read {
+        Ok(bytes) if bytes.len() == room => return Error::OUT_OF_MEMORY.into(),
         Ok(bytes) => bytes,
         Err(error) if error.kind() == io::ErrorKind::OutOfMemory => return Error::OUT_OF_MEMORY.into(),
         Err(error) if error.kind() == io::ErrorKind::PermissionDenied => {
@@ -199,12 +206,6 @@ fn reload_if_changed(m: &mut Machine) -> Result<Next> {
     let (name, path, context) = (own.name, own.path.clone(), *context);
     then_import(m, name, Request::everything(context))?;
     consult(m, name, path, context)
-}
-
-fn read_at_most(path: &Path, limit: usize) -> io::Result<Vec<u8>> {
-    let mut bytes = Vec::new();
-    io::Read::read_to_end(&mut io::Read::take(std::fs::File::open(path)?, limit as u64), &mut bytes)?;
-    if bytes.len() == limit { Err(io::ErrorKind::OutOfMemory.into()) } else { Ok(bytes) }
 }
 
 impl Mark for File {

@@ -1,7 +1,8 @@
 //! The next term of a source, and the faults that show in its text.
 
+use rrvm_runtime::arith::big::Budget;
 use rrvm_runtime::syntax::{ReadOptions, Variable};
-use rrvm_runtime::{Cell, atom};
+use rrvm_runtime::{Cell, Result, atom};
 
 use super::calls::note_rule;
 use super::{Loader, location_of, report, report_here, warn_of_no_effect};
@@ -9,16 +10,22 @@ use crate::diagnostic::{Diagnostic, Severity};
 use crate::machine::Machine;
 
 /// The next term that can be read. If there are hooks, the last is `end_of_file`.
-pub(super) fn read_clause(m: &mut Machine) -> Option<Cell> {
+pub(super) fn read_clause(m: &mut Machine) -> Result<Option<Cell>> {
+    let mut has_skipped = false;
     loop {
-        let Machine { stores, reader, state, atoms, ops, flags, .. } = m;
+        if std::mem::replace(&mut has_skipped, true) && !m.db.is_library_open() {
+            m.spend_on_walk()?;
+        }
+        let Machine { stores, reader, state, atoms, ops, flags, interrupts, .. } = m;
         let loader = stores.get_mut::<Loader>();
-        let source = loader.sources.last_mut()?;
+        let Some(source) = loader.sources.last_mut() else { return Ok(None) };
         let is_quiet = source.is_skipping() || source.is_library;
         let (input, is_checked) = (&mut source.input, loader.checked.is_some() && !is_quiet);
         let (chars, from) = (input.text.chars.clone(), input.position);
         let options = ReadOptions { positions: is_checked, ..flags.read };
-        let read = reader.read(&chars, &mut input.position, &mut state.heap, atoms, ops, options);
+        let budget = Budget { interrupt: interrupts, ..Budget::UNLIMITED };
+        let read =
+            reader.read_within(&chars, &mut input.position, &mut state.heap, atoms, ops, options, budget)?;
         if let Some((offset, message)) = input.text.unclear_byte(from..input.position) {
             input.mark(offset);
             if !is_quiet {
@@ -44,13 +51,13 @@ pub(super) fn read_clause(m: &mut Machine) -> Option<Cell> {
                 if is_checked {
                     note_rule(m, &parsed);
                 }
-                return Some(parsed.term);
+                return Ok(Some(parsed.term));
             }
             Ok(_) if let Some(outer) = source.including.pop() => source.input = outer,
             Ok(_) => {
                 input.position = chars.len();
                 let is_first = !std::mem::replace(&mut source.has_met_end, true);
-                return (is_first && source.has_hooks).then_some(atom::END_OF_FILE.cell());
+                return Ok((is_first && source.has_hooks).then_some(atom::END_OF_FILE.cell()));
             }
             Err(_) if source.is_skipping() => {}
             Err(error) => {

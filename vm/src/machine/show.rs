@@ -1,12 +1,35 @@
-//! Terms as they stand in messages and reports.
+//! Terms from text, and as they stand in messages and reports.
 
 use hashbrown::HashMap;
-use rrvm_runtime::syntax::{WriteOptions, write_atom, write_term};
-use rrvm_runtime::{Cell, Functor};
+use rrvm_runtime::arith::big::{Budget, Interrupt};
+use rrvm_runtime::error::Stop;
+use rrvm_runtime::syntax::{Parsed, ReadOptions, SyntaxError, WriteOptions, write_atom, write_term};
+use rrvm_runtime::{Cell, Error, Functor, Result};
 
-use super::Machine;
+use super::{Interrupts, Machine};
+
+/// Ends an operation whose error is dropped, and so leaves the interrupt to be found again.
+struct Glance<'i>(&'i Interrupts);
+
+impl Interrupt for Glance<'_> {
+    fn check(&self) -> Result<()> {
+        if self.0.are_due() { Error::Stop(Stop::Cancelled).into() } else { Ok(()) }
+    }
+}
 
 impl Machine {
+    /// Reads the clause at `position`, and moves that past it. The outer error is an interrupt.
+    pub fn read_term<'t>(
+        &mut self,
+        text: &'t str,
+        position: &mut usize,
+        options: ReadOptions,
+    ) -> Result<std::result::Result<Option<Parsed<'t>>, SyntaxError>> {
+        let Machine { reader, state, atoms, ops, interrupts, .. } = self;
+        let budget = Budget { interrupt: interrupts, ..Budget::UNLIMITED };
+        reader.read_within(text, position, &mut state.heap, atoms, ops, options, budget)
+    }
+
     /// A term as it may stand in a message: quoted, with letters for variables, and short.
     pub fn show(&self, term: Cell) -> String {
         const MAX_CHARS: usize = 400;
@@ -14,7 +37,8 @@ impl Machine {
         let letters: Vec<String> = ('A'..='Z').take(variables.len()).map(String::from).collect();
         let names: Vec<(Cell, &str)> =
             variables.into_iter().zip(letters.iter().map(String::as_str)).collect();
-        let plain = WriteOptions::new(self.options.dialect);
+        let budget = Budget { interrupt: &Glance(&self.interrupts), ..self.budget() };
+        let plain = WriteOptions { budget, ..WriteOptions::new(self.options.dialect) };
         let options = WriteOptions { quoted: true, max_depth: 16, variable_names: &names, ..plain };
         let mut text = String::new();
         let is_whole = write_term(&mut text, term, &self.heap, &self.atoms, &self.ops, &options).is_ok();

@@ -3,14 +3,14 @@
 use std::collections::BTreeMap;
 
 use rrvm_runtime::syntax::{ClauseScanner, ReadOptions};
-use rrvm_runtime::{Error, Result};
+use rrvm_runtime::{Error, Lookout, Result};
 
-use super::Input;
+use super::Feed;
 
 /// From each character that is converted to what it becomes.
 pub type Conversions = BTreeMap<char, char>;
 
-impl Input {
+impl Feed<'_> {
     /// A text that reaches the end of the next clause, or of the stream. It consumes nothing, and has one
     /// character for each of the stream's.
     pub fn peek_clause(&mut self, options: ReadOptions, table: &Conversions, room: usize) -> Result<String> {
@@ -18,7 +18,9 @@ impl Input {
         let (mut scanner, mut converter) = (ClauseScanner::new(options), Converter::default());
         // A long comment or quoted item is scanned anew each time, so it has to double first.
         let (mut next_scan, mut has_new_dot) = (0, false);
+        let lookout = Lookout::new(self.interrupt);
         while let Some((c, width)) = self.peek_char(ahead)? {
+            lookout.note(1)?;
             let c = if table.is_empty() { c } else { converter.convert(c, table) };
             text.push(c);
             ahead += width;
@@ -27,7 +29,7 @@ impl Input {
             }
             let may_end = last == '.' && (c.is_whitespace() || c == '%');
             has_new_dot |= may_end;
-            if (may_end && text.len() >= next_scan) || (c == '\n' && has_new_dot && self.may_wait) {
+            if (may_end && text.len() >= next_scan) || (c == '\n' && has_new_dot && self.input.may_wait) {
                 if scanner.finds_end(&text) {
                     break;
                 }

@@ -2,13 +2,21 @@
 //!
 //! Bytes wait undecoded, so the encoding can change at any point and a position is exact. From the host's
 //! input no more is taken than the line at hand: the rest belongs to whoever reads there next.
+//!
+//! Invariant: what a terminal or a pipe has given stays in the buffer until the read that took it is over, so
+//! one that is interrupted consumes nothing.
 
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, IsTerminal, Seek, SeekFrom, Write};
 
+use rrvm_runtime::arith::big::Interrupt;
 use rrvm_runtime::{Error, Result};
 
-use super::{Encoding, Position, Source, system_error};
+use super::{Encoding, Position, Source, system_error, waiting};
+
+/// A buffer that a long read has made larger than this gives its memory back.
+const KEPT: usize = 1 << 16;
+const CHARS_PER_LOOK: usize = 1 << 12;
 
 /// What reading does once it has met the end.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -25,7 +33,10 @@ impl EofAction {
 }
 
 enum Origin {
-    Stdin,
+    Stdin {
+        /// Whether the standard library is known to hold more, so that there is no need to ask the system.
+        has_more: bool,
+    },
     Host(Source),
     File(BufReader<File>),
     /// All of it is in the buffer, and stays there.
@@ -37,6 +48,8 @@ pub struct Input {
     buffer: Vec<u8>,
     /// How much of the buffer has been consumed.
     at: usize,
+    /// Where the read in progress began.
+    start: usize,
     /// Whether the origin has reported its end. A terminal does so only once.
     is_drained: bool,
     /// Whether asking for more may wait for a person or another process.
@@ -58,6 +71,7 @@ impl Input {
             origin,
             buffer: Vec::new(),
             at: 0,
+            start: 0,
             is_drained: false,
             may_wait,
             is_past_end: false,
@@ -71,7 +85,8 @@ impl Input {
 
     /// Without a source, from the process's standard input.
     pub fn from_host(source: Option<Source>) -> Input {
-        Input { eof_action: EofAction::Reset, ..Input::new(source.map_or(Origin::Stdin, Origin::Host), true) }
+        let origin = source.map_or(Origin::Stdin { has_more: false }, Origin::Host);
+        Input { eof_action: EofAction::Reset, ..Input::new(origin, true) }
     }
 
     pub fn from_file(file: File, may_wait: bool) -> Input {
@@ -91,23 +106,66 @@ impl Input {
         self.at == self.buffer.len()
     }
 
+    /// Does one read. If it is interrupted, a stream that may wait is left where it stood.
+    #[inline]
+    pub(super) fn read<T>(
+        &mut self,
+        interrupt: &dyn Interrupt,
+        work: impl FnOnce(&mut Feed) -> Result<T>,
+    ) -> Result<T> {
+        let position = self.position;
+        self.start = self.at;
+        let outcome = work(&mut Feed { input: self, interrupt });
+        if self.may_wait
+            && outcome.as_ref().is_err_and(|error| matches!(**error, Error::Stop(_) | Error::Ball(_)))
+        {
+            (self.at, self.position) = (self.start, position);
+        } else if self.buffer.len() > KEPT {
+            self.start = self.at;
+            self.drop_consumed();
+        }
+        outcome
+    }
+
+    fn drop_consumed(&mut self) {
+        if self.start >= self.buffer.len() / 2 && !matches!(self.origin, Origin::Text) {
+            self.at -= self.start;
+            self.buffer.drain(..std::mem::take(&mut self.start));
+            self.buffer.shrink_to(KEPT.max(2 * self.buffer.len()));
+        }
+    }
+
+    /// The host is about to run, and may read standard input itself.
+    pub(super) fn let_go(&mut self) {
+        if let Origin::Stdin { has_more } = &mut self.origin {
+            *has_more = false;
+        }
+    }
+
     /// Takes more from the origin, and tells whether there was any.
     #[cold]
-    fn fill(&mut self) -> Result<bool> {
-        if self.at >= self.buffer.len() / 2 && !matches!(self.origin, Origin::Text) {
-            self.buffer.drain(..std::mem::take(&mut self.at));
+    fn fill(&mut self, interrupt: &dyn Interrupt) -> Result<bool> {
+        if !self.may_wait {
+            self.start = self.at;
         }
+        self.drop_consumed();
         while !self.is_drained {
+            let buffer = &mut self.buffer;
             let taken = match &mut self.origin {
-                Origin::Stdin => {
+                Origin::Stdin { has_more } => {
                     if !self.prompt.is_empty() && io::stdin().is_terminal() {
                         // Reading can do without it.
                         let _ = io::stderr().write_all(self.prompt.as_bytes());
                     }
-                    take(&mut io::stdin().lock(), &mut self.buffer, true)
+                    take_from_stdin(buffer, has_more, interrupt)?
                 }
-                Origin::Host(source) => take(source, &mut self.buffer, true),
-                Origin::File(file) => take(file, &mut self.buffer, false),
+                Origin::Host(source) => interrupt.check().map(|()| take(source, buffer, true))?,
+                Origin::File(file) => {
+                    if self.may_wait {
+                        waiting::until_readable(file.get_ref(), interrupt)?;
+                    }
+                    interrupt.check().map(|()| take(file, buffer, false))?
+                }
                 Origin::Text => Ok(0),
             };
             match taken {
@@ -120,24 +178,62 @@ impl Input {
         Ok(false)
     }
 
+    /// Passes a byte order mark, if one is next, and tells the encoding that it stands for.
+    pub(super) fn skip_bom(&mut self) -> Result<Option<Encoding>> {
+        self.read(&(), |feed| feed.peek_byte(2))?;
+        let rest = &self.buffer[self.at..];
+        let found = Encoding::UNICODE.into_iter().find(|encoding| rest.starts_with(encoding.bom()));
+        let width = found.map_or(0, |encoding| encoding.bom().len());
+        self.at += width;
+        self.position.bytes += width;
+        Ok(found)
+    }
+
+    /// Forgets that the end has been met.
+    pub fn reset(&mut self) {
+        (self.is_drained, self.is_past_end) = (false, false);
+    }
+
+    pub(super) fn seek(&mut self, position: Position) -> Result<()> {
+        if let Origin::File(file) = &mut self.origin {
+            file.seek(SeekFrom::Start(position.bytes as u64)).map_err(system_error)?;
+            self.buffer.clear();
+        }
+        (self.at, self.position) = (position.bytes.min(self.buffer.len()), position);
+        self.reset();
+        Ok(())
+    }
+}
+
+/// An input in the course of one read.
+pub struct Feed<'f> {
+    pub(super) input: &'f mut Input,
+    pub(super) interrupt: &'f dyn Interrupt,
+}
+
+impl Feed<'_> {
+    pub fn position(&self) -> Position {
+        self.input.position
+    }
+
     /// The byte that lies `ahead` bytes on.
     #[inline]
     pub fn peek_byte(&mut self, ahead: usize) -> Result<Option<u8>> {
-        while self.at + ahead >= self.buffer.len() {
-            if !self.fill()? {
+        while self.input.at + ahead >= self.input.buffer.len() {
+            if !self.input.fill(self.interrupt)? {
                 return Ok(None);
             }
         }
-        Ok(Some(self.buffer[self.at + ahead]))
+        Ok(Some(self.input.buffer[self.input.at + ahead]))
     }
 
     /// The character that starts `ahead` bytes on, and its width.
     #[inline]
     pub fn peek_char(&mut self, ahead: usize) -> Result<Option<(char, usize)>> {
-        let encoding = self.encoding;
+        let encoding = self.input.encoding;
         let found = encoding.decode(|at| self.peek_byte(ahead + at))?;
         if let Some(('\r', width)) = found
-            && self.joins_crlf
+            && self.input.joins_crlf
             && let Some(('\n', more)) = encoding.decode(|at| self.peek_byte(ahead + width + at))?
         {
             return Ok(Some(('\n', width + more)));
@@ -147,10 +243,10 @@ impl Input {
 
     #[inline]
     fn consume(&mut self, found: Option<(char, usize)>) {
-        let Some((c, width)) = found else { return self.is_past_end = true };
-        self.at += width;
-        self.position.bytes += width;
-        self.position.pass(c);
+        let Some((c, width)) = found else { return self.input.is_past_end = true };
+        self.input.at += width;
+        self.input.position.bytes += width;
+        self.input.position.pass(c);
     }
 
     #[inline]
@@ -174,42 +270,59 @@ impl Input {
         room: usize,
     ) -> Result<(String, Option<char>)> {
         let mut text = String::new();
-        for _ in 0..count {
+        for done in 1..count.saturating_add(1) {
             match self.get_char()? {
                 Some(c) if !ends(c) => text.push(c),
                 end => return Ok((text, end)),
             }
-            if text.len() > room {
-                return Error::OUT_OF_MEMORY.into();
+            if done.is_multiple_of(CHARS_PER_LOOK) {
+                self.look(text.len(), room)?;
             }
         }
         Ok((text, None))
     }
 
-    /// Passes a byte order mark, if one is next, and tells the encoding that it stands for.
-    pub(super) fn skip_bom(&mut self) -> Result<Option<Encoding>> {
-        self.peek_byte(2)?;
-        let rest = &self.buffer[self.at..];
-        let found = Encoding::UNICODE.into_iter().find(|encoding| rest.starts_with(encoding.bom()));
-        let width = found.map_or(0, |encoding| encoding.bom().len());
-        self.at += width;
-        self.position.bytes += width;
-        Ok(found)
-    }
-
-    /// Forgets that the end has been met.
-    pub fn reset(&mut self) {
-        (self.is_drained, self.is_past_end) = (false, false);
-    }
-
-    pub(super) fn seek(&mut self, position: Position) -> Result<()> {
-        if let Origin::File(file) = &mut self.origin {
-            file.seek(SeekFrom::Start(position.bytes as u64)).map_err(system_error)?;
-            self.buffer.clear();
+    /// Passes the characters that `skips` accepts.
+    pub fn skip(&mut self, skips: impl Fn(char) -> bool, room: usize) -> Result<()> {
+        for done in 1usize.. {
+            let Some(found) = self.peek_char(0)?.filter(|&(c, _)| skips(c)) else { break };
+            self.consume(Some(found));
+            if done.is_multiple_of(CHARS_PER_LOOK) {
+                self.look(0, room)?;
+            }
         }
-        (self.at, self.position) = (position.bytes.min(self.buffer.len()), position);
-        self.reset();
         Ok(())
+    }
+
+    /// Asks the interrupt, and refuses `bytes` that do not fit beside those that are kept in case of one.
+    fn look(&self, bytes: usize, room: usize) -> Result<()> {
+        let kept = if self.input.may_wait { self.input.at - self.input.start } else { 0 };
+        if bytes + kept > room { Error::OUT_OF_MEMORY.into() } else { self.interrupt.check() }
+    }
+}
+
+/// Waits for a line or a part of one, and moves it to `buffer`. The outer error is the interrupt's.
+fn take_from_stdin(
+    buffer: &mut Vec<u8>,
+    has_more: &mut bool,
+    interrupt: &dyn Interrupt,
+) -> Result<io::Result<usize>> {
+    loop {
+        interrupt.check()?;
+        let is_at_hand = std::mem::take(has_more);
+        let mut stdin = io::stdin().lock();
+        let mut read = || {
+            let held = stdin.fill_buf()?.len();
+            // A terminal reports its end only once, so it must not be asked again.
+            let count = if held == 0 { 0 } else { take(&mut stdin, buffer, true)? };
+            *has_more = count < held;
+            Ok(count)
+        };
+        match if is_at_hand { read() } else { waiting::if_at_hand(read) } {
+            Err(error) if error.kind() == io::ErrorKind::WouldBlock => drop(stdin),
+            taken => return Ok(taken),
+        }
+        waiting::until_readable(io::stdin(), interrupt)?;
     }
 }
 

@@ -11,20 +11,23 @@ mod file;
 mod input;
 mod output;
 mod stream;
+mod waiting;
 
 use std::collections::BTreeMap;
 use std::io::{self, BufRead, Write};
 use std::ops::{Index, IndexMut};
 
+use rrvm_runtime::arith::big::Interrupt;
 use rrvm_runtime::term::{Mark, Marks};
 use rrvm_runtime::{Error, Result};
 
 pub use clauses::Conversions;
 pub use encoding::Encoding;
 pub use file::Opening;
-pub use input::{EofAction, Input};
+pub use input::{EofAction, Feed, Input};
 pub use output::{Buffering, Output};
 pub use stream::{Device, Mode, Position, Stream};
+pub use waiting::read_at_most;
 
 pub type Sink = Box<dyn Write + Send>;
 pub type Source = Box<dyn BufRead + Send>;
@@ -175,6 +178,23 @@ impl Streams {
         for id in captures.collect::<Vec<_>>() {
             self.remove(id);
         }
+    }
+
+    /// Does one read from an input stream.
+    #[inline]
+    pub fn read<T>(
+        &mut self,
+        id: StreamId,
+        interrupt: &dyn Interrupt,
+        work: impl FnOnce(&mut Feed) -> Result<T>,
+    ) -> Result<T> {
+        let stream = self.open.get_mut(&id).expect("the stream is open");
+        let Device::Input(input) = &mut stream.device else { unreachable!("the stream is for input") };
+        let outcome = input.read(interrupt, work);
+        // What has been read ahead stays.
+        let bytes = stream.footprint();
+        self.bytes = self.bytes + bytes - std::mem::replace(&mut stream.bytes, bytes);
+        outcome
     }
 
     /// Does nothing to an input stream.

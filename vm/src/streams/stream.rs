@@ -124,7 +124,10 @@ impl Stream {
 
     pub fn flush(&mut self) -> Result<()> {
         match &mut self.device {
-            Device::Input(_) => Ok(()),
+            Device::Input(input) => {
+                input.let_go();
+                Ok(())
+            }
             Device::Output(output) => output.flush(),
         }
     }

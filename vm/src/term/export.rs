@@ -5,7 +5,7 @@ use std::sync::Arc;
 use hashbrown::{HashMap, HashSet};
 use num_traits::ToPrimitive;
 use rrvm_runtime::error::Limit;
-use rrvm_runtime::{Atom, Cell, Error, Result, View};
+use rrvm_runtime::{Atom, Cell, Error, Lookout, Result, View};
 
 use super::text::FIXITIES;
 use super::{Forest, Node, Symbol, Term};
@@ -43,7 +43,9 @@ fn copy(m: &Machine, roots: &[Cell], symbols: &mut Symbols) -> Result<Vec<Term>>
     nodes.resize_with(roots.len(), || Node::Int(0));
 
     let mut waiting: Vec<(usize, Cell)> = roots.iter().copied().enumerate().rev().collect();
+    let lookout = Lookout::new(&m.interrupts);
     while let Some((place, cell)) = waiting.pop() {
+        lookout.note(1)?;
         nodes[place] = match m.heap.view(cell) {
             View::Var(variable) => Node::Variable(symbols.variable(variable)),
             View::Int(value) => Node::Int(value),
@@ -71,8 +73,9 @@ fn copy(m: &Machine, roots: &[Cell], symbols: &mut Symbols) -> Result<Vec<Term>>
 /// The number of nodes. Refuses terms that would not fit the memory limit with nothing shared.
 fn measure(m: &Machine, roots: &[Cell]) -> Result<usize> {
     let (mut nodes, mut budget) = (0, m.options.memory_limit.max(MIN_BUDGET));
-    let mut waiting = roots.to_vec();
+    let (mut waiting, lookout) = (roots.to_vec(), Lookout::new(&m.interrupts));
     while let Some(cell) = waiting.pop() {
+        lookout.note(1)?;
         let bytes = match m.heap.view(cell) {
             View::Big(big) => big.bits() as usize / 8,
             View::Str(text) => text.len(),

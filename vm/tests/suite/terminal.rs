@@ -93,7 +93,7 @@ fn lines_are_edited_continued_and_completed() {
 fn control_c_stops_the_query_or_clears_the_line() {
     session(|terminal| {
         terminal.ask("assertz(kept(1)).\r", "true.\n");
-        for endless in ["repeat, fail", "sleep(1.0e9)"] {
+        for endless in ["repeat, fail", "sleep(1.0e9)", "read(_)", "get_char(_)"] {
             terminal.ask(&format!("catch((X is 6*7, print(at(X)), nl, {endless}), _, true).\r"), "at(42)");
             terminal.press("\x03", "cancelled");
         }

@@ -21,7 +21,7 @@ pub use float::{ratio_to_f64, to_f64};
 pub use gcd::gcd;
 pub use product::{mul, pow};
 pub use quotient::{div_rem, pow_mod, rem_limb};
-pub use radix::{from_digits, push_decimal};
+pub use radix::{from_digits, push_decimal, push_digits};
 pub use sums::{convolve, convolve_mapped, matrix_product};
 
 /// `k`, if `value` is 2^k or -2^k. The two end limbs rule out nearly every other number.

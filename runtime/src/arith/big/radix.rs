@@ -7,6 +7,7 @@ use num_traits::Signed;
 
 use super::quotient::Divisor;
 use super::{Budget, low_bits, mul, pow};
+use crate::Lookout;
 use crate::error::{Error, Result};
 
 /// The most digits in a piece that is not halved.
@@ -39,12 +40,16 @@ pub fn from_digits(digits: &str, radix: u32, budget: Budget) -> Result<BigInt> {
     // The twos in the radix are shifts.
     let twos = radix.trailing_zeros();
     let (piece, powers) = ladder(radix >> twos, digits.len(), budget)?;
-    let mut parts: Vec<BigInt> = digits.as_bytes().rchunks(piece).map(|piece| parse(piece, radix)).collect();
+    let lookout = Lookout::new(budget.interrupt);
+    let parse = |piece: &[u8]| lookout.note(piece.len()).map(|()| parse(piece, radix));
+    let mut parts: Vec<BigInt> = digits.as_bytes().rchunks(piece).map(parse).collect::<Result<_>>()?;
     for (level, power) in powers.iter().enumerate() {
-        budget.interrupt.check()?;
         let zeros = (piece << level) as u64 * u64::from(twos);
         let join = |pair: &[BigInt]| match pair {
-            [low, high] => Ok((mul(high, power, budget)? << zeros) + low),
+            [low, high] => {
+                lookout.note(piece << level)?;
+                Ok((mul(high, power, budget)? << zeros) + low)
+            }
             _ => Ok(pair[0].clone()),
         };
         parts = parts.chunks(2).map(join).collect::<Result<_>>()?;
@@ -58,9 +63,14 @@ fn parse(digits: &[u8], radix: u32) -> BigInt {
 
 /// Appends `value` in decimal, with its sign. After an error, some of the digits may be there.
 pub fn push_decimal(out: &mut String, value: &BigInt, budget: Budget) -> Result<()> {
-    let digits = (value.bits() as f64 * std::f64::consts::LOG10_2) as usize + 2;
+    push_digits(out, value, 10, budget)
+}
+
+/// The same in a radix from 2 to 36, with small letters.
+pub fn push_digits(out: &mut String, value: &BigInt, radix: u32, budget: Budget) -> Result<()> {
+    let digits = (value.bits() as f64 / f64::from(radix).log2()) as usize + 2;
     if digits <= 2 * PIECE {
-        out.push_str(&value.to_str_radix(10));
+        out.push_str(&value.to_str_radix(radix));
         return Ok(());
     }
     budget.admit(value.bits(), SCRATCH)?;
@@ -68,18 +78,37 @@ pub fn push_decimal(out: &mut String, value: &BigInt, budget: Budget) -> Result<
     if value.is_negative() {
         out.push('-');
     }
+    if radix.is_power_of_two() {
+        return push_bit_fields(out, value, radix, budget);
+    }
     // Dividing by 10^k is a shift, and a division by the shorter 5^k.
-    let (piece, powers) = ladder(5, digits, budget)?;
+    let twos = u64::from(radix.trailing_zeros());
+    let (piece, powers) = ladder(radix >> twos, digits, budget)?;
     let prepare = |(level, power): (usize, _)| {
-        let quotient_bits = BigInt::bits(power) + (piece << level) as u64;
+        let quotient_bits = BigInt::bits(power) + (piece << level) as u64 * twos;
         Divisor::new(power, quotient_bits, 1 << (powers.len() - 1 - level), budget)
     };
     let divisors = powers.iter().enumerate().map(prepare).collect::<Result<Vec<_>>>()?;
-    Printer { out, piece, budget, has_begun: false }.print(value.abs(), &divisors)
+    Printer { out, radix, piece, budget, has_begun: false }.print(value.abs(), &divisors)
+}
+
+/// In a radix that is a power of two, each digit is a few bits.
+fn push_bit_fields(out: &mut String, value: &BigInt, radix: u32, budget: Budget) -> Result<()> {
+    let (width, lookout) = (u64::from(radix.ilog2()), Lookout::new(budget.interrupt));
+    let count = value.bits().div_ceil(width);
+    budget.admit(8 * count, 1)?;
+    let limbs = value.magnitude().to_u64_digits();
+    let limb = |at: u64| u128::from(limbs.get(at as usize).copied().unwrap_or(0));
+    (0..count).rev().map(|digit| digit * width).try_for_each(|bit| {
+        let field = ((limb(bit / 64 + 1) << 64 | limb(bit / 64)) >> (bit % 64)) as u32;
+        out.extend(char::from_digit(field & (radix - 1), radix));
+        lookout.note(1)
+    })
 }
 
 struct Printer<'p> {
     out: &'p mut String,
+    radix: u32,
     piece: usize,
     budget: Budget<'p>,
     /// Whether a digit has been written, after which zeros count.
@@ -91,7 +120,7 @@ impl Printer<'_> {
     fn print(&mut self, value: BigInt, divisors: &[Divisor]) -> Result<()> {
         let Some((divisor, smaller)) = divisors.split_last() else {
             if self.has_begun || value.is_positive() {
-                let digits = value.to_str_radix(10);
+                let digits = value.to_str_radix(self.radix);
                 let zeros = if self.has_begun { self.piece - digits.len() } else { 0 };
                 self.out.extend(std::iter::repeat_n('0', zeros));
                 self.out.push_str(&digits);
@@ -103,9 +132,10 @@ impl Printer<'_> {
         if count >= POLLED {
             self.budget.interrupt.check()?;
         }
-        let bottom = low_bits(&value, count as u64);
-        let (high, rem) = divisor.div_rem(&(value >> count), self.budget)?;
-        let low = (rem << count) + bottom;
+        let shift = count as u64 * u64::from(self.radix.trailing_zeros());
+        let bottom = low_bits(&value, shift);
+        let (high, rem) = divisor.div_rem(&(value >> shift), self.budget)?;
+        let low = (rem << shift) + bottom;
         self.print(high, smaller)?;
         self.print(low, smaller)
     }

@@ -254,3 +254,15 @@ fn every_long_operation_can_be_stopped() {
     let error = operations[1](Budget { interrupt: &Fuse(Cell::new(0)), ..TWO_THREADS }).unwrap_err();
     assert!(matches!(*error, Error::Stop(Stop::Cancelled)));
 }
+
+#[test]
+fn digits_are_right_in_every_radix() {
+    for radix in 2..=36 {
+        let power = BigInt::from(radix).pow(5000);
+        for value in [&power - 1, -&power, &power + 1, BigInt::from(41).pow(9000)] {
+            let mut digits = String::new();
+            super::push_digits(&mut digits, &value, radix, Budget::UNLIMITED).unwrap();
+            assert!(digits == value.to_str_radix(radix), "{radix}");
+        }
+    }
+}

@@ -5,11 +5,13 @@ use std::io::{self, IsTerminal};
 use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU8, Ordering};
+use std::time::Duration;
 
 use rrvm::{Diagnostic, Engine, Error, Layout, Severity};
 
 use crate::arguments::{Arguments, Command, Disasm};
 use crate::console::{Output, takes_colour, tell, tell_diagnostic, tell_error};
+use crate::json::Deadline;
 use crate::{json, stats, top_level};
 
 const SUCCESS: u8 = 0;
@@ -18,7 +20,8 @@ pub const ERROR: u8 = 2;
 
 /// Gives the exit status.
 pub fn run(arguments: &Arguments) -> u8 {
-    let reporter = Reporter { is_json: arguments.json, ..Reporter::default() };
+    let reporter =
+        Reporter { is_json: arguments.json, timeout: arguments.engine.timeout, ..Reporter::default() };
     let mut session = Session { engine: build_engine(arguments, reporter.clone()), arguments, reporter };
     let result = match &arguments.command {
         Some(Command::Disasm(disasm)) => session.disassemble(disasm),
@@ -68,6 +71,7 @@ fn joined(reports: &[impl ToString], separator: &str) -> String {
 struct Reporter {
     output: Output,
     is_json: bool,
+    timeout: Option<Duration>,
     status: Arc<AtomicU8>,
 }
 
@@ -88,7 +92,7 @@ impl Reporter {
         tell_error(error);
         self.note(if matches!(error, Error::Halt(_)) { SUCCESS } else { ERROR });
         if self.is_json {
-            self.output.line(json::error(error));
+            self.output.line(json::error(error, Deadline::after(self.timeout)));
         }
     }
 
@@ -154,10 +158,13 @@ impl Session<'_> {
     fn answer(&mut self, query: &str) -> Result<(), Error> {
         let (reporter, mut has_answered) = (&self.reporter, false);
         let shortens = !reporter.is_json && top_level::shortens(&mut self.engine);
-        let mut answers = self.engine.query(query);
+        let (mut answers, mut time_left) = (self.engine.query(query), reporter.timeout);
         let mut next_line = || -> Result<Option<String>, Error> {
             if reporter.is_json {
-                return Ok(answers.next().transpose()?.map(|answer| json::answer(&answer)));
+                let deadline = Deadline::after(time_left);
+                let line = answers.next().map(|answer| json::answer(&answer?, deadline));
+                time_left = deadline.left();
+                return line.transpose();
             }
             Ok(answers.next_shown(Layout { is_one_line: true, shortens })?.map(|shown| shown.text))
         };

@@ -103,6 +103,7 @@ impl Formatter<'_> {
             let directive = self.template.next().unwrap_or_default();
             self.directive(directive, count)?;
             self.admit(0)?;
+            self.m.spend_on_walk()?;
         }
         if self.args.next().is_some() { self.refuse("too many arguments") } else { Ok(()) }
     }
@@ -168,7 +169,7 @@ impl Formatter<'_> {
             'a' | 's' => {
                 let argument = self.argument()?;
                 let text = match directive {
-                    'a' => atomic_text(self.m, argument),
+                    'a' => atomic_text(self.m, argument)?,
                     _ => expect_proper_text(self.m, argument).ok(),
                 };
                 let Some(text) = text else { return self.refuse_argument(directive, argument) };
@@ -243,7 +244,7 @@ impl Formatter<'_> {
                     let culprit = self.m.heap.int(radix.try_into().unwrap_or(i64::MAX));
                     return Error::Domain(Domain::Radix, culprit).into();
                 }
-                numbers::in_radix(self.out, &value, radix as u32, directive == 'R');
+                numbers::in_radix(self.out, &value, radix as u32, directive == 'R', self.m.budget())?;
             }
             'I' => numbers::scaled(self.out, &decimal(self.m, &value)?, 0, Some(('_', count.unwrap_or(3)))),
             _ => {
@@ -269,9 +270,9 @@ impl Formatter<'_> {
             (Number::Float(value), _) if value.is_infinite() => {
                 self.out.push_str(if *value < 0.0 { "-inf" } else { "inf" });
             }
-            (_, 'f') => numbers::fixed(self.out, &value, digits),
-            (_, 'e' | 'E') => numbers::exponential(self.out, &value, digits),
-            _ => numbers::general(self.out, &value, digits),
+            (_, 'f') => numbers::fixed(self.out, &value, digits, self.m.budget())?,
+            (_, 'e' | 'E') => numbers::exponential(self.out, &value, digits, self.m.budget())?,
+            _ => numbers::general(self.out, &value, digits, self.m.budget())?,
         }
         if directive.is_ascii_uppercase() {
             self.out[start..].make_ascii_uppercase();

@@ -3,26 +3,42 @@
 use std::fmt::Write;
 use std::iter::repeat_n;
 
+use rrvm_runtime::Result;
 use rrvm_runtime::arith::Number;
+use rrvm_runtime::arith::big::{self, Budget};
 
 /// A float has no more digits than this after its point, nor after its first digit.
 const FLOAT_DIGITS: usize = 1100;
 
 /// Writes the sign of an integer, and returns its digits.
-fn unsigned(out: &mut String, value: &Number) -> String {
-    let mut digits = value.to_string();
+fn unsigned(out: &mut String, value: &Number, budget: Budget) -> Result<String> {
+    let mut digits = String::new();
+    in_radix(&mut digits, value, 10, false, budget)?;
     if value.is_negative() {
         out.push(digits.remove(0));
     }
-    digits
+    Ok(digits)
 }
 
-pub fn in_radix(out: &mut String, value: &Number, radix: u32, upper_case: bool) {
-    let mut digits = value.to_bigint().map(|value| value.to_str_radix(radix)).unwrap_or_default();
-    if upper_case {
-        digits.make_ascii_uppercase();
+pub fn in_radix(
+    out: &mut String,
+    value: &Number,
+    radix: u32,
+    upper_case: bool,
+    budget: Budget,
+) -> Result<()> {
+    let start = out.len();
+    match value {
+        Number::Int(value) if radix == 10 => _ = write!(out, "{value}"),
+        _ => value
+            .to_bigint()
+            .map_or(Ok(()), |value| big::push_digits(out, &value, radix, budget))
+            .inspect_err(|_| out.truncate(start))?,
     }
-    out.push_str(&digits);
+    if upper_case {
+        out[start..].make_ascii_uppercase();
+    }
+    Ok(())
 }
 
 /// An integer with a point before its last `decimals` digits. `groups` is a separator and a width.
@@ -48,17 +64,20 @@ pub fn scaled(out: &mut String, integer: &str, decimals: usize, groups: Option<(
 }
 
 /// C's `%f`, of a finite number.
-pub fn fixed(out: &mut String, value: &Number, decimals: usize) {
+pub fn fixed(out: &mut String, value: &Number, decimals: usize, budget: Budget) -> Result<()> {
     let written = if value.is_integer() { 0 } else { decimals.min(FLOAT_DIGITS) };
-    let _ = match value {
-        Number::Float(value) => write!(out, "{value:.written$}"),
-        _ => write!(out, "{value}{}", if decimals > 0 { "." } else { "" }),
-    };
+    if let Number::Float(value) = value {
+        let _ = write!(out, "{value:.written$}");
+    } else {
+        in_radix(out, value, 10, false, budget)?;
+        out.extend((decimals > 0).then_some('.'));
+    }
     out.extend(repeat_n('0', decimals - written));
+    Ok(())
 }
 
 /// Writes the sign, and returns the first `count` digits, rounded, with the exponent of the first.
-fn significant(out: &mut String, value: &Number, count: usize) -> (String, i64) {
+fn significant(out: &mut String, value: &Number, count: usize, budget: Budget) -> Result<(String, i64)> {
     let (mut digits, mut exponent);
     if let Number::Float(value) = value {
         out.extend(value.is_sign_negative().then_some('-'));
@@ -66,7 +85,7 @@ fn significant(out: &mut String, value: &Number, count: usize) -> (String, i64) 
         let (mantissa, power) = text.split_once('e').expect("the notation has an exponent");
         (digits, exponent) = (mantissa.replace('.', ""), power.parse().expect("the exponent is an integer"));
     } else {
-        digits = unsigned(out, value);
+        digits = unsigned(out, value, budget)?;
         exponent = digits.len() as i64 - 1;
         let dropped = digits.split_off(count.min(digits.len()));
         // Ties go to the even digit in a machine integer and up in a larger one, as in SWI-Prolog.
@@ -79,7 +98,7 @@ fn significant(out: &mut String, value: &Number, count: usize) -> (String, i64) 
         }
     }
     digits.extend(repeat_n('0', count - digits.len()));
-    (digits, exponent)
+    Ok((digits, exponent))
 }
 
 /// Writes `digits` with a point after the first `whole`, unless none follow.
@@ -92,15 +111,16 @@ fn with_point(out: &mut String, digits: &str, whole: usize) {
 }
 
 /// C's `%e`, of a finite number.
-pub fn exponential(out: &mut String, value: &Number, decimals: usize) {
-    let (digits, exponent) = significant(out, value, decimals + 1);
+pub fn exponential(out: &mut String, value: &Number, decimals: usize, budget: Budget) -> Result<()> {
+    let (digits, exponent) = significant(out, value, decimals + 1, budget)?;
     with_point(out, &digits, 1);
     let _ = write!(out, "e{exponent:+03}");
+    Ok(())
 }
 
 /// C's `%g`, of a finite number.
-pub fn general(out: &mut String, value: &Number, count: usize) {
-    let (digits, exponent) = significant(out, value, count.max(1));
+pub fn general(out: &mut String, value: &Number, count: usize, budget: Budget) -> Result<()> {
+    let (digits, exponent) = significant(out, value, count.max(1), budget)?;
     let trimmed = |whole: usize| &digits[..digits.trim_end_matches('0').len().max(whole)];
     match exponent {
         -4..0 => {
@@ -117,4 +137,5 @@ pub fn general(out: &mut String, value: &Number, count: usize) {
             let _ = write!(out, "e{exponent:+03}");
         }
     }
+    Ok(())
 }

@@ -87,13 +87,14 @@ fn read(m: &mut Machine, from: Named, result: Cell, reading: Reading, item: Item
         check_result(m, result, item)?;
     }
     let id = input_stream(m, from, if item == Byte { Unit::Byte } else { Unit::Char })?;
-    let input = input(m, id);
-    let found = match (reading, item) {
-        (Get, Byte) => input.get_byte()?.map(char::from),
-        (Peek, Byte) => input.peek_byte(0)?.map(char::from),
-        (Get, _) => input.get_char()?,
-        (Peek, _) => input.peek_char(0)?.map(|(c, _)| c),
-    };
+    let found = m.streams.read(id, &m.interrupts, |feed| {
+        Ok(match (reading, item) {
+            (Get, Byte) => feed.get_byte()?.map(char::from),
+            (Peek, Byte) => feed.peek_byte(0)?.map(char::from),
+            (Get, _) => feed.get_char()?,
+            (Peek, _) => feed.peek_char(0)?.map(|(c, _)| c),
+        })
+    })?;
     let found = match item {
         Char => found.map_or(atom::END_OF_FILE, |c| char_atom(m, c)).cell(),
         Code | Byte => found.map_or(END, code),

@@ -41,7 +41,7 @@ pub fn declare(registry: &mut Registry) {
     registry.effect("absolute_file_name", absolute_file_name);
     registry.effect("getenv", getenv);
     registry.test("is_absolute_file_name", |m, [name]| {
-        Ok(atomic_text(m, name).is_some_and(|name| Path::new(&*name).is_absolute()))
+        Ok(atomic_text(m, name)?.is_some_and(|name| Path::new(&*name).is_absolute()))
     });
     registry.pure("file_base_name", |m, [name, base]| {
         match_text(m, base, Form::Atom, split_name(&expect_atomic(m, name, Type::Text)?).1)
@@ -152,7 +152,7 @@ fn file_name_extension(m: &mut Machine, [base, extension, name]: [Cell; 3]) -> R
     let name = expect_atomic(m, name, Type::Text)?;
     let split = name.rsplit_once('.').filter(|(_, extension)| !extension.contains(path::is_separator));
     let (stem, own) = split.unwrap_or((&name, ""));
-    let fits = match atomic_text(m, extension) {
+    let fits = match atomic_text(m, extension)? {
         Some(given) => given.strip_prefix('.').unwrap_or(&given) == own,
         None => unify_text(m, extension, Form::Atom, own)?,
     };

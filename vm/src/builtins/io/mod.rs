@@ -136,8 +136,6 @@ fn show_prompt(m: &mut Machine, id: StreamId, unit: Unit) -> Result<()> {
     let input = input(m, id);
     if input.may_wait && (unit == Unit::Text || input.is_starved()) {
         m.streams[StreamId::OUTPUT].flush()?;
-        // A loop that waits for each line is too slow to reach a poll.
-        m.interrupts.check()?;
     }
     Ok(())
 }

@@ -4,7 +4,7 @@ use rrvm_runtime::error::{Action, Domain, Object};
 use rrvm_runtime::{Cell, Error, Result, View, atom};
 
 use super::open::{TYPES, expect_stream_term};
-use super::{Named, Unit, directed_stream, expect_stream, input, show_prompt, stream_term};
+use super::{Named, Unit, directed_stream, expect_stream, show_prompt, stream_term};
 use crate::builtins::flags::{name_of, named};
 use crate::machine::{Machine, Next, Registry};
 use crate::streams::{Buffering, Device, Direction, Encoding, EofAction, Mode, Position, StreamId};
@@ -48,10 +48,10 @@ fn truth(holds: bool) -> Cell {
 
 /// It never waits for input.
 fn end_of_stream(m: &mut Machine, id: StreamId) -> Result<Option<Cell>> {
-    let Device::Input(input) = &mut m.streams[id].device else { return Ok(None) };
+    let Device::Input(input) = &m.streams[id].device else { return Ok(None) };
     let state = if input.is_past_end {
         "past"
-    } else if !input.may_wait && input.peek_byte(0)?.is_none() {
+    } else if !input.may_wait && m.streams.read(id, &m.interrupts, |feed| feed.peek_byte(0))?.is_none() {
         "at"
     } else {
         "not"
@@ -123,7 +123,7 @@ fn at_end_of_stream(m: &mut Machine, stream: Named) -> Result<bool> {
     }
     let id = directed_stream(m, stream, Direction::Input)?;
     show_prompt(m, id, Unit::Byte)?;
-    Ok(input(m, id).peek_byte(0)?.is_none())
+    Ok(m.streams.read(id, &m.interrupts, |feed| feed.peek_byte(0))?.is_none())
 }
 
 fn set_stream(m: &mut Machine, [stream, attribute]: [Cell; 2]) -> Result<bool> {

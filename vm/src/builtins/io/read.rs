@@ -207,7 +207,7 @@ fn read_term(m: &mut Machine, from: Named, result: Cell, options: Cell) -> Resul
     loop {
         let id = input_stream(m, from, Unit::Text)?;
         let (text, mut end) = (peek_clause(m, id, request.options)?, 0);
-        let found = m.reader.read(&text, &mut end, &mut m.state.heap, &mut m.atoms, &m.ops, request.options);
+        let found = m.read_term(&text, &mut end, request.options)?;
         // The layout character after the full stop stays in the stream.
         let clause = text[..end].trim_end();
         let used = if clause.ends_with('.') && !matches!(found, Ok(None)) { clause } else { &text[..end] };
@@ -216,12 +216,13 @@ fn read_term(m: &mut Machine, from: Named, result: Cell, options: Cell) -> Resul
             Err(error) => error.offset.min(used.len()),
         };
         let (before, rest) = used.split_at(used.floor_char_boundary(offset));
-        let input = input(m, id);
-        let passage = Passage { text: used, origin: input.position, encoding: input.encoding };
-        before.chars().try_for_each(|_| input.get_char().map(drop))?;
-        let at = input.position;
-        rest.chars().try_for_each(|_| input.get_char().map(drop))?;
-        input.is_past_end = matches!(found, Ok(None));
+        let passage = Passage { text: used, origin: input(m, id).position, encoding: input(m, id).encoding };
+        let at = m.streams.read(id, &(), |feed| {
+            before.chars().try_for_each(|_| feed.get_char().map(drop))?;
+            let at = feed.position();
+            rest.chars().try_for_each(|_| feed.get_char().map(drop)).map(|()| at)
+        })?;
+        input(m, id).is_past_end = matches!(found, Ok(None));
         let fault = match found {
             Ok(found) => return request.answer(m, result, found, at, passage),
             Err(error) => error.fault,
@@ -246,7 +247,7 @@ fn peek_clause(m: &mut Machine, id: StreamId, options: ReadOptions) -> Result<St
     let room = m.heap.room();
     let (table, idle) = (std::mem::take(&mut m.streams.conversions), Conversions::new());
     let in_force = if m.flags.char_conversion { &table } else { &idle };
-    let text = input(m, id).peek_clause(options, in_force, room);
+    let text = m.streams.read(id, &m.interrupts, |feed| feed.peek_clause(options, in_force, room));
     m.streams.conversions = table;
     text
 }
@@ -263,7 +264,7 @@ fn read_term_from_atom(m: &mut Machine, [text, result, options]: [Cell; 3]) -> R
     let text = if text == Cell::NIL { "[]".into() } else { expect_text(m, text, Type::Text)? };
     let request = Request::new(m, options)?;
     let options = ReadOptions { end_optional: true, ..request.options };
-    match m.reader.read(&text, &mut 0, &mut m.state.heap, &mut m.atoms, &m.ops, options) {
+    match m.read_term(&text, &mut 0, options)? {
         Ok(found) => {
             let passage = Passage { text: &text, origin: Position::default(), encoding: Encoding::Utf8 };
             let start = passage.positions([found.as_ref().map_or(text.len(), |found| found.start)]).last();

@@ -4,8 +4,8 @@ use rrvm_runtime::error::Type;
 use rrvm_runtime::syntax::Quotes as Form;
 use rrvm_runtime::{Cell, Result};
 
-use super::{Unit, as_stream, expect_stream, input, input_stream, stream_term, text_output};
-use crate::builtins::text::{code, expect_target, expect_text, unify_target, unify_text};
+use super::{Unit, as_stream, expect_stream, input_stream, stream_term, text_output};
+use crate::builtins::text::{code, expect_target, expect_text, is_among, unify_target, unify_text};
 use crate::machine::{Machine, Registry};
 use crate::streams::{Device, Direction, Input, Output, Stream};
 
@@ -30,7 +30,9 @@ fn open_string(m: &mut Machine, [text, result]: [Cell; 2]) -> Result<bool> {
 fn read_counted(m: &mut Machine, [from, length, string]: [Cell; 3]) -> Result<bool> {
     let (most, room) = (m.optional_count(length)?, m.heap.room());
     let id = input_stream(m, Some(from), Unit::Text)?;
-    let (text, _) = input(m, id).get_text(most.unwrap_or(usize::MAX), |_| false, room)?;
+    let (text, _) = m
+        .streams
+        .read(id, &m.interrupts, |feed| feed.get_text(most.unwrap_or(usize::MAX), |_| false, room))?;
     Ok((most.is_some() || m.heap.unify(length, Cell::count(text.chars().count())))
         && unify_text(m, string, Form::String, &text)?)
 }
@@ -39,17 +41,14 @@ fn read_delimited(m: &mut Machine, [from, separators, padding, end, string]: [Ce
     let (separators, padding) =
         (expect_text(m, separators, Type::Text)?, expect_text(m, padding, Type::Text)?);
     let (id, room) = (input_stream(m, Some(from), Unit::Text)?, m.heap.room());
-    // Padding goes first, so that a separator which is also padding makes no empty fields.
-    for _ in 0..room {
-        let input = input(m, id);
-        if !input.peek_char(0)?.is_some_and(|(c, _)| padding.contains(c)) {
-            break;
-        }
-        input.get_char()?;
-    }
-    let (text, separator) = input(m, id).get_text(usize::MAX, |c| separators.contains(c), room)?;
+    let is_padding = &is_among(&padding);
+    let (text, separator) = m.streams.read(id, &m.interrupts, |feed| {
+        // Padding goes first, so that a separator which is also padding makes no empty fields.
+        feed.skip(is_padding, room)?;
+        feed.get_text(usize::MAX, is_among(&separators), room)
+    })?;
     Ok(m.heap.unify(end, separator.map_or(Cell::small(-1), code))
-        && unify_text(m, string, Form::String, text.trim_end_matches(|c| padding.contains(c)))?)
+        && unify_text(m, string, Form::String, text.trim_end_matches(is_padding))?)
 }
 
 /// Diverts the output to memory, or to a stream if the target names one. Gives the streams that are current

@@ -1,7 +1,8 @@
 //! The ends and the length of a huge integer, without converting all of it to decimal.
 
 use num_bigint::{BigInt, BigUint, Sign};
-use num_traits::Pow;
+use rrvm_runtime::Result;
+use rrvm_runtime::arith::big::{self, Budget};
 
 /// The digits to show at each end.
 const END: usize = 20;
@@ -9,17 +10,17 @@ const END: usize = 20;
 const PRECISION: u64 = 256;
 
 /// For an integer of well over `2 * END` digits.
-pub fn shortened(value: &BigInt) -> String {
+pub fn shortened(value: &BigInt, budget: Budget) -> Result<String> {
     let magnitude = value.magnitude();
     let dropped = (magnitude.bits() as f64 * std::f64::consts::LOG10_2) as u64 - END as u64 - 2;
-    let first = leading(magnitude, dropped).to_string();
+    let first = leading(magnitude, dropped, budget)?.to_string();
     let last = (magnitude % BigUint::from(10u128.pow(END as u32))).to_string();
     let sign = if value.sign() == Sign::Minus { "-" } else { "" };
-    format!("{sign}{}...{last:0>END$}<{} digits>", &first[..END], grouped(dropped + first.len() as u64))
+    Ok(format!("{sign}{}...{last:0>END$}<{} digits>", &first[..END], grouped(dropped + first.len() as u64)))
 }
 
 /// `value` without its last `dropped` digits.
-fn leading(value: &BigUint, dropped: u64) -> BigUint {
+fn leading(value: &BigUint, dropped: u64, budget: Budget) -> Result<BigUint> {
     // 10^dropped lies between these two, times 2^shift.
     let (mut low, mut high, mut shift) = (BigUint::from(1u8), BigUint::from(1u8), 0);
     for bit in (0..u64::BITS - dropped.leading_zeros()).rev() {
@@ -31,10 +32,13 @@ fn leading(value: &BigUint, dropped: u64) -> BigUint {
     let top = value >> shift;
     let least = &top / high;
     if least == (top + 1u8) / low {
-        return least;
+        return Ok(least);
     }
     // The digits run on with zeros or nines, as those of a power of ten do, so only all of them can tell.
-    (value >> dropped) / Pow::pow(BigUint::from(5u8), dropped)
+    // The number is there already, and showing it must not fail for the memory limit.
+    let budget = Budget { room: usize::MAX, ..budget };
+    let fives = big::pow(&5.into(), dropped, budget)?;
+    Ok(big::div_rem(&(value >> dropped).into(), &fives, budget)?.0.into_parts().1)
 }
 
 /// With commas between the thousands.
@@ -58,7 +62,10 @@ mod tests {
                     let value: BigInt = BigInt::from(base).pow(exponent) + offset;
                     let all = value.to_string();
                     let (first, last, length) = (&all[..END], &all[all.len() - END..], all.len() as u64);
-                    assert_eq!(shortened(&-value), format!("-{first}...{last}<{} digits>", grouped(length)));
+                    assert_eq!(
+                        shortened(&-value, Budget::UNLIMITED).unwrap(),
+                        format!("-{first}...{last}<{} digits>", grouped(length))
+                    );
                 }
             }
         }

@@ -3,8 +3,9 @@
 //! What a copy leaves out becomes a new variable with a label for a name. So the ordinary writer writes it.
 
 use hashbrown::HashMap;
+use rrvm_runtime::arith::big::Budget;
 use rrvm_runtime::syntax::write_atom;
-use rrvm_runtime::{Atoms, Cell, Functor, Heap, Result, View, atom};
+use rrvm_runtime::{Atoms, Cell, Functor, Heap, Lookout, Result, View, atom};
 
 use super::digits::{self, grouped};
 
@@ -39,6 +40,7 @@ pub struct Excerpt<'a> {
     pub is_shortened: bool,
     /// How many more subterms the labels of the current value may count.
     counting: usize,
+    budget: Budget<'a>,
 }
 
 /// A subterm to copy.
@@ -51,8 +53,8 @@ struct Task {
 }
 
 impl<'a> Excerpt<'a> {
-    pub fn new(knots: HashMap<Cell, &'a str>) -> Excerpt<'a> {
-        Excerpt { knots, labels: Vec::new(), is_shortened: false, counting: 0 }
+    pub fn new(knots: HashMap<Cell, &'a str>, budget: Budget<'a>) -> Excerpt<'a> {
+        Excerpt { knots, labels: Vec::new(), is_shortened: false, counting: 0, budget }
     }
 
     pub fn of(&mut self, heap: &mut Heap, atoms: &Atoms, term: Cell, may_shorten: bool) -> Result<Cell> {
@@ -66,12 +68,14 @@ impl<'a> Excerpt<'a> {
         heap.reserve(2)?;
         let root = heap.skeleton(Functor::new(atom::MINUS, 1));
         let mut waiting = vec![Task { source: term, target: Heap::arg_index(root, 0), level: 0, items: 0 }];
-        let mut copied = 0;
+        let (mut copied, lookout) = (0, Lookout::new(self.budget.interrupt));
         while let Some(Task { source, target, level, items }) = waiting.pop() {
             let source = heap.deref(source);
             let is_spent = shortens && (copied >= SUBTERMS || level >= LEVELS || items >= ITEMS);
             let knot = self.knots.get(&source).filter(|_| copied > 0).map(|&name| name.to_string());
-            let label = knot.or_else(|| shortens.then(|| self.omit(heap, atoms, source, is_spent))?);
+            let label =
+                if knot.is_none() && shortens { self.omit(heap, atoms, source, is_spent)? } else { knot };
+            lookout.note(1)?;
             copied += 1;
             heap.reserve(1)?;
             let copy = match (label, heap.functor(source).filter(|functor| functor.arity() > 0)) {
@@ -108,17 +112,17 @@ impl<'a> Excerpt<'a> {
     }
 
     /// What stands for `term`, unless it is to be kept.
-    fn omit(&mut self, heap: &Heap, atoms: &Atoms, term: Cell, is_spent: bool) -> Option<String> {
+    fn omit(&mut self, heap: &Heap, atoms: &Atoms, term: Cell, is_spent: bool) -> Result<Option<String>> {
         let label = match heap.view(term) {
             View::Compound(..) if is_spent => self.measure(heap, term),
-            view if text_length(view, atoms) <= CHARS => return None,
-            View::Big(big) => digits::shortened(big),
+            view if text_length(view, atoms) <= CHARS => return Ok(None),
+            View::Big(big) => digits::shortened(big, self.budget)?,
             View::Atom(name) => shortened_text(atoms.name(name), '\''),
             View::Str(text) => shortened_text(text, '"'),
-            _ => return None,
+            _ => return Ok(None),
         };
         self.is_shortened = true;
-        Some(label)
+        Ok(Some(label))
     }
 
     fn measure(&mut self, heap: &Heap, term: Cell) -> String {

@@ -8,6 +8,7 @@ mod digits;
 mod excerpt;
 
 use hashbrown::{HashMap, HashSet};
+use rrvm_runtime::arith::big::Budget;
 use rrvm_runtime::syntax::{WriteOptions, write_term};
 use rrvm_runtime::{Cell, Heap, Result};
 
@@ -55,7 +56,9 @@ pub fn show(m: &mut Machine, variables: &[(Cell, &str)], layout: Layout, is_last
     groups.extend(made_up.iter().map(|(value, name)| Group { names: vec![name], value: *value }));
     let knots: HashSet<Cell> = knots.into_iter().collect();
     let named_knots = groups.iter().filter(|group| knots.contains(&group.value));
-    let mut excerpt = Excerpt::new(named_knots.map(|group| (group.value, group.last_name())).collect());
+    let budget = Budget { room: m.heap.room(), threads: m.options.threads, interrupt: &m.interrupts };
+    let mut excerpt =
+        Excerpt::new(named_knots.map(|group| (group.value, group.last_name())).collect(), budget);
     for group in &mut groups {
         group.value = excerpt.of(&mut m.state.heap, &m.atoms, group.value, layout.shortens)?;
     }
@@ -73,6 +76,7 @@ pub fn show(m: &mut Machine, variables: &[(Cell, &str)], layout: Layout, is_last
         spacing: !layout.is_one_line,
         priority: RIGHT_OF_EQUALS,
         variable_names: &names,
+        budget,
         ..WriteOptions::new(m.options.dialect)
     };
     let mut lines = Vec::new();

@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 
 use rrvm_runtime::arith::Number;
 use rrvm_runtime::term::ListEnd;
-use rrvm_runtime::{Cell, Functor, Heap, Result, Tag, View, atom};
+use rrvm_runtime::{Cell, Functor, Heap, Lookout, Result, Tag, View, atom, sort};
 
 use crate::machine::{Machine, Registry};
 
@@ -80,45 +80,73 @@ impl Order {
         is_comparable.then_some(key)
     }
 
-    fn compare(&self, m: &Machine, a: Cell, b: Cell) -> Ordering {
-        let by_value = |(a, b): (Number, Number)| a.compare(&b);
-        let ordering = match self.keys {
-            Keys::Numbers => {
-                m.heap.as_number(a).zip(m.heap.as_number(b)).and_then(by_value).unwrap_or(Ordering::Equal)
+    /// Each item after its key, if all have one.
+    fn keyed(&self, m: &mut Machine, items: Vec<Cell>) -> Result<Option<Vec<(Cell, Cell)>>> {
+        let mut keyed = Vec::with_capacity(items.len());
+        for item in items {
+            if self.keys == Keys::Terms && item.is_compound() {
+                m.spend_on_walk()?;
             }
-            Keys::Integers | Keys::Terms => m.heap.compare(a, b, &m.atoms, m.options.dialect),
-        };
-        if self.is_descending { ordering.reverse() } else { ordering }
+            let Some(key) = self.key(&m.heap, item) else { return Ok(None) };
+            keyed.push((key, item));
+        }
+        Ok(Some(keyed))
+    }
+
+    fn precedes(&self, m: &Machine, a: Cell, b: Cell, lookout: &Lookout) -> Result<bool> {
+        let mut ordering = m.heap.compare_under(a, b, &m.atoms, m.options.dialect, lookout)?;
+        // By value, a float and an integer may be equal.
+        if self.keys == Keys::Numbers && (a.tag() == Tag::Boxed || b.tag() == Tag::Boxed) {
+            let by_value = |(a, b): (Number, Number)| a.compare(&b);
+            ordering = m.heap.as_number(a).zip(m.heap.as_number(b)).and_then(by_value).unwrap_or(ordering);
+        }
+        Ok(ordering == if self.is_descending { Ordering::Greater } else { Ordering::Less })
+    }
+
+    /// The old items and the new, in the order in which equal ones end up.
+    fn line_up<T>(&self, mut old: Vec<T>, mut new: Vec<T>) -> Vec<T> {
+        if self.is_new_first {
+            new.reverse();
+            std::mem::swap(&mut old, &mut new);
+        }
+        old.append(&mut new);
+        old
+    }
+
+    /// `None` unless all items have keys, and the old ones are in order.
+    fn merge(&self, m: &mut Machine, old: Vec<Cell>, new: Vec<Cell>) -> Result<Option<Vec<Cell>>> {
+        let rank = |key: Cell| key.bits() as i64 ^ -i64::from(self.is_descending);
+        if self.path.is_empty() && old.iter().chain(&new).all(|item| item.tag() == Tag::Int) {
+            if !old.is_sorted_by_key(|&item| rank(item)) {
+                return Ok(None);
+            }
+            let mut all = self.line_up(old, new);
+            return sort::unstable_by_integer(&mut all, rank, &Lookout::new(&m.interrupts))
+                .map(|()| Some(all));
+        }
+        let Some((old, new)) = self.keyed(m, old)?.zip(self.keyed(m, new)?) else { return Ok(None) };
+        let lookout = Lookout::new(&m.interrupts);
+        let precedes = |a: (Cell, Cell), b: (Cell, Cell)| self.precedes(m, a.0, b.0, &lookout);
+        for pair in old.windows(2) {
+            if precedes(pair[1], pair[0])? {
+                return Ok(None);
+            }
+        }
+        let mut all = self.line_up(old, new);
+        if all.iter().all(|(key, _)| key.tag() == Tag::Int) {
+            sort::stable_by_integer(&mut all, |(key, _)| rank(key), &lookout)?;
+        } else {
+            sort::stable_by(&mut all, precedes)?;
+        }
+        Ok(Some(all.into_iter().map(|(_, item)| item).collect()))
     }
 }
 
 /// `'$merge'(+Order, +Sorted, +Items, -Merged)`: inserts the items, the first one first.
 fn merge(m: &mut Machine, [order, sorted, items, merged]: [Cell; 4]) -> Result<bool> {
     let lists = proper_items(&m.heap, sorted).zip(proper_items(&m.heap, items));
-    let Some((order, (old, mut all))) = Order::read(m, order).zip(lists) else { return Ok(false) };
-    let Some(keys) = old.iter().map(|&item| order.key(&m.heap, item)).collect::<Option<Vec<_>>>() else {
-        return Ok(false);
-    };
-    if !keys.is_sorted_by(|&a, &b| order.compare(m, a, b).is_le()) {
-        return Ok(false);
-    }
-    // Equal items end up in this order.
-    if order.is_new_first {
-        all.reverse();
-        all.extend(old);
-    } else {
-        all.splice(..0, old);
-    }
-    if order.path.is_empty() && all.iter().all(|item| item.tag() == Tag::Int) {
-        let flip = -i64::from(order.is_descending);
-        all.sort_unstable_by_key(|item| item.bits() as i64 ^ flip);
-    } else {
-        let keyed =
-            all.iter().map(|&item| Some((order.key(&m.heap, item)?, item))).collect::<Option<Vec<_>>>();
-        let Some(mut keyed) = keyed else { return Ok(false) };
-        keyed.sort_by(|a, b| order.compare(m, a.0, b.0));
-        all = keyed.into_iter().map(|(_, item)| item).collect();
-    }
+    let Some((order, (old, new))) = Order::read(m, order).zip(lists) else { return Ok(false) };
+    let Some(all) = order.merge(m, old, new)? else { return Ok(false) };
     let list = m.heap.list(&all)?;
     m.unify(merged, list)
 }

@@ -2,6 +2,7 @@
 
 mod awkward;
 mod depth;
+mod interrupts;
 #[cfg(all(feature = "cli", target_os = "linux"))]
 mod process;
 mod refusals;
