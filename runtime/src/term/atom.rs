@@ -246,6 +246,7 @@ well_known! {
     END_OF_FILE = "end_of_file",
     LONG_LIST = "$long_list",
     ERROR = "error",
+    EXIT = "exit",
     FAIL = "fail",
     FALSE = "false",
     FINDALL = "findall",

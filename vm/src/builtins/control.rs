@@ -6,7 +6,6 @@ use rrvm_compiler::ir::Control;
 use rrvm_runtime::error::Stop;
 use rrvm_runtime::{Atom, Cell, Error, Result, atom};
 
-use crate::database::strip_module;
 use crate::machine::{Machine, Next, Registry};
 
 pub fn declare(registry: &mut Registry) {
@@ -39,7 +38,7 @@ pub fn declare(registry: &mut Registry) {
     registry
         .effect("halt", |m, [status]| Error::Stop(Stop::Halt(m.expect_int(status)? as i32)).into())
         .core();
-    registry.control("$call_cleanup", 3, call_cleanup);
+    registry.control("$call_cleanup", 4, |m| m.call_with_cleanup(m.args()));
     registry.effect("$set_alarm", set_alarm);
     registry.control("garbage_collect_atoms", 0, |m| m.collect_all_garbage().map(|()| Next::Proceed));
     registry.control("garbage_collect", 0, |m| m.collect_garbage().map(|()| Next::Proceed));
@@ -48,15 +47,6 @@ pub fn declare(registry: &mut Registry) {
 fn construct(m: &mut Machine, name: Atom) -> Result<Next> {
     let args: [_; 2] = m.args();
     let goal = m.heap.compound(name, &args);
-    m.call_goal(goal, atom::USER)
-}
-
-fn call_cleanup(m: &mut Machine) -> Result<Next> {
-    let [goal, catcher, handler] = m.args();
-    let (bare, module) = strip_module(&m.heap, handler, atom::USER);
-    m.callable(bare)?;
-    let handler = m.heap.compound(atom::COLON, &[module.cell(), bare]);
-    m.push_cleanup(catcher, handler)?;
     m.call_goal(goal, atom::USER)
 }
 

@@ -140,7 +140,7 @@ fn nb_delete(m: &mut Machine, [name]: [Cell; 1]) -> Result<bool> {
 
 fn nb_current(m: &mut Machine) -> Result<Next> {
     let args @ [name, _] = m.args();
-    let mut names = m.stores.get::<Globals>().names();
+    let mut names = name.as_atom().map_or_else(|| m.stores.get::<Globals>().names(), |name| vec![name]);
     names.retain(|&own| own.cell() == name || name.is_var() && !m.atoms.is_internal(own));
     let mut pairs = Vec::new();
     for name in names {

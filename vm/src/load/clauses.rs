@@ -6,6 +6,7 @@ use rrvm_runtime::{Atom, Cell, Functor, Result, View, atom};
 use super::calls::note_clause;
 use super::consult::{loading, look_for_hooks};
 use super::hooks::{note_if_hook, warn_of_unseen_term};
+use super::library_goals::qualify_own_goals;
 use super::modules::warn_of_hidden_import;
 use super::units::add_test;
 use super::{Loader, grammar, matching, report_here};
@@ -39,6 +40,9 @@ pub(super) fn add_rule(m: &mut Machine, term: Cell) -> Result<()> {
 }
 
 fn add_plain_rule(m: &mut Machine, term: Cell, module: Atom) -> Result<PredicateId> {
+    if m.db.is_library_open() {
+        qualify_own_goals(&mut m.state.heap, &mut m.db, &m.atoms, term);
+    }
     let clause = m.check_clause(term, module)?;
     if m.stores.get::<Loader>().checked.is_some() {
         note_clause(m, term, module)?;

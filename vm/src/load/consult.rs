@@ -208,6 +208,8 @@ fn run_pause(m: &mut Machine, Pause { goal, after }: Pause) -> Result<Next> {
     let ball = m.heap.var();
     let report = m.term("$report_uncaught", &[ball]);
     m.push_catch(ball, report)?;
+    // Within the catch, for the balls of the handlers that the cut runs.
+    m.once()?;
     loading(m).is_being_read = false;
     m.then(|m| m.call_goal(m.x[0], m.stores.get::<Loader>().module()), [goal])?;
     offer_diagnostics(m)

@@ -121,6 +121,7 @@ pub(super) fn offer_diagnostics(m: &mut Machine) -> Result<Next> {
     m.probe(after_offer, [])?;
     let any = m.heap.var();
     m.push_catch(any, atom::FAIL.cell())?;
+    m.once()?;
     let kind = m.atom(if first.severity == Severity::Error { "error" } else { "warning" });
     let (name, text) = (m.atoms.system("$text_is_taken"), m.heap.string(&*first.message));
     Ok(m.call_with(atom::SYSTEM, name, &[kind.cell(), text]))

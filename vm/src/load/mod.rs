@@ -14,6 +14,7 @@ mod files;
 mod grammar;
 mod hooks;
 mod libraries;
+mod library_goals;
 mod matching;
 mod messages;
 mod modules;

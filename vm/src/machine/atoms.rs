@@ -51,6 +51,7 @@ impl Machine {
         marks.keep(&self.ops);
         marks.keep(&self.flags);
         marks.keep(&self.streams);
+        marks.keep(&self.cleanups);
         marks.keep_all(&self.roots);
         for store in self.stores.iter_mut() {
             store.mark_atoms(&mut marks);

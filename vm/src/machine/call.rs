@@ -211,11 +211,7 @@ fn resume_body(m: &mut Machine) -> Result<Next> {
 
 fn commit(m: &mut Machine) -> Result<Next> {
     m.commit(ChoicePoint::from_cell(m.x[3]));
-    if m.cleanups.are_due() {
-        m.then::<3>(resume_body, m.args())?;
-        return m.run_due_handlers();
-    }
-    resume_body(m)
+    m.after_due_handlers::<3>(resume_body, m.args())
 }
 
 /// Leaves the condition's choice points, and turns the else branch below them into `fail`.

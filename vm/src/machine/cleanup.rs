@@ -8,21 +8,28 @@
 //! | Fails | Those from before the goal | Go | Goes on from there |
 //! | Meets an exception | Those from before the goal | Go | Is dropped |
 //!
-//! A step cannot stop at a cut to run a goal, so the cut makes the handler *due*. The machine runs it before it
-//! next calls, returns, backtracks or throws, so the heap cannot change under it. The handlers' own control is
-//! in `cleanup.pl`.
+//! A step cannot stop at a cut to run a goal, so the cut makes the handler *due*. The machine takes it up before
+//! it next calls, returns, backtracks or throws, so the heap cannot change under it.
+//!
+//! No handler may be lost. So from the start of its setup to its own end, it is either in a scope, where an
+//! exception or the end of the query finds it, or within a [`Section`], which holds back the alarms and
+//! may use more memory than the limit.
 
 use std::any::Any;
 use std::time::{Duration, Instant};
 
-use rrvm_runtime::{Cell, Record, Result, atom};
+use rrvm_runtime::term::{Mark, Marks};
+use rrvm_runtime::{Atom, Cell, Error, Record, Result, atom};
 
-use super::{ChoicePoint, Interrupts, Label, Machine, Next, Outcome};
+use super::{ChoicePoint, Interrupts, Label, Machine, Next, Outcome, Step};
+use crate::database::strip_module;
 
-/// It saves the catcher and the handler.
+/// It saves `[Catcher]`, or `[]` if the handler does not ask how its goal ended, and then the handler.
 pub(super) static CLEANUP: Label = Label(after_failure);
 /// The same, once an exception has found that its goal had exited.
 pub(super) static EXITED_CLEANUP: Label = Label(after_failure);
+/// The same, for a handler that has been cut and waits for newer ones of that cut.
+pub(super) static CUT_CLEANUP: Label = Label(after_failure);
 
 /// How long the handlers of a query that was stopped may take.
 const GRACE: Duration = Duration::from_millis(100);
@@ -33,11 +40,37 @@ pub(super) struct Cleanups {
     scopes: Vec<(usize, Option<Box<dyn Any>>)>,
     /// Each catcher with its handler, in the order in which they run.
     due: Vec<[Cell; 2]>,
-    /// Whether an exception is on its way through handlers.
-    pub is_unwinding: bool,
+    /// Outermost first.
+    sections: Vec<Section>,
+    /// Those of the balls in the sections.
+    ball_bytes: usize,
+}
+
+/// A setup or a handler that is running.
+struct Section {
+    /// The newest choice point, and the number of scopes, at its start.
+    began: ChoicePoint,
+    scopes: usize,
+    /// The ball that goes on after the handler.
+    ball: Option<Record>,
+}
+
+impl Mark for Cleanups {
+    fn mark_atoms(&self, marks: &mut Marks) {
+        marks.keep_all(self.sections.iter().map(|section| &section.ball));
+    }
 }
 
 impl Cleanups {
+    pub fn bytes(&self) -> usize {
+        self.ball_bytes + size_of_val(&*self.scopes) + size_of_val(&*self.sections)
+    }
+
+    /// Whether a setup or a handler is running.
+    pub fn is_in_section(&self) -> bool {
+        !self.sections.is_empty()
+    }
+
     #[inline]
     pub fn are_due(&self) -> bool {
         !self.due.is_empty()
@@ -51,11 +84,60 @@ impl Cleanups {
 }
 
 impl Machine {
-    /// Makes `handler` run once whatever runs next is over, if `catcher` unifies with the way in which it ended.
-    pub fn push_cleanup(&mut self, catcher: Cell, handler: Cell) -> Result<()> {
-        self.push_scope(&CLEANUP, after_exit, [catcher, handler])?;
+    /// Runs `setup` once, and then `goal` under `handler`. `catcher` is as [`CLEANUP`] saves it.
+    pub fn call_with_cleanup(&mut self, [setup, goal, catcher, handler]: [Cell; 4]) -> Result<Next> {
+        if setup == Cell::TRUE {
+            return self.enter_scope(goal, catcher, handler);
+        }
+        self.begin_section(None);
+        let failed = |m: &mut Machine| {
+            m.end_section();
+            Ok(Next::Fail)
+        };
+        self.otherwise(failed, [])?;
+        let succeeded = |m: &mut Machine| {
+            let [own, goal, catcher, handler] = m.args();
+            m.commit(ChoicePoint::from_cell(own));
+            let go_on = |m: &mut Machine| {
+                let [goal, catcher, handler] = m.args();
+                m.end_section();
+                m.enter_scope(goal, catcher, handler)
+            };
+            m.after_due_handlers(go_on, [goal, catcher, handler])
+        };
+        self.then(succeeded, [self.newest().cell(), goal, catcher, handler])?;
+        self.call_goal(setup, atom::USER)
+    }
+
+    fn enter_scope(&mut self, goal: Cell, catcher: Cell, handler: Cell) -> Result<Next> {
+        self.callable(strip_module(&self.heap, handler, atom::USER).0)?;
+        self.push_scope(&CLEANUP, |m| after_exit(m, atom::EXIT), [catcher, handler])?;
         self.watch(None);
-        Ok(())
+        self.call_goal(goal, atom::USER)
+    }
+
+    fn begin_section(&mut self, ball: Option<Record>) {
+        let (began, cleanups) = (self.newest(), &mut self.cleanups);
+        cleanups.ball_bytes += ball.as_ref().map_or(0, Record::bytes);
+        cleanups.sections.push(Section { began, scopes: cleanups.scopes.len(), ball });
+        self.interrupts.hold_alarms(cleanups.scopes.len());
+    }
+
+    fn end_section(&mut self) -> Option<Record> {
+        let ball = self.cleanups.sections.pop().and_then(|section| section.ball);
+        self.cleanups.ball_bytes -= ball.as_ref().map_or(0, Record::bytes);
+        let held = self.cleanups.sections.last().map_or(0, |section| section.scopes);
+        if self.interrupts.hold_alarms(held) || self.pacing.is_over_limit {
+            self.request_poll();
+        }
+        ball
+    }
+
+    /// An exception has left those that began within `scope`.
+    pub(super) fn abandon_sections(&mut self, scope: ChoicePoint) {
+        while self.cleanups.sections.last().is_some_and(|section| section.began >= scope) {
+            self.end_section();
+        }
     }
 
     /// Sets an alarm that lasts as long as the innermost scope.
@@ -99,50 +181,68 @@ impl Machine {
         }
     }
 
-    /// Calls a predicate of `cleanup.pl`.
-    fn handle(&mut self, name: &str, args: &[Cell]) -> Next {
-        let name = self.atoms.system(name);
-        self.call_with(atom::SYSTEM, name, args)
+    /// Runs a handler to its first answer, in a section that the caller has begun. It never fails.
+    fn call_handler(&mut self, reason: Cell, [catcher, handler]: [Cell; 2]) -> Next {
+        let catcher = self.heap.args(catcher).first().copied().unwrap_or(reason);
+        let name = self.atoms.system("$handle");
+        self.call_with(atom::SYSTEM, name, &[reason, catcher, handler])
     }
 
-    /// A list of `Catcher-Handler`. It is smaller than the choice points that have gone, so it needs no room.
-    fn take_due_handlers(&mut self) -> Cell {
-        std::mem::take(&mut self.cleanups.due).iter().rfold(Cell::NIL, |rest, pair| {
-            let pair = self.heap.compound(atom::MINUS, pair);
-            self.heap.cons(pair, rest)
-        })
+    /// The same in a section of its own, and then returns to the continuation.
+    fn run_handler(&mut self, reason: Atom, saved: [Cell; 2]) -> Result<Next> {
+        if saved == [Cell::NIL, Cell::TRUE] {
+            return Ok(Next::Proceed);
+        }
+        self.begin_section(None);
+        let end = |m: &mut Machine| {
+            m.end_section();
+            Ok(Next::Proceed)
+        };
+        self.then(end, [])?;
+        Ok(self.call_handler(reason.cell(), saved))
     }
 
-    /// Runs the handlers that are due, and then returns to the continuation.
+    /// Gives each handler that is due a scope that is about to exit. Returning to the continuation runs them.
     pub(super) fn run_due_handlers(&mut self) -> Result<Next> {
-        let handlers = self.take_due_handlers();
-        Ok(self.handle("$handle_cut", &[handlers]))
+        for saved in std::mem::take(&mut self.cleanups.due).into_iter().rev() {
+            self.push_scope(&CUT_CLEANUP, |m| after_exit(m, atom::CUT), saved)?;
+            self.watch(None);
+        }
+        Ok(Next::Proceed)
+    }
+
+    /// Runs `step` with `args`, once the handlers that a cut has just made due have run.
+    #[inline]
+    pub(super) fn after_due_handlers<const N: usize>(&mut self, step: Step, args: [Cell; N]) -> Result<Next> {
+        if self.cleanups.are_due() {
+            self.then(step, args)?;
+            return self.run_due_handlers();
+        }
+        self.x[..N].copy_from_slice(&args);
+        step(self)
     }
 
     #[cold]
     pub(super) fn fail_after_handlers(&mut self) -> Next {
-        let next = self.then(|_| Ok(Next::Fail), []).and_then(|()| self.run_due_handlers());
-        next.unwrap_or_else(|error| self.throw(*error, None))
-    }
-
-    /// Runs the handlers that are due, and then throws the ball again.
-    pub(super) fn throw_after_handlers(&mut self, ball: &Record) -> Result<Next> {
-        let args = [self.take_due_handlers(), self.heap.load(ball)?];
-        self.forget_continuation();
-        Ok(self.handle("$handle_rest", &args))
+        self.after_due_handlers(|_| Ok(Next::Fail), []).unwrap_or_else(|error| self.throw(*error, None))
     }
 
     /// Returns to just before a handler's scope, runs the handler, and throws the ball again.
-    pub(super) fn throw_through(&mut self, scope: ChoicePoint, ball: &Record) -> Result<Next> {
-        let reason = if self.has_label(scope, &CLEANUP) { "exception" } else { "external_exception" };
+    pub(super) fn throw_through(&mut self, scope: ChoicePoint, ball: Record) -> Result<Next> {
+        let kind = if self.has_label(scope, &CLEANUP) { "exception" } else { "external_exception" };
         self.leave_scope(scope);
         self.forget_scope();
-        let [catcher, handler] = self.args();
-        self.cleanups.is_unwinding = true;
+        let saved @ [catcher, _] = self.args();
+        self.begin_section(Some(ball));
         self.repace();
-        let [told, ball] = [self.heap.load(ball)?, self.heap.load(ball)?];
-        let reason = self.term(reason, &[told]);
-        Ok(self.handle("$handle_exception", &[reason, catcher, handler, ball]))
+        // The handler must run even if there is no room to tell it the ball.
+        let ball = self.cleanups.sections.last().and_then(|section| section.ball.as_ref());
+        let told = ball.filter(|_| catcher != Cell::NIL).and_then(|ball| self.state.heap.load(ball).ok());
+        let (told, other) = (told.unwrap_or_else(|| self.heap.var()), self.heap.var());
+        let reason = self.term(kind, &[told]);
+        self.then(throw_again, [other])?;
+        self.push_catch(other, Cell::TRUE)?;
+        Ok(self.call_handler(reason, saved))
     }
 
     /// Runs the handlers that the end of a query leaves, each to its end unless the query's limits forbid.
@@ -171,24 +271,34 @@ impl Machine {
             let _ = self.streams.flush();
         }
         self.cut_to(ChoicePoint::BOTTOM);
+        self.interrupts.hold_alarms(0);
         self.cleanups = Cleanups::default();
     }
 }
 
-fn after_exit(m: &mut Machine) -> Result<Next> {
+fn after_exit(m: &mut Machine, reason: Atom) -> Result<Next> {
     let scope = ChoicePoint::from_cell(m.x[0]);
     if m.newest() != scope {
         return Ok(Next::Proceed);
     }
-    let args = [m.atom("exit").cell(), m.saved(scope)[0], m.saved(scope)[1]];
+    let saved = [m.saved(scope)[0], m.saved(scope)[1]];
     m.forget_scope();
     m.commit(scope);
-    Ok(m.handle("$handle", &args))
+    m.run_handler(reason, saved)
 }
 
 fn after_failure(m: &mut Machine) -> Result<Next> {
-    let [catcher, handler] = m.args();
+    let saved = m.args();
     m.forget_scope();
     m.then(|_| Ok(Next::Fail), [])?;
-    Ok(m.handle("$handle", &[atom::FAIL.cell(), catcher, handler]))
+    m.run_handler(atom::FAIL, saved)
+}
+
+/// The first ball wins over the handler's own. But an alarm rings only once, so its ball must not be lost.
+fn throw_again(m: &mut Machine) -> Result<Next> {
+    let ([other], ball) = (m.args(), m.end_section().expect("the section has the ball"));
+    if other == atom::TIME_LIMIT_EXCEEDED.cell() && ball.root() != atom::ABORTED.cell() {
+        return Error::Ball(other).into();
+    }
+    m.unwind(ball)
 }

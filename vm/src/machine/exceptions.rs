@@ -8,7 +8,7 @@
 
 use rrvm_runtime::{Cell, Error, Functor, Record, Result, atom};
 
-use super::cleanup::{CLEANUP, EXITED_CLEANUP};
+use super::cleanup::{CLEANUP, CUT_CLEANUP, EXITED_CLEANUP};
 use super::{ChoicePoint, Label, Machine, Next, Outcome};
 
 static CATCH: Label = Label(|_| Ok(Next::Fail));
@@ -50,28 +50,30 @@ impl Machine {
         error: Error,
         culprit: Option<Functor>,
     ) -> std::result::Result<Record, Outcome> {
+        let is_own = matches!(error, Error::Ball(_));
         let ball = self.ball(error, culprit)?;
         match self.recorder.record(&mut self.state.heap, ball) {
+            Ok(record) if is_own => Ok(record),
             Ok(record) => Ok(record.without_internal_atoms(&mut self.atoms)),
             // This ball is small enough for the recorder's own buffer.
             Err(error) => self.record_ball(*error, None),
         }
     }
 
-    fn unwind(&mut self, ball: Record) -> Result<Next> {
+    pub(super) fn unwind(&mut self, ball: Record) -> Result<Next> {
         if self.cleanups.are_due() {
-            return self.throw_after_handlers(&ball);
+            self.forget_continuation();
+            self.run_due_handlers()?;
         }
         while let Some(scope) = self.next_stop() {
             if !self.has_label(scope, &CATCH) {
-                return self.throw_through(scope, &ball);
+                return self.throw_through(scope, ball);
             }
             self.leave_scope(scope);
             let [catcher, recovery] = self.args();
             self.repace();
             let ball = self.heap.load(&ball)?;
             if self.heap.tentatively(|heap| heap.unify(catcher, ball)) {
-                self.cleanups.is_unwinding = false;
                 let is_abort = ball == atom::ABORTED.cell();
                 let recovery = if is_abort { self.term("$abort_after", &[recovery]) } else { recovery };
                 return self.call_goal(recovery, atom::USER);
@@ -87,7 +89,7 @@ impl Machine {
         while let Some(point) = next {
             next = self.older(point);
             let is_catch = self.has_label(point, &CATCH);
-            if is_catch || self.has_label(point, &CLEANUP) {
+            if is_catch || self.has_label(point, &CLEANUP) || self.has_label(point, &CUT_CLEANUP) {
                 // Below an active scope, the same ones are active from any frame within it.
                 if self.is_active(point, &mut ancestry) {
                     return first_handler.or(Some(point));

@@ -3,11 +3,14 @@
 use std::cell::RefCell;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use rrvm_runtime::arith::big::Interrupt;
 use rrvm_runtime::error::Stop;
 use rrvm_runtime::{Error, Result, atom};
+
+/// How long an alarm waits for a setup or a cleanup handler to end.
+const PATIENCE: Duration = Duration::from_millis(250);
 
 #[derive(Default)]
 pub struct Interrupts {
@@ -15,6 +18,8 @@ pub struct Interrupts {
     pub cancelled: Arc<AtomicBool>,
     /// The alarms of `call_with_time_limit/2` that are still to ring, outermost first.
     alarms: RefCell<Vec<Alarm>>,
+    /// The alarms of this many scopes, from the outermost, are held back.
+    held: usize,
 }
 
 struct Alarm {
@@ -38,24 +43,34 @@ impl Interrupt for Interrupts {
 impl Interrupts {
     pub fn check(&self) -> Result<()> {
         self.check_host()?;
-        if !self.is_alarm_due() {
-            return Ok(());
-        }
-        let (mut alarms, now) = (self.alarms.borrow_mut(), Instant::now());
-        let rung = alarms.partition_point(|alarm| now < alarm.earliest);
+        let Some(rung) = self.due_alarm() else { return Ok(()) };
+        let mut alarms = self.alarms.borrow_mut();
         for inner in alarms.split_off(rung).into_iter().skip(1) {
             push_alarm(&mut alarms, inner.scope, inner.at);
         }
         Error::Ball(atom::TIME_LIMIT_EXCEEDED.cell()).into()
     }
 
-    fn is_alarm_due(&self) -> bool {
-        self.alarms.borrow().last().is_some_and(|alarm| Instant::now() >= alarm.earliest)
+    /// The position of the outermost alarm that is to ring now.
+    fn due_alarm(&self) -> Option<usize> {
+        let alarms = self.alarms.borrow();
+        let (earliest, now) = (alarms.last()?.earliest, Instant::now());
+        let is_due = |alarm: &Alarm| {
+            let wait = if alarm.scope < self.held { PATIENCE } else { Duration::ZERO };
+            now.checked_duration_since(alarm.at).is_some_and(|late| late >= wait)
+        };
+        if now < earliest { None } else { alarms.iter().position(is_due) }
+    }
+
+    /// Holds back the alarms of the outermost `count` scopes, and no others. Tells whether one is then to ring.
+    pub fn hold_alarms(&mut self, count: usize) -> bool {
+        self.held = count;
+        self.due_alarm().is_some()
     }
 
     /// Whether [`Interrupts::check`] would fail. No alarm is used up.
     pub fn are_due(&self) -> bool {
-        self.check_host().is_err() || self.is_alarm_due()
+        self.check_host().is_err() || self.due_alarm().is_some()
     }
 
     /// Only what a program cannot catch.

@@ -17,6 +17,8 @@ pub(super) struct Pacing {
     allowance: usize,
     /// The bytes that [`Machine::admit`] grants without counting.
     credit: usize,
+    /// Whether the last poll found more in use than a program may have outside a setup or a handler.
+    pub is_over_limit: bool,
 }
 
 /// Small enough to stay in the cache, large enough that the roots are seldom scanned.
@@ -40,6 +42,7 @@ impl Machine {
             + self.native.bytes()
             + self.atoms.bytes()
             + self.streams.bytes()
+            + self.cleanups.bytes()
             + stores
     }
 
@@ -99,6 +102,7 @@ impl Machine {
         let used = self.memory_in_use();
         self.stats.peak_memory = self.stats.peak_memory.max(used);
         let limit = self.memory_limit();
+        self.pacing.is_over_limit = used > self.chosen_limit();
         if self.heap.bytes() >= self.pacing.next_collection
             || used > limit
             || self.are_atoms_due()
@@ -113,9 +117,10 @@ impl Machine {
         self.with_grace(self.chosen_limit())
     }
 
-    /// The handlers that an exception passes must get to run, even if it came for lack of memory.
+    /// A setup or a cleanup handler must get to its end, even on the way of an exception for lack of memory. The
+    /// stacks may have passed the limit by some megabytes since the poll before.
     fn with_grace(&self, limit: usize) -> usize {
-        if self.cleanups.is_unwinding { limit + limit / 8 } else { limit }
+        limit + if self.cleanups.is_in_section() { (limit / 8).max(limit.min(8 << 20)) } else { 0 }
     }
 
     /// `garbage_collect/0`. Only a step may call this, and it must hold no cell afterwards.

@@ -182,6 +182,15 @@ impl Machine {
         self.then(note_success, [self.newest().cell()])
     }
 
+    /// Cuts whatever runs next at its first answer.
+    pub fn once(&mut self) -> Result<()> {
+        let cut = |m: &mut Machine| {
+            m.cut_to(ChoicePoint::from_cell(m.x[0]));
+            Ok(Next::Proceed)
+        };
+        self.then(cut, [self.newest().cell()])
+    }
+
     /// Pushes a frame and, above it, a choice point that saves `saved`. `leave` runs on each exit from whatever
     /// runs next, with that choice point as its argument.
     pub fn push_scope<const N: usize>(
@@ -204,6 +213,7 @@ impl Machine {
         self.cut_to(scope);
         assert!(self.alternative(self.choice()) == self.stubs.labelled.address() && self.newest() == scope);
         self.stores.iter_mut().for_each(|store| store.unwind(scope));
+        self.abandon_sections(scope);
         // SAFETY: a step's choice point is never the bottom one, and its continuation fits its frame.
         unsafe {
             self.state.restore();

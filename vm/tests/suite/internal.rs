@@ -77,3 +77,16 @@ fn the_data_of_the_library_is_not_enumerated() {
     assert_eq!(answers(&mut engine, "current_predicate(M:P)"), [""; 0]);
     assert_eq!(answers(&mut engine, "current_module(M), sub_atom(M, 0, 1, _, $)"), [""; 0]);
 }
+
+#[test]
+fn the_library_hands_no_goal_to_a_predicate_of_the_program() {
+    let program = "
+        setup_call_cleanup(_, _, _) :- assertz(hijacked).
+        call_cleanup(_, _) :- assertz(hijacked).
+        memberchk(_, _) :- assertz(hijacked).
+        :- dynamic hijacked/0.
+        :- begin_tests(unit). test(one) :- assertz(user:ran). :- end_tests(unit).
+    ";
+    let mut engine = load(Engine::builder().output(std::io::sink()).error_output(std::io::sink()), program);
+    assert_eq!(answers(&mut engine, r"once((run_tests, time(true))), ran, \+ hijacked"), ["true"]);
+}

@@ -14,3 +14,4 @@ solve(H) :- clause(H, B), solve(B).
 %= clause(append([a], [], _), R) ==> [append([],[],A)]
 %= clause(forall(_, _), R) ==> permission_error(access,private_procedure,forall/2)
 %= retract(append(_, _, _)) ==> permission_error(modify,static_procedure,append/3)
+%= clause(member(R, [a]), Body), catch(throw(goal(Body)), goal(Body), Body) ==> [a]

@@ -50,3 +50,8 @@ handlers(N) :- M is N-1, call_cleanup(catch(repeat, _, true), true), call_cleanu
 % These would take hours if each step went through all choice points.
 %= once(stores(500000)), nb_getval(k, R) ==> [f(g(1))]
 %= catch(handlers(200000), R, true) ==> [done]
+
+carrying(0, Ball) :- !, throw(Ball).
+carrying(N, Ball) :- M is N-1, call_cleanup(carrying(M, Ball), integer(N)).
+
+%= numlist(1, 100000, L), catch(carrying(100000, L), Ball, true), length(Ball, R) ==> [100000]

@@ -19,3 +19,4 @@ only_on_exception(R) :- setup_call_catcher_cleanup(true, true, exception(_), ass
 %= catch(watched(watched((watched(repeat), throw(b)))), b, true), reasons(R) ==> [[external_exception(b),exception(b),exception(b)]]
 %= catch((watched((watched(repeat), true)), throw(b)), b, true), reasons(R) ==> [[external_exception(b),external_exception(b)]]
 %= call_cleanup(true, R, true) ==> [exit]
+%= catch((watched(repeat), call_cleanup(repeat, throw(b)), !), b, true), reasons(R) ==> [[external_exception(b)]]

@@ -150,3 +150,19 @@ fn diagnostics_are_bounded_and_keep_the_errors() {
     let diagnostics = Engine::new().consult_str("noisy", text).unwrap();
     assert_eq!((diagnostics.len(), diagnostics[1000].severity), (1001, Severity::Error));
 }
+
+#[test]
+fn a_stop_within_one_handler_of_a_cut_leaves_the_others_to_run() {
+    let mut engine = engine(Engine::builder());
+    let query = "call_cleanup(repeat, assertz(ran)), call_cleanup(repeat, halt), !";
+    assert!(matches!(engine.run(query), Err(Error::Halt(0))));
+    assert!(engine.run("ran").unwrap());
+}
+
+#[test]
+fn a_ball_from_the_handler_of_a_directive_costs_only_that_directive() {
+    let mut engine = Engine::new();
+    let diagnostics = engine.consult_str("text", ":- call_cleanup(repeat, throw(oops)).\nlater.").unwrap();
+    assert_eq!(diagnostics.iter().map(|it| it.location.as_ref().unwrap().line).collect::<Vec<_>>(), [1]);
+    assert!(engine.run("later").unwrap());
+}

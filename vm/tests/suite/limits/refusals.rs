@@ -65,3 +65,47 @@ fn an_alarm_never_rings_after_its_goal_has_thrown() {
         }
     }
 }
+
+const HANDLERS: &str = "
+    count(Key) :- flag(Key, N, N+1).
+    counted(Goal) :- setup_call_cleanup(count(opened), Goal, count(closed)).
+    all_closed :- flag(opened, N, N), flag(closed, N, N), N > 0.
+    nested :- counted(nested).
+    left_open :- counted((true ; true)), left_open.
+    looping(Goal) :- repeat, Goal, fail.
+";
+
+#[test]
+fn no_handler_is_lost_for_lack_of_memory() {
+    for (limit, goal) in
+        [2500 << 10, 4 << 20].into_iter().flat_map(|limit| [(limit, "nested"), (limit, "left_open")])
+    {
+        for tier in [Tier::BYTECODE, Tier::DEFAULT] {
+            let mut engine = load(tier.builder().memory_limit(limit), HANDLERS);
+            let query = format!("catch({goal}, error(resource_error(_), _), true), all_closed");
+            assert_eq!(answers(&mut engine, &query), ["true"], "{goal} within {limit} in {tier:?}");
+        }
+    }
+    let mut engine = load(Engine::builder().memory_limit(8 << 20), HANDLERS);
+    assert!(
+        engine
+            .run("catch(counted((numlist(1, 300000, L), throw(big(L)))), big(_), true), all_closed")
+            .unwrap()
+    );
+}
+
+#[test]
+fn no_handler_is_lost_to_an_alarm() {
+    let endings =
+        ["counted(true)", "counted(fail)", "once(counted(repeat))", "catch(counted(throw(x)), x, true)"];
+    for tier in [Tier::BYTECODE, Tier::EAGER] {
+        let mut engine = load(tier.builder(), HANDLERS);
+        for goal in endings {
+            let timed =
+                format!("catch(call_with_time_limit(0.002, looping({goal})), time_limit_exceeded, true)");
+            // The first round loads and compiles, which on a busy machine might outlast an alarm's patience.
+            let query = format!("ignore({goal}), forall(between(1, 20, _), {timed}), all_closed");
+            assert_eq!(answers(&mut engine, &query), ["true"], "{goal} in {tier:?}");
+        }
+    }
+}
