@@ -34,7 +34,8 @@ retractall(Head) :-
 
 % Stands in for a call to an unknown procedure while exception/3 is defined.
 '$call_unknown'(Module, Goal, Indicator) :-
-    (   user:exception(undefined_predicate, Indicator, Action)
+    (   \+ nb_current('$asks_exception', true),
+        catch('$ask_exception'(Indicator, Action), error(Formal, Context), '$fail_unless_exhausted'(Formal, Context))
     ->  true
     ;   Action = error
     ),
@@ -45,3 +46,14 @@ retractall(Head) :-
     ->  Module:Goal
     ;   '$refuse_unknown'(Module:Name/Arity)
     ).
+
+% The hook is not asked about its own calls.
+'$ask_exception'(Indicator, Action) :-
+    b_setval('$asks_exception', true),
+    user:exception(undefined_predicate, Indicator, Action),
+    b_setval('$asks_exception', false).
+
+% A program may mean something else by exception/3, so an error in it counts as no answer.
+'$fail_unless_exhausted'(Formal, Context) :-
+    subsumes_term(resource_error(_), Formal),
+    throw(error(Formal, Context)).

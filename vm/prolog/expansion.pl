@@ -189,8 +189,12 @@ expand_goal(Goal, Expanded) :-
 
 % Goal is what Closure calls when it gets the arguments Extra. If its expansion is no call of another
 % closure with those, it becomes the body of a new predicate, whose other variables are fresh in each call.
+% A hook that binds a variable, or raises an exception, needs values that only the call will have.
 '$expand_closure'(Closure, Extra, Goal, Module, Done, New) :-
-    '$expand_body'(Goal, Module, Done, Expanded),
+    term_variables(Closure-Extra, Unknown),
+    '$attempt'('$expand_blindly'(Goal, Module, Done, Expanded), true),
+    term_variables(Unknown, StillUnknown),
+    StillUnknown == Unknown,
     Expanded \== Goal,
     term_variables(Closure, Shared),
     (   '$shortened'(Expanded, Extra, Shared, Short)
@@ -199,6 +203,10 @@ expand_goal(Goal, Expanded) :-
         '$auxiliary'(Module, Arguments, Expanded, Name),
         New =.. [Name|Shared]
     ).
+
+% A hook that walks an unbound argument may do so until memory runs out.
+'$expand_blindly'(Goal, Module, Done, Expanded) :-
+    catch('$expand_body'(Goal, Module, Done, Expanded), error(resource_error(_), _), fail).
 
 '$shortened'(Goal, Extra, Shared, Closure) :-
     callable(Goal),
@@ -221,20 +229,25 @@ expand_goal(Goal, Expanded) :-
     term_variables(Old-After, All),
     append(Old, Added, All).
 
-% The name follows from the clause, so that loading a file again adds no further predicate.
+% The predicate is static, and goes when its file is loaded again, so no two files share one. Its name
+% follows from the clause, and '$auxiliary_of'/2 has the meaning of each name that was given out.
 '$auxiliary'(Module, Arguments, Body, Name) :-
     ( Module == system -> Home = user ; Home = Module ),
-    copy_term(Arguments-Body, Numbered),
+    ( prolog_load_context(source, File) -> true ; File = [] ),
+    Meaning = closure(File, Arguments, Body),
+    copy_term(Meaning, Numbered),
     numbervars(Numbered),
     term_hash(Numbered, Hash),
     between(Hash, inf, Number),
-    atom_concat('__aux_closure_', Number, Name),
+    (   clause('$auxiliary_of'(Number, Known), true)
+    ->  Known =@= Meaning
+    ;   assertz('$auxiliary_of'(Number, Meaning))
+    ),
+    !,
+    atomic_list_concat(['__aux_closure_', Number], Name),
     Head =.. [Name|Arguments],
     functor(Head, Name, Arity),
     (   '$has_hook'(Home, Name, Arity)
-    ->  functor(Known, Name, Arity),
-        clause(Home:Known, KnownBody),
-        Known-KnownBody =@= Head-Body
-    ;   assertz(Home:(Head :- Body))
-    ),
-    !.
+    ->  true
+    ;   '$add_auxiliary'(Home, (Head :- Body))
+    ).

@@ -5,7 +5,8 @@ gensym(Base, Atom) :-
     must_be(atomic, Base),
     ( retract('$gensym'(Base, Last)) -> Count is Last+1 ; Count = 1 ),
     assertz('$gensym'(Base, Count)),
-    atom_concat(Base, Count, Atom).
+    atomic_list_concat([Base, Count], Made),
+    Atom = Made.
 
 reset_gensym :- reset_gensym(_).
 

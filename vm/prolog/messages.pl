@@ -1,6 +1,6 @@
 % Messages. A term is translated into lines, which go to the program's hooks or else are printed.
 %: print_message_lines/3
-%! $print_message/2 $print_uncaught/1 $message_is_taken/3 $text_is_taken/2
+%! $print_message/2 $print_uncaught/1 $message_is_taken/3 $text_is_taken/2 $attempt/2
 %
 % The first argument of each public predicate brings the module in which the goals of ~@ run.
 
@@ -10,10 +10,45 @@
     (   \+ '$message_hook'(_),
         \+ '$is_printed'(Kind)
     ->  true
-    ;   \+ \+ ( '$message_lines'(Message, Lines), '$deliver'(Module, Kind, Message, Lines) )
+    ;   \+ \+ '$offer_and_print'(Module, Kind, Message)
     ).
 
-% A faulty hook must not hide the exception.
+% A faulty message must not end its caller. What a hook throws is meant to.
+'$offer_and_print'(Module, Kind, Message) :-
+    '$attempt'('$message_lines'(Message, Lines), Translated),
+    ( Translated == true -> true ; '$excuse'(Message, Translated, Lines) ),
+    (   '$message_is_taken'(Kind, Message, Lines)
+    ->  true
+    ;   '$attempt'('$deliver'(Module, Kind, Lines), Printed),
+        (   Printed == true
+        ->  true
+        ;   '$excuse'(Message, Printed, Excuse),
+            '$deliver'(Module, Kind, Excuse)
+        )
+    ).
+
+'$excuse'(Message, Outcome, ['the message ~w could not be printed'-[Shown]|Reason]) :-
+    '$show'(Message, Shown),
+    (   Outcome = raised(Ball)
+    ->  '$describe_ball'(Ball, Text),
+        Reason = [': ~w'-[Text]]
+    ;   Reason = []
+    ).
+
+% Outcome is true, false or raised(Ball). What stops a goal from outside is no fault of it, and passes.
+'$attempt'(Goal, Outcome) :-
+    (   catch(Goal, Ball, true)
+    ->  (   var(Ball)
+        ->  Outcome = true
+        ;   member(Stop, [time_limit_exceeded, time_limit_exceeded(_), error(resource_error(_), _)]),
+            subsumes_term(Stop, Ball)
+        ->  throw(Ball)
+        ;   Outcome = raised(Ball)
+        )
+    ;   Outcome = false
+    ).
+
+% Neither a faulty hook nor a message without lines may hide the exception.
 '$print_uncaught'(Ball) :-
     (   catch('$print_ball'(Ball), _, fail)
     ->  true
@@ -22,14 +57,16 @@
     ).
 
 '$print_ball'(Ball) :-
-    (   subsumes_term(error(_, _), Ball)
-    ->  print_message(error, Ball)
-    ;   (   '$own_lines'(Ball, Lines)
-        ->  true
-        ;   '$describe_ball'(Ball, Text),
-            Lines = ['~w'-[Text]]
-        ),
-        '$deliver'(user, error, unhandled_exception(Ball), Lines)
+    ( subsumes_term(error(_, _), Ball) -> Message = Ball ; Message = unhandled_exception(Ball) ),
+    (   '$own_lines'(Ball, Lines),
+        Lines \== []
+    ->  true
+    ;   '$describe_ball'(Ball, Text),
+        Lines = ['~w'-[Text]]
+    ),
+    (   '$message_is_taken'(error, Message, Lines)
+    ->  true
+    ;   '$deliver'(user, error, Lines)
     ).
 
 '$message_lines'(Message, Lines) :-
@@ -53,14 +90,14 @@
     ).
 
 % Errors and warnings go to the host, which adds their place.
-'$deliver'(Module, Kind, Message, Lines) :-
-    (   (   '$message_is_taken'(Kind, Message, Lines)
-        ;   Lines == []
+'$deliver'(Module, Kind, Lines) :-
+    (   (   Lines == []
         ;   \+ '$is_printed'(Kind)
         )
     ->  true
     ;   memberchk(Kind, [error, warning])
-    ->  with_output_to(string(Text), '$print_lines'(Lines, current_output, Module, '')),
+    ->  must_be(list, Lines),
+        with_output_to(string(Text), ( current_output(Stream), '$print_lines'(Lines, Stream, Module, '') )),
         '$report'(Kind, Text)
     ;   flush_output(user_output),
         print_message_lines(Module:user_error, kind(Kind), Lines)

@@ -71,7 +71,8 @@
     ).
 '$goal_in'(Body, Earlier, Body, Earlier) :- '$lists_passed'(Body, _), !.
 '$goal_in'(Body, Earlier0, Goal, Earlier) :-
-    arg(_, Body, Part),
+    Body =.. [_|Parts],
+    member(Part, Parts),
     '$goal_in'(Part, Earlier0, Goal, Earlier).
 
 % The earlier goals that the rule lists depend on. The others may need the clause's arguments.
@@ -89,7 +90,7 @@
     sort(All, Constants).
 
 '$integer_in'(N, N) :- integer(N).
-'$integer_in'(Term, N) :- compound(Term), arg(_, Term, Part), '$integer_in'(Part, N).
+'$integer_in'(Term, N) :- compound(Term), Term =.. [_|Parts], member(Part, Parts), '$integer_in'(Part, N).
 
 % '$check_select'(+N, -Name, -Arity, -Constants)
 '$check_select'(N, Name, Arity, Constants) :-

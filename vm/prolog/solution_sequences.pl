@@ -93,5 +93,5 @@ order_by(Criteria, Goal) :-
     sort(Column, Order, Partly, Sorted).
 
 group_by(By, Template, Goal, Bag) :-
-    '$free_variables'(By-Template, Goal, Inner, Others),
-    bagof(Template, Others^Inner, Bag).
+    '$free_variables'(By-Template, Goal, _, Others),
+    bagof(Template, Others^Goal, Bag).

@@ -6,7 +6,9 @@
 sub_term(Part, Term) :-
     (   compound(Term)
     ->  (   Part = Term
-        ;   arg(_, Term, Argument),
+        ;   functor(Term, _, Arity),
+            between(1, Arity, Position),
+            arg(Position, Term, Argument),
             sub_term(Part, Argument)
         )
     ;   Part = Term

@@ -167,10 +167,15 @@ fn convert(m: &mut Machine, left: (Cell, Form), right: (Cell, Form)) -> Result<b
     match_text(m, to, form, &text)
 }
 
+/// The flags that the writer does not heed are left out, so that a term survives the way through a text.
+pub(super) fn options_for_text(m: &Machine) -> ReadOptions {
+    ReadOptions { var_prefix: false, character_escapes: true, ..m.flags.read }
+}
+
 /// The first term of a text, and the list of `Name = Variable` for it.
 fn parse(m: &mut Machine, text: Cell) -> Result<(Cell, Cell)> {
     let text = if text == Cell::NIL { "[]".into() } else { expect_text(m, text, Type::Text)? };
-    let options = ReadOptions { end_optional: true, ..m.flags.read };
+    let options = ReadOptions { end_optional: true, ..options_for_text(m) };
     let Some(parsed) = m.read_term(&text, &mut 0, options)?.map_err(syntax_error)? else {
         return Ok((atom::END_OF_FILE.cell(), Cell::NIL));
     };

@@ -5,7 +5,9 @@ use rrvm_runtime::{Error, Result, atom};
 
 use super::text::{expect_proper_text, unify_text};
 use crate::diagnostic::Severity;
-use crate::load::{describe_ball, report_here, shapes_messages, warn_of_no_effect, warn_of_unknown};
+use crate::load::{
+    describe_ball, report_at_once, report_here, shapes_messages, warn_of_no_effect, warn_of_unknown,
+};
 use crate::machine::{Machine, Next, Registry};
 
 pub fn declare(registry: &mut Registry) {
@@ -17,15 +19,16 @@ pub fn declare(registry: &mut Registry) {
     registry.effect("$report", |m, [kind, text]| {
         let severity = if kind == atom::ERROR.cell() { Severity::Error } else { Severity::Warning };
         let message = expect_proper_text(m, text)?.to_string();
-        report_here(m, severity, message);
+        report_at_once(m, severity, message);
         Ok(true)
     });
     registry.control("$report_uncaught", 1, report_uncaught);
     registry.effect("$report_failure", |m, [goal]| {
         let message = format!("the goal failed: {}", m.show(goal));
-        report_here(m, Severity::Error, message);
+        report_at_once(m, Severity::Error, message);
         Ok(true)
     });
+    registry.effect("$show", |m, [term, text]| unify_text(m, text, Form::String, &m.show(term)));
     registry.effect("$describe_ball", |m, [ball, text]| {
         unify_text(m, text, Form::String, &describe_ball(m, ball))
     });

@@ -8,8 +8,8 @@ use rrvm_runtime::{Atom, Cell, Error, Result, View, atom};
 use super::messages::warn_of_options;
 use crate::database::strip_module;
 use crate::load::{
-    Loader, Reload, Request, begin_tests, consult_text, end_tests, load_file, make, release_main,
-    run_after_loading, warn_of_no_effect,
+    Loader, Reload, Request, add_auxiliary, begin_tests, consult_text, end_tests, load_file, make,
+    release_main, run_after_loading, warn_of_no_effect,
 };
 use crate::machine::{Machine, Next, Registry, Step};
 
@@ -48,6 +48,9 @@ pub fn declare(registry: &mut Registry) {
     registry.effect("style_check", style_check);
     registry.control("source_file", 1, source_file);
     registry.control("prolog_load_context", 2, prolog_load_context);
+    registry.effect("$add_auxiliary", |m, [module, clause]| {
+        add_auxiliary(m, m.expect_atom(module)?, clause).map(|()| true)
+    });
     registry.effect("$add_expanded", |m, [term]| {
         let term = m.heap.record(term)?;
         m.admit(term.bytes())?;

@@ -30,6 +30,7 @@ pub struct Settings {
     /// What may write subterms in its own way: the atom `portray`, or a goal with its module.
     pub hook: Option<Cell>,
     portrays: bool,
+    numbervars: Option<bool>,
     full_stop: bool,
     newline: bool,
     ignored: Vec<&'static str>,
@@ -45,6 +46,7 @@ impl Settings {
             names: Vec::new(),
             hook: None,
             portrays: false,
+            numbervars: None,
             full_stop: false,
             newline: false,
             ignored: Vec::new(),
@@ -52,6 +54,8 @@ impl Settings {
         for option in m.heap.list_items(list)? {
             settings.take(m, option)?;
         }
+        settings.options.numbervars =
+            settings.numbervars.unwrap_or(settings.portrays || settings.hook.is_some());
         warn_of_options(m, &settings.ignored, "write_term/2");
         settings.hook = match settings.hook {
             Some(goal) => Some(qualify(&mut m.heap, goal, module)),
@@ -96,7 +100,7 @@ impl Settings {
         match m.atoms.name(name) {
             "quoted" => self.options.quoted = m.expect_bool(value)?,
             "ignore_ops" => self.options.ignore_ops = m.expect_bool(value)?,
-            "numbervars" => self.options.numbervars = m.expect_bool(value)?,
+            "numbervars" => self.numbervars = Some(m.expect_bool(value)?),
             "variable_names" => {
                 let bindings = m.heap.list_items(value)?;
                 self.names =

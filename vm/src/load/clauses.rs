@@ -10,7 +10,7 @@ use super::library_goals::qualify_own_goals;
 use super::modules::warn_of_hidden_import;
 use super::units::add_test;
 use super::{Loader, grammar, matching, report_here};
-use crate::database::{End, Kind, strip_module};
+use crate::database::{End, Kind, Origin, strip_module};
 use crate::diagnostic::Severity;
 use crate::machine::Machine;
 
@@ -62,6 +62,15 @@ fn add_plain_rule(m: &mut Machine, term: Cell, module: Atom) -> Result<Predicate
         warn_of_unseen_term(m, term);
     }
     Ok(id)
+}
+
+/// Defines a static predicate of one clause, which belongs to the source at hand but stands nowhere in it.
+pub fn add_auxiliary(m: &mut Machine, module: Atom, term: Cell) -> Result<()> {
+    let clause = m.check_clause(term, module)?;
+    let id = m.define(clause.module, clause.functor, Kind::Static)?;
+    m.db[id].file = m.stores.get::<Loader>().file();
+    m.db.add_clause(id, clause, Origin::ASSERTED, End::Back);
+    Ok(())
 }
 
 /// The predicate that a clause or a declaration is about. It hides an imported one, unless that is

@@ -210,9 +210,16 @@ fn run_pause(m: &mut Machine, Pause { goal, after }: Pause) -> Result<Next> {
     m.push_catch(ball, report)?;
     // Within the catch, for the balls of the handlers that the cut runs.
     m.once()?;
-    loading(m).is_being_read = false;
-    m.then(|m| m.call_goal(m.x[0], m.stores.get::<Loader>().module()), [goal])?;
+    loading(m).keeps_diagnostics = false;
+    m.then(call_paused, [goal])?;
     offer_diagnostics(m)
+}
+
+fn call_paused(m: &mut Machine) -> Result<Next> {
+    let ([goal], run_main) = (m.args(), m.atoms.system("$run_main"));
+    // The main goal ends only with the process.
+    loading(m).keeps_diagnostics = m.heap.unpack::<1>(goal, run_main).is_none();
+    m.call_goal(goal, m.stores.get::<Loader>().module())
 }
 
 /// Runs `goal` once the source has been read, or with `is_main` once all loading is over.
@@ -266,7 +273,7 @@ fn end_reading(m: &mut Machine) {
 }
 
 pub(super) fn go_on(m: &mut Machine) -> Result<Next> {
-    loading(m).is_being_read = true;
+    loading(m).keeps_diagnostics = true;
     if let Some(pause) = add_clauses(m)? {
         return run_pause(m, pause);
     }
@@ -295,7 +302,7 @@ pub(super) fn go_on(m: &mut Machine) -> Result<Next> {
 
 fn after_directive(m: &mut Machine) -> Result<Next> {
     let [succeeded, goal] = m.args();
-    loading(m).is_being_read = true;
+    loading(m).keeps_diagnostics = true;
     warn_of_asserted_hooks(m);
     if succeeded != Cell::TRUE {
         let message = format!("the directive failed: {}", m.show(goal));

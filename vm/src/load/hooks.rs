@@ -1,7 +1,7 @@
 //! The predicates that a program defines for the system to call, and those of them that it never calls.
 //!
-//! Rust cannot call `message_hook/3` in the middle of reading. So a source keeps its diagnostics until the
-//! next goal runs or the text ends, and offers them then.
+//! Rust cannot call `message_hook/3` in the middle of reading or of a built-in. So a source keeps its
+//! diagnostics until the next directive begins or the text ends, and offers them then.
 
 use rrvm_compiler::bytecode::PredicateId;
 use rrvm_compiler::ir;

@@ -45,7 +45,7 @@ use crate::diagnostic::{Diagnostic, Location, Severity};
 use crate::machine::{ChoicePoint, Machine, Next, Registry, Store, Unknown};
 
 pub use calls::{begin_check, end_check};
-pub use clauses::define_in_source;
+pub use clauses::{add_auxiliary, define_in_source};
 pub use consult::{consult_text, release_main, run_after_loading};
 pub use files::{Reload, load_file, make};
 pub use grammar::{translate_body, translate_rule};
@@ -151,8 +151,8 @@ struct Source {
     expanded: VecDeque<Record>,
     has_hooks: bool,
     has_met_end: bool,
-    /// Whether the loader is at work on it, and no goal.
-    is_being_read: bool,
+    /// Whether a diagnostic can wait for `message_hook/3`: not while that is asked, nor while the main goal runs.
+    keeps_diagnostics: bool,
     /// The diagnostics that wait to be offered to `message_hook/3`.
     unoffered: VecDeque<Diagnostic>,
     /// The predicate of the last clause.
@@ -186,7 +186,7 @@ impl Source {
             expanded: VecDeque::new(),
             has_hooks: false,
             has_met_end: false,
-            is_being_read: false,
+            keeps_diagnostics: false,
             unoffered: VecDeque::new(),
             current: None,
             scattered: HashSet::new(),
@@ -351,10 +351,15 @@ pub fn report_here(m: &mut Machine, severity: Severity, message: String) {
     report(m, Diagnostic { severity, message, location: location(m) });
 }
 
+/// Reports what `message_hook/3` has declined, or will have no chance to see.
+pub fn report_at_once(m: &mut Machine, severity: Severity, message: String) {
+    deliver(m, Diagnostic { severity, message, location: location(m) });
+}
+
 pub fn report(m: &mut Machine, diagnostic: Diagnostic) {
     let has_hook = hooks::has_message_hook(m);
     match m.stores.get_mut::<Loader>().sources.last_mut() {
-        Some(source) if has_hook && source.is_being_read && source.unoffered.len() < MAX_KEPT => {
+        Some(source) if has_hook && source.keeps_diagnostics && source.unoffered.len() < MAX_KEPT => {
             source.unoffered.push_back(diagnostic);
         }
         _ => deliver(m, diagnostic),

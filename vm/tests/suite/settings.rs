@@ -113,6 +113,64 @@ fn the_loader_reports_what_no_hook_takes() {
 }
 
 #[test]
+fn the_hook_is_offered_the_warnings_of_a_directive_once() {
+    assert_eq!(
+        messages("message_hook(_, warning, _).\n:- det(p/0).\n:- initialization(style_check(+a))."),
+        [""; 0]
+    );
+    let declining = "message_hook(M, _, _) :- flag(asked, N, N+1), M \\== a, \
+                     term_string(_, \"X\", [singletons(warning)]), fail.";
+    let found =
+        messages(&format!("{declining}\n:- det(p/0).\n:- print_message(error, a).\n:- flag(asked, 2, 2)."));
+    let count = |text| found.iter().filter(|it| it.contains(text)).count();
+    assert_eq!((count("det/1"), count("unknown message"), count("failed")), (1, 1, 0), "{found:?}");
+}
+
+#[test]
+fn a_faulty_message_does_not_end_its_caller() {
+    for body in ["['~w ~w'-[a]]", "[1]", "[_]", "['~@'-[fail]]", "{ atom_length(_, _) }"] {
+        let found = messages(&format!("prolog:message(m) --> {body}.\n:- print_message(warning, m)."));
+        assert!(
+            found.len() == 1 && found[0].starts_with("Warning: the message m could not be printed"),
+            "{found:?}"
+        );
+    }
+    for ball in ["time_limit_exceeded", "error(resource_error(memory), c)"] {
+        let directive = format!(":- catch((print_message(warning, m), fail), {ball}, true).");
+        assert_eq!(messages(&format!("prolog:message(m) --> {{ throw({ball}) }}.\n{directive}")), [""; 0]);
+    }
+}
+
+#[test]
+fn an_uncaught_exception_without_lines_is_an_error() {
+    for ball in ["quiet", "error(quiet, c)"] {
+        let directive = format!(":- throw({ball}).");
+        assert_eq!(messages(&format!("prolog:message(_) --> [].\n{directive}")), messages(&directive));
+    }
+}
+
+#[test]
+fn messages_are_printed_under_iso() {
+    let mut engine = Engine::builder().iso(true).build();
+    let found = engine.consult_str("test", ":- print_message(warning, format(a, [])).").unwrap();
+    assert_eq!(found.iter().map(|it| &*it.message).collect::<Vec<_>>(), ["a"]);
+}
+
+#[test]
+fn an_expanded_closure_goes_with_its_own_text() {
+    let mut engine = Engine::builder().build();
+    let rule = |name| format!("{name}(R) :- maplist(square, [3], R).");
+    let hook = "goal_expansion(square(X, Y), Y is X*X).".to_string();
+    for (name, text) in
+        [("hook", hook), ("a", rule("a")), ("b", rule("b")), ("b", rule("b")), ("a", String::new())]
+    {
+        assert!(engine.consult_str(name, &text).unwrap().is_empty());
+    }
+    let auxiliary = "current_predicate(N/2), sub_atom(N, 0, _, _, '__aux')";
+    assert!(engine.run(&format!("findall(R, b(R), [[9]]), findall(N, ({auxiliary}), [_])")).unwrap());
+}
+
+#[test]
 fn ansi_format_colours_only_the_terminal() {
     let output = Capture::default();
     let mut engine = Engine::builder().output(output.clone()).build();

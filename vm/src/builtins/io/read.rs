@@ -6,6 +6,7 @@ use rrvm_runtime::{Cell, Error, Result, atom};
 
 use super::properties::position_term;
 use super::{Named, Unit, each_option, input, input_stream, stream_term};
+use crate::builtins::conversions::options_for_text;
 use crate::builtins::conversions::syntax_error;
 use crate::builtins::flags::{QUOTES, named};
 use crate::builtins::messages::warn_of_options;
@@ -78,11 +79,11 @@ impl Passage<'_> {
 }
 
 impl Request {
-    fn new(m: &mut Machine, list: Cell) -> Result<Request> {
+    fn new(m: &mut Machine, list: Cell, mut options: ReadOptions) -> Result<Request> {
         use OnFault::{Fail, Quiet, Raise, Skip};
         const ON_FAULT: &[(&str, OnFault)] =
             &[("error", Raise), ("fail", Fail), ("quiet", Quiet), ("dec10", Skip)];
-        let (mut options, mut reports, mut on_fault) = (m.flags.read, Vec::new(), Raise);
+        let (mut reports, mut on_fault) = (Vec::new(), Raise);
         let (mut warns_of_singletons, mut has_cycles, mut ignored) = (false, false, None);
         each_option(m, list, Domain::ReadOption, |name, value| {
             match name {
@@ -203,7 +204,7 @@ fn read_term(m: &mut Machine, from: Named, result: Cell, options: Cell) -> Resul
     if from.is_some_and(Cell::is_var) {
         return Error::Instantiation.into();
     }
-    let request = Request::new(m, options)?;
+    let request = Request::new(m, options, m.flags.read)?;
     loop {
         let id = input_stream(m, from, Unit::Text)?;
         let (text, mut end) = (peek_clause(m, id, request.options)?, 0);
@@ -262,7 +263,7 @@ fn raise_fault(m: &mut Machine, fault: Fault, id: StreamId, at: Position) -> Res
 
 fn read_term_from_atom(m: &mut Machine, [text, result, options]: [Cell; 3]) -> Result<bool> {
     let text = if text == Cell::NIL { "[]".into() } else { expect_text(m, text, Type::Text)? };
-    let request = Request::new(m, options)?;
+    let request = Request::new(m, options, options_for_text(m))?;
     let options = ReadOptions { end_optional: true, ..request.options };
     match m.read_term(&text, &mut 0, options)? {
         Ok(found) => {

@@ -35,5 +35,6 @@ bit(1).
 %= order_by([asc(X),desc(Y)],member(X-Y-Z,[b-1-p,a-1-q,a-2-r,a-1-a])), R = Z ==> [r,q,a,p]
 %= order_by([up(x)],true) ==> domain_error(order_specifier,up(x))
 %= group_by(K,V,member(K-V-_,[a-1-x,b-2-y,a-3-z]),L), R = K-L ==> [a-[1,3],b-[2]]
+%= group_by(K,Y,X^(member(K-X,[a-1,a-2]),Y is X+1),L), R = K-L ==> [a-[2,3]]
 %@ large
 %= findall(Y,distinct(Y,( between(1,40000,X), Y is X mod 20000 )),L), length(L,R) ==> [20000]

@@ -20,3 +20,17 @@ portray(secret(_)) :- write('***').
 %= format("~W", [f(secret(1), b), [portray(true), spacing(next_argument)]]), R = ok ==> f(***, b)[ok]
 %= write_term([a,b], [dotlists(true), quoted(true)]), R = ok ==> .(a,.(b,[]))[ok]
 %= write_term([a], [no_lists(true), quoted(true)]), R = ok ==> '.'(a,[])[ok]
+%= write_term('$VAR'(1), [portray(true)]), R = ok ==> B[ok]
+%= write_term('$VAR'(1), [portray_goal([_,_]>>fail)]), R = ok ==> B[ok]
+%= write_term('$VAR'(1), [numbervars(false), portray(true), quoted(true)]), R = ok ==> '$VAR'(1)[ok]
+
+exception(undefined_predicate, indirect/0, _) :- lacking.
+exception(undefined_predicate, lacking/0, _) :- throw(asked_again).
+exception(undefined_predicate, faulty/0, Action) :- Action is faulty+1.
+exception(undefined_predicate, inner/1, retry) :- catch(absent, error(E, _), assertz(inner(E))).
+
+%= indirect ==> existence_error(procedure,indirect/0)
+%= faulty ==> existence_error(procedure,faulty/0)
+%= inner(R) ==> [existence_error(procedure,absent/0)]
+%= catch(indirect, error(_, _), true), inner(_), uses(R) ==> [now]
+%= catch(lacking, R, true) ==> [asked_again]
