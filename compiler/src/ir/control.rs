@@ -28,7 +28,7 @@ macro_rules! constructs {
         impl Control {
             pub const ALL: &[(Functor, Control)] = &[$((Functor::new(atom::$name, $arity), Control::$control),)*];
 
-            #[inline]
+            #[inline(always)]
             pub fn of(functor: Functor) -> Option<Control> {
                 match (functor.name(), functor.arity()) {
                     $((atom::$name, $arity) => Some(Control::$control),)*
@@ -69,7 +69,7 @@ impl Control {
     }
 
     /// Whether it joins two goals into a body, which is checked as a whole before any of it runs.
-    #[inline]
+    #[inline(always)]
     pub fn is_connective(functor: Functor) -> bool {
         matches!(Control::of(functor), Some(Control::And | Control::Or | Control::If | Control::SoftIf))
     }

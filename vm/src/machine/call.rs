@@ -10,12 +10,11 @@ use crate::database::{qualify, strip_module};
 
 /// Checks that `body` is a goal throughout, and wraps each variable that stands for a goal in `call/1`.
 pub fn prepare_body(heap: &mut Heap, body: Cell) -> Result<Cell> {
-    let is_construct = |heap: &Heap, goal| heap.functor(goal).is_some_and(Control::is_connective);
     let (mut waiting, mut constructs, mut has_variable) = (Vec::new(), 0, false);
     let mut next = Some(body);
     while let Some(goal) = next.take().or_else(|| waiting.pop()) {
         match heap.view(goal) {
-            View::Compound(_, &[first, second]) if is_construct(heap, goal) => {
+            View::Compound(name, &[first, second]) if Control::is_connective(Functor::new(name, 2)) => {
                 constructs += 1;
                 if constructs == heap.top && heap.is_cyclic(body) {
                     return Error::Representation(Limit::AcyclicTerm).into();
@@ -39,7 +38,7 @@ pub fn prepare_body(heap: &mut Heap, body: Cell) -> Result<Cell> {
         let goal = heap.deref(heap.cells()[place]);
         let copy = match heap.view(goal) {
             View::Var(_) => heap.compound(atom::CALL, &[goal]),
-            View::Compound(name, &[first, second]) if is_construct(heap, goal) => {
+            View::Compound(name, &[first, second]) if Control::is_connective(Functor::new(name, 2)) => {
                 let copy = heap.compound(name, &[first, second]);
                 places.extend([0, 1].map(|position| Heap::arg_index(copy, position)));
                 copy
@@ -120,6 +119,7 @@ impl Machine {
     }
 
     /// The functor of a dereferenced goal, or the error of calling it.
+    #[inline(always)]
     pub fn callable(&self, goal: Cell) -> Result<Functor> {
         match self.heap.functor(goal) {
             Some(functor) if functor.arity() > MAX_ARITY => {
