@@ -294,10 +294,13 @@ fn after_failure(m: &mut Machine) -> Result<Next> {
     m.run_handler(atom::FAIL, saved)
 }
 
-/// The first ball wins over the handler's own. But an alarm rings only once, so its ball must not be lost.
+/// The first ball wins over the handler's own. But an alarm from outside rings only once, so its ball must
+/// not be lost.
 fn throw_again(m: &mut Machine) -> Result<Next> {
-    let ([other], ball) = (m.args(), m.end_section().expect("the section has the ball"));
-    if other == atom::TIME_LIMIT_EXCEEDED.cell() && ball.root() != atom::ABORTED.cell() {
+    let [other] = m.args();
+    let is_alarm = other == atom::TIME_LIMIT_EXCEEDED.cell() && m.interrupts.has_held_alarm_rung();
+    let ball = m.end_section().expect("the section has the ball");
+    if is_alarm && ball.root() != atom::ABORTED.cell() {
         return Error::Ball(other).into();
     }
     m.unwind(ball)

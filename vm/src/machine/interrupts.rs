@@ -1,6 +1,6 @@
 //! What stops a query from outside: the host's time-out and cancellation, and the program's own alarms.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
@@ -20,6 +20,8 @@ pub struct Interrupts {
     alarms: RefCell<Vec<Alarm>>,
     /// The alarms of this many scopes, from the outermost, are held back.
     held: usize,
+    /// The scope of the alarm that has rung last.
+    rung: Cell<usize>,
 }
 
 struct Alarm {
@@ -28,10 +30,17 @@ struct Alarm {
     at: Instant,
     /// The earliest of this alarm and those outside it, so that a poll looks at one alarm only.
     earliest: Instant,
+    /// When it was first found due, since it has been held back.
+    waits_since: Option<Instant>,
 }
 
 fn push_alarm(alarms: &mut Vec<Alarm>, scope: usize, at: Instant) {
-    alarms.push(Alarm { scope, at, earliest: alarms.last().map_or(at, |outer| outer.earliest.min(at)) });
+    alarms.push(Alarm {
+        scope,
+        at,
+        waits_since: None,
+        earliest: alarms.last().map_or(at, |outer| outer.earliest.min(at)),
+    });
 }
 
 impl Interrupt for Interrupts {
@@ -45,6 +54,7 @@ impl Interrupts {
         self.check_host()?;
         let Some(rung) = self.due_alarm() else { return Ok(()) };
         let mut alarms = self.alarms.borrow_mut();
+        self.rung.set(alarms[rung].scope);
         for inner in alarms.split_off(rung).into_iter().skip(1) {
             push_alarm(&mut alarms, inner.scope, inner.at);
         }
@@ -53,19 +63,28 @@ impl Interrupts {
 
     /// The position of the outermost alarm that is to ring now.
     fn due_alarm(&self) -> Option<usize> {
-        let alarms = self.alarms.borrow();
+        let mut alarms = self.alarms.borrow_mut();
         let (earliest, now) = (alarms.last()?.earliest, Instant::now());
-        let is_due = |alarm: &Alarm| {
-            let wait = if alarm.scope < self.held { PATIENCE } else { Duration::ZERO };
-            now.checked_duration_since(alarm.at).is_some_and(|late| late >= wait)
+        let is_due = |alarm: &mut Alarm| {
+            now >= alarm.at
+                && (alarm.scope >= self.held || now >= *alarm.waits_since.get_or_insert(now) + PATIENCE)
         };
-        if now < earliest { None } else { alarms.iter().position(is_due) }
+        if now < earliest { None } else { alarms.iter_mut().position(is_due) }
     }
 
     /// Holds back the alarms of the outermost `count` scopes, and no others. Tells whether one is then to ring.
     pub fn hold_alarms(&mut self, count: usize) -> bool {
-        self.held = count;
+        let held = std::mem::replace(&mut self.held, count);
+        let alarms = self.alarms.get_mut();
+        let released =
+            [count, held.max(count)].map(|scope| alarms.partition_point(|alarm| alarm.scope < scope));
+        alarms[released[0]..released[1]].iter_mut().for_each(|alarm| alarm.waits_since = None);
         self.due_alarm().is_some()
+    }
+
+    /// Whether the alarm that has rung last was one that is held back now.
+    pub fn has_held_alarm_rung(&self) -> bool {
+        self.rung.get() < self.held
     }
 
     /// Whether [`Interrupts::check`] would fail. No alarm is used up.

@@ -68,9 +68,11 @@ impl Machine {
         if self.are_atoms_due() {
             self.request_poll();
         }
-        let limit = self.with_grace(self.options.memory_limit);
-        let most = limit - limit / 16;
-        let room = most.checked_sub(self.bytes_beside_heap().saturating_add(bytes));
+        let limit = self.options.memory_limit;
+        // Only the stacks have grace: a store that had used it would leave no room to recover in.
+        let excused = (self.with_grace(limit) - limit).min(self.stack_bytes() + self.cleanups.bytes());
+        let room =
+            (limit - limit / 16).checked_sub((self.bytes_beside_heap() - excused).saturating_add(bytes));
         room.or(self.db.is_library_open().then_some(0)).map_or_else(|| self.refuse_memory(), Ok)
     }
 
@@ -144,6 +146,10 @@ impl Machine {
         let is_stressed = self.options.stress_gc && self.stats.collections.is_multiple_of(STRESS_PERIOD);
         if self.are_atoms_due() || self.is_full() || is_stressed {
             self.collect_atoms(registers);
+        }
+        if self.is_full() {
+            // A program that fits as bytecode must fit in every tier.
+            self.discard_all_native_code();
         }
         self.stats.gc_time += start.elapsed();
         // Data that is all still live is being built, and will be live at the next collection too.

@@ -124,7 +124,7 @@ impl Machine {
         is_done
     }
 
-    fn discard_all_native_code(&self) {
+    pub(super) fn discard_all_native_code(&self) {
         for code in self.db.code.blocks() {
             code.discard_native(|_| {
                 code.profile.tier.set(Tier::Bytecode);

@@ -5,6 +5,7 @@ use std::io;
 use std::path::Path;
 
 use rrvm_runtime::Result;
+use rrvm_runtime::arith::big::Interrupt;
 
 use super::{Device, Encoding, EofAction, Input, Mode, Output, Stream, system_error};
 
@@ -35,14 +36,14 @@ impl Opening {
         options.open(path)
     }
 
-    pub fn stream(&self, file: File) -> Result<Stream> {
+    pub fn stream(&self, file: File, interrupt: &dyn Interrupt) -> Result<Stream> {
         let metadata = file.metadata().map_err(system_error)?;
         let encoding = self.encoding.unwrap_or(if self.is_binary { Encoding::Octet } else { Encoding::Utf8 });
         let (device, has_bom) = if self.mode == Mode::Read {
             let mut input = Input::from_file(file, !metadata.is_file());
             // Looking into a pipe would wait for its writer.
             let looks = self.bom.unwrap_or(metadata.is_file() && !encoding.is_single_byte());
-            let marked = if looks { input.skip_bom()? } else { None };
+            let marked = if looks { input.skip_bom(interrupt)? } else { None };
             input.encoding = marked.unwrap_or(encoding);
             input.joins_crlf = encoding != Encoding::Octet;
             input.eof_action = self.eof_action;

@@ -179,8 +179,8 @@ impl Input {
     }
 
     /// Passes a byte order mark, if one is next, and tells the encoding that it stands for.
-    pub(super) fn skip_bom(&mut self) -> Result<Option<Encoding>> {
-        self.read(&(), |feed| feed.peek_byte(2))?;
+    pub(super) fn skip_bom(&mut self, interrupt: &dyn Interrupt) -> Result<Option<Encoding>> {
+        self.read(interrupt, |feed| feed.peek_byte(2))?;
         let rest = &self.buffer[self.at..];
         let found = Encoding::UNICODE.into_iter().find(|encoding| rest.starts_with(encoding.bom()));
         let width = found.map_or(0, |encoding| encoding.bom().len());

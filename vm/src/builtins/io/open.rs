@@ -110,7 +110,7 @@ fn open_file(m: &mut Machine, file: Cell, opening: &Opening) -> Result<Stream> {
     m.admit(size_of::<Stream>())?;
     let opened = opening.open(Path::new(&*name));
     let opened = opened.map_err(|error| file_error(m, &error, Action::Open, Object::SourceSink, file))?;
-    let mut stream = opening.stream(opened)?;
+    let mut stream = opening.stream(opened, &m.interrupts)?;
     stream.file_name = Some(m.atom(&name));
     Ok(stream)
 }

@@ -35,3 +35,4 @@ spin :- spin.
 %= catch((open(note(old)), open(throw(new)), !, note(after)), B, note(B)), notes(R) ==> [[old,new]]
 %= catch(catch(call_cleanup(throw(x), note(ran)), y, true), x, note(caught)), notes(R) ==> [[ran,caught]]
 %= catch(call_with_time_limit(0.05, (catch(call_cleanup(throw(x), spin), x, true), spin)), R, true) ==> [time_limit_exceeded]
+%= catch(call_cleanup(throw(first), call_with_time_limit(0.01, spin)), R, true) ==> [first]

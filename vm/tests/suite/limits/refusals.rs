@@ -109,3 +109,27 @@ fn no_handler_is_lost_to_an_alarm() {
         }
     }
 }
+
+#[test]
+fn each_handler_gets_its_own_time_from_an_alarm_that_is_late() {
+    let mut engine = load(Engine::builder(), HANDLERS);
+    // The host's code cannot be interrupted.
+    engine
+        .define("dawdle", |()| Ok(Some(std::thread::sleep(std::time::Duration::from_millis(400)))))
+        .unwrap();
+    let goal = "setup_call_cleanup(count(opened), counted(dawdle), (sleep(0.01), count(closed)))";
+    let query =
+        format!("catch(call_with_time_limit(0.1, call_with_time_limit(0.1, {goal})), _, true), all_closed");
+    assert!(engine.run(&query).unwrap());
+}
+
+#[test]
+fn a_setup_or_a_handler_that_fills_the_database_leaves_room_to_empty_it() {
+    for goal in ["setup_call_cleanup(fill, true, true)", "setup_call_cleanup(true, true, fill)"] {
+        let mut engine =
+            load(Engine::builder().memory_limit(4 << 20), "fill :- repeat, assertz(f(g(1, 2))), fail.");
+        let query =
+            format!("catch({goal}, error(resource_error(_), _), retractall(f(_))), numlist(1, 1000, _)");
+        assert_eq!(answers(&mut engine, &query), ["true"], "{goal}");
+    }
+}
