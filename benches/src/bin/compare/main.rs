@@ -1,7 +1,7 @@
 //! Reruns the paper's tables and the comparisons with other engines. `docs/performance.md` has the method.
 //!
-//! `paper` and `peers` say what to measure, as `table`s. `runner` fills them in with one `process` for each
-//! cell, and `report` writes them out with the help of `markdown` and `plot`.
+//! `paper` and `peers` say what to measure, as `table`s. `runner` fills them in with a `process` for each run of a
+//! cell, and `report` writes them out with the help of `markdown`, `summary` and `plot`.
 
 mod engines;
 mod markdown;
@@ -11,8 +11,10 @@ mod plot;
 mod process;
 mod report;
 mod runner;
+mod summary;
 mod table;
 
+use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
@@ -38,11 +40,14 @@ struct Options {
     /// The time allowed for one measurement; loading facts gets 10 times as much
     #[arg(long, value_name = "SECONDS", default_value = "5", value_parser = parse_budget)]
     budget: Duration,
+    /// How many processes measure each cell, whose times are then their medians
+    #[arg(long, value_name = "COUNT", default_value = "3")]
+    runs: NonZeroUsize,
     /// Where to write results.md, results.json and plots/ [default: target/compare]
     #[arg(long, value_name = "FOLDER")]
     out: Option<PathBuf>,
-    /// Also replace the measured sections of docs/performance.md, and their plots
-    #[arg(long, conflicts_with = "quick")]
+    /// Also replace the summary in docs/performance.md, and its plots
+    #[arg(long, conflicts_with_all = ["quick", "sections"])]
     update_docs: bool,
 }
 
@@ -97,8 +102,9 @@ fn main() -> Result<()> {
     let effort = if options.quick { Effort::Quick } else { Effort::Full };
     let engines = Engines::find(options.rrvm)?;
     let scratch = tempfile::tempdir()?;
-    let runner = Runner { engines: &engines, scratch: scratch.path(), budget: options.budget, effort };
-    let mut report = Report::new(&engines, options.budget, effort);
+    let runs = if options.quick { 1 } else { options.runs.get() };
+    let runner = Runner { engines: &engines, scratch: scratch.path(), budget: options.budget, runs, effort };
+    let mut report = Report::new(&engines, options.budget, runs, effort);
 
     let start = Instant::now();
     for &section in Section::value_variants() {

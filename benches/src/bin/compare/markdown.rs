@@ -63,14 +63,14 @@ fn stages(results: &Results) -> Option<String> {
     (!columns.is_empty()).then(|| grid(&lines))
 }
 
-fn grid(lines: &[Vec<String>]) -> String {
+pub fn grid(lines: &[Vec<String>]) -> String {
     let mut text: Vec<_> = lines.iter().map(|cells| format!("| {} |", cells.join(" | "))).collect();
     text.insert(1, format!("|---|{}", "--:|".repeat(lines[0].len() - 1)));
     text.join("\n")
 }
 
 /// Cold and warm. A time that was too short for its clock gives no ratio.
-fn speedup(row: &[Outcome], (a, b): (usize, usize)) -> [Option<f64>; 2] {
+pub fn speedup(row: &[Outcome], (a, b): (usize, usize)) -> [Option<f64>; 2] {
     let (Some(a), Some(b)) = (row[a].measurement(), row[b].measurement()) else { return [None; 2] };
     let (a, b) = (a.total(), b.total());
     [Some(b.cold / a.cold), b.warm.zip(a.warm).map(|(b, a)| b / a)]
@@ -112,7 +112,7 @@ pub fn duration(seconds: f64) -> String {
 }
 
 /// Two significant digits, or all those before the point.
-fn rounded(value: f64) -> String {
+pub fn rounded(value: f64) -> String {
     let decimals = (1.0 - (value * 1.005).log10().floor()).clamp(0.0, 6.0) as usize;
     format!("{value:.decimals$}")
 }

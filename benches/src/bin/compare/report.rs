@@ -9,7 +9,7 @@ use serde_json::{Value, json};
 
 use crate::engines::Engines;
 use crate::table::{Effort, Outcome, Results, Times};
-use crate::{markdown, plot};
+use crate::{markdown, plot, summary};
 
 const KEY: &str = "A cell is cold time / warm time, and peak memory. \
     \"A over B\" is how many times faster A is, cold / warm; under 1× is a loss.";
@@ -21,10 +21,13 @@ pub struct Report {
 }
 
 impl Report {
-    pub fn new(engines: &Engines, budget: Duration, effort: Effort) -> Self {
+    pub fn new(engines: &Engines, budget: Duration, runs: usize, effort: Effort) -> Self {
         let versions: Vec<_> = engines.versions.iter().map(|(_, version)| version.as_str()).collect();
-        let mut setup =
-            format!("Measured on {}, with a budget of {budget:?}: {}.", hardware(), versions.join("; "));
+        let mut setup = format!(
+            "Measured on {}, with {runs} runs of each cell and a budget of {budget:?}: {}.",
+            hardware(),
+            versions.join("; ")
+        );
         if effort == Effort::Quick {
             setup += " This was a quick run, which only checks the answers. Its figures mean nothing.";
         }
@@ -56,7 +59,7 @@ impl Report {
 
     pub fn write(&self, folder: &Path) -> Result<()> {
         self.write_plots(folder)?;
-        let mut text = format!("# Results\n\n{}\n\n{KEY}\n", self.setup);
+        let mut text = format!("# Results\n\n{}\n\n{KEY}\n", self.summary());
         for (name, results) in &self.sections {
             text += &format!("\n## {name}\n\n{}\n", section(results));
         }
@@ -68,14 +71,15 @@ impl Report {
 
     pub fn update_docs(&self, docs: &Path) -> Result<()> {
         let page = docs.join("performance.md");
-        let mut text = splice(&fs::read_to_string(&page)?, "setup", &self.setup)?;
-        for (name, results) in &self.sections {
-            text = splice(&text, name, &section(results))?;
-        }
+        let text = splice(&fs::read_to_string(&page)?, "summary", &self.summary())?;
         self.write_plots(docs)?;
         fs::write(&page, text)?;
         eprintln!("Updated {}.", page.display());
         Ok(())
+    }
+
+    fn summary(&self) -> String {
+        format!("{}\n\n{}", self.setup, summary::render(self.results()))
     }
 
     fn write_plots(&self, folder: &Path) -> Result<()> {
@@ -153,20 +157,13 @@ fn hardware() -> String {
 
 #[cfg(test)]
 mod tests {
-    use clap::ValueEnum;
-
     use super::*;
-    use crate::{Section, in_repository};
+    use crate::in_repository;
 
     #[test]
-    fn the_page_has_a_place_for_every_section() {
+    fn the_page_has_a_place_for_the_summary() {
         let page = fs::read_to_string(in_repository("docs/performance.md")).unwrap();
-        for name in Section::value_variants().iter().map(|section| section.name()).chain(["setup".into()]) {
-            let once = splice(&page, &name, "old figures").unwrap();
-            assert_eq!(
-                splice(&once, &name, "new figures").unwrap(),
-                splice(&page, &name, "new figures").unwrap()
-            );
-        }
+        let with = |page: &str, figures| splice(page, "summary", figures).unwrap();
+        assert_eq!(with(&with(&page, "old figures"), "new figures"), with(&page, "new figures"));
     }
 }

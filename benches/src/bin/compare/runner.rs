@@ -8,7 +8,9 @@ use anyhow::Result;
 use crate::engines::Engines;
 use crate::markdown;
 use crate::process::{self, Finished};
-use crate::table::{Contender, Effort, Kind, Measurement, Outcome, Results, Row, Table, Times, program};
+use crate::table::{
+    Contender, Effort, Kind, Measurement, Outcome, Results, Row, Table, Times, median, program,
+};
 
 /// A first run that takes this many seconds has warmed itself up, and is not repeated in a series.
 const WARM_LIMIT: f64 = 0.25;
@@ -18,6 +20,7 @@ pub struct Runner<'a> {
     pub engines: &'a Engines,
     pub scratch: &'a Path,
     pub budget: Duration,
+    pub runs: usize,
     pub effort: Effort,
 }
 
@@ -27,17 +30,26 @@ impl Runner<'_> {
         let budget = self.budget * if table.kind == Kind::Loading { LOADING_BUDGETS } else { 1 };
         let mut outcomes: Vec<Vec<Outcome>> = Vec::new();
         for row in &table.rows {
+            let mut runs: Vec<Vec<Outcome>> = table.contenders.iter().map(|_| Vec::new()).collect();
+            for _ in 0..self.runs {
+                for (column, (contender, runs)) in table.contenders.iter().zip(&mut runs).enumerate() {
+                    if runs.iter().any(|run| run.measurement().is_none()) {
+                        continue;
+                    }
+                    runs.push(if !self.engines.has(contender.engine) {
+                        Outcome::NotInstalled
+                    } else if table.kind.axis().is_some() && would_exceed(&outcomes, column, budget) {
+                        Outcome::OverBudget
+                    } else if table.kind == Kind::Startup {
+                        self.start_up(contender, row)?
+                    } else {
+                        self.measure(table.kind, contender, row, budget)?
+                    });
+                }
+            }
             let mut cells = Vec::new();
-            for (column, contender) in table.contenders.iter().enumerate() {
-                let outcome = if !self.engines.has(contender.engine) {
-                    Outcome::NotInstalled
-                } else if table.kind.axis().is_some() && would_exceed(&outcomes, column, budget) {
-                    Outcome::OverBudget
-                } else if table.kind == Kind::Startup {
-                    self.start_up(contender, row)?
-                } else {
-                    agreeing(self.measure(table.kind, contender, row, budget)?, &cells)
-                };
+            for (contender, runs) in table.contenders.iter().zip(runs) {
+                let outcome = agreeing(typical(runs), &cells);
                 eprintln!("  {:<22} {:<16} {}", row.label, contender.name, markdown::cell(&outcome));
                 cells.push(outcome);
             }
@@ -91,10 +103,28 @@ impl Runner<'_> {
                 }
             }
         }
-        times[1..].sort_by(f64::total_cmp);
-        let stages = vec![Times { cold: times[0], warm: Some(times[times.len() / 2]) }];
+        let stages = vec![Times { cold: times[0], warm: median(times[1..].iter().copied()) }];
         Ok(Outcome::Measured(Measurement { stages, peak_bytes, output: String::new() }))
     }
+}
+
+/// The median times of the runs of one cell, and their highest peak. One run that went wrong spoils the cell.
+fn typical(runs: Vec<Outcome>) -> Outcome {
+    let mut measured = Vec::new();
+    for run in runs {
+        match run {
+            Outcome::Measured(measurement) => measured.push(measurement),
+            other => return other,
+        }
+    }
+    let stage = |at: usize| {
+        let times = || measured.iter().filter_map(move |run| run.stages.get(at));
+        let cold = median(times().map(|times| times.cold)).unwrap_or_default();
+        Times { cold, warm: median(times().filter_map(|times| times.warm)) }
+    };
+    let stages = (0..measured[0].stages.len()).map(stage).collect();
+    let peak_bytes = measured.iter().map(|run| run.peak_bytes).max().unwrap_or_default();
+    Outcome::Measured(Measurement { stages, peak_bytes, ..measured.swap_remove(0) })
 }
 
 /// Whether the next size is over the budget, if the time grows as it did in the last step.
@@ -163,6 +193,13 @@ mod tests {
         assert!(ends(measured(0.5, ""), Outcome::OverBudget));
         assert!(!ends(measured(1.0, ""), measured(2.0, "")));
         assert!(!ends(measured(0.000_01, ""), measured(0.02, "")));
+    }
+
+    #[test]
+    fn a_cell_is_the_median_of_its_runs() {
+        let cell = typical([9.0, 1.0, 2.0].map(|cold| measured(cold, "")).into());
+        assert_eq!(cell.measurement().map(|it| it.total().cold), Some(2.0));
+        assert!(matches!(typical(vec![measured(1.0, ""), Outcome::OverBudget]), Outcome::OverBudget));
     }
 
     #[test]

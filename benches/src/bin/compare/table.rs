@@ -120,3 +120,11 @@ impl Results {
         self.table.rows.iter().zip(self.outcomes.iter().map(move |row| &row[contender]))
     }
 }
+
+/// Of an even number, the geometric mean of the two in the middle.
+pub fn median(values: impl Iterator<Item = f64>) -> Option<f64> {
+    let mut sorted: Vec<f64> = values.collect();
+    sorted.sort_by(f64::total_cmp);
+    let (low, high) = (sorted[sorted.len().checked_sub(1)? / 2], sorted[sorted.len() / 2]);
+    Some((low * high).sqrt())
+}
