@@ -3,7 +3,7 @@
 use rrvm_runtime::error::Type;
 use rrvm_runtime::{Cell, Error, Functor, Result, atom};
 
-use self::Class::{Related, Set, Weighted};
+use self::CharType::{Related, Set, Weighted};
 use super::atoms::{lower_case, upper_case};
 use super::text::{char_atom, code, expect_any_char};
 use crate::machine::{Machine, Next, Registry};
@@ -16,7 +16,7 @@ pub fn declare(registry: &mut Registry) {
 type Mapping = fn(char) -> Option<char>;
 
 #[derive(Clone, Copy)]
-enum Class {
+enum CharType {
     Set(fn(char) -> bool),
     /// The digits of this radix, with their values.
     Weighted(u32),
@@ -25,7 +25,7 @@ enum Class {
 }
 
 /// In the order of enumeration.
-const CLASSES: &[(&str, Class)] = &[
+const CLASSES: &[(&str, CharType)] = &[
     ("alnum", Set(char::is_alphanumeric)),
     ("alpha", Set(char::is_alphabetic)),
     ("csym", Set(is_identifier)),
@@ -84,7 +84,7 @@ fn partner(c: char, own: &str, partners: &str) -> Option<char> {
     partners.chars().nth(own.find(c)?)
 }
 
-impl Class {
+impl CharType {
     fn arity(self) -> usize {
         usize::from(!matches!(self, Set(_)))
     }
@@ -112,7 +112,7 @@ fn character(m: &mut Machine, c: char, as_atoms: Cell) -> Cell {
 }
 
 /// Unifies `kind` with what a class says of `c`, which it contains.
-fn unify_kind(m: &mut Machine, kind: Cell, (name, class): (&str, Class), c: char, as_atoms: Cell) -> bool {
+fn unify_kind(m: &mut Machine, kind: Cell, (name, class): (&str, CharType), c: char, as_atoms: Cell) -> bool {
     let argument = match class {
         Set(_) => None,
         Weighted(radix) => c.to_digit(radix).map(|weight| Cell::count(weight as usize)),

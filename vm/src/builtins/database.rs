@@ -66,9 +66,9 @@ fn ensure_dynamic(m: &mut Machine, [head]: [Cell; 1]) -> Result<bool> {
 }
 
 /// A predicate that a declaration names, with its module and the options of `Names as Options`.
-type Declared = (Cell, Atom, Cell);
+type DeclaredName = (Cell, Atom, Cell);
 
-fn declared_names(m: &mut Machine, names: Cell, module: Atom) -> Result<Vec<Declared>> {
+fn declared_names(m: &mut Machine, names: Cell, module: Atom) -> Result<Vec<DeclaredName>> {
     let (with_options, mut found) = (m.atom("as"), Vec::new());
     for item in m.sequence(names)? {
         let (item, module) = strip_module(&m.heap, item, module);

@@ -16,11 +16,11 @@ pub fn declare(registry: &mut Registry) {
     registry.effect("set_prolog_flag", set_prolog_flag).core();
 }
 
-type Get = fn(&mut Machine) -> Result<Cell>;
+type GetFlag = fn(&mut Machine) -> Result<Cell>;
 type Set = fn(&mut Machine, Cell) -> Result<()>;
 
 /// A flag without a setter is read-only.
-const FLAGS: &[(&str, Get, Option<Set>)] = &[
+const FLAGS: &[(&str, GetFlag, Option<Set>)] = &[
     ("bounded", |m| word(m, "false"), None),
     ("max_integer", |m| Ok(m.heap.int(i64::MAX)), None),
     ("min_integer", |m| Ok(m.heap.int(i64::MIN)), None),
@@ -162,7 +162,7 @@ fn set_argv(m: &mut Machine, list: Cell) -> Result<()> {
     Ok(())
 }
 
-fn row(m: &Machine, name: Atom) -> Option<(Get, Option<Set>)> {
+fn row(m: &Machine, name: Atom) -> Option<(GetFlag, Option<Set>)> {
     FLAGS.iter().find(|(other, ..)| *other == m.atoms.name(name)).map(|&(_, get, set)| (get, set))
 }
 

@@ -32,7 +32,7 @@ pub(super) fn clause_text(m: &mut Machine, clause: Cell) -> Result<String> {
             let name = m.heap.compound(atom::VAR_NAME, &[letter]);
             m.heap.overwrite(variable.index(), name);
         }
-        Layout { m, out: String::new(), tasks: Vec::new() }.clause(clause)
+        Printer { m, out: String::new(), tasks: Vec::new() }.clause(clause)
     })
 }
 
@@ -50,7 +50,7 @@ enum Task {
     Branches(Cell, usize, u16),
 }
 
-struct Layout<'m> {
+struct Printer<'m> {
     m: &'m Machine,
     out: String,
     /// The last is next.
@@ -67,7 +67,7 @@ fn branch(name: Atom) -> Option<(&'static str, u16)> {
     }
 }
 
-impl Layout<'_> {
+impl Printer<'_> {
     fn plan<const N: usize>(&mut self, tasks: [Task; N]) {
         self.tasks.extend(tasks.into_iter().rev());
     }

@@ -8,7 +8,7 @@ use rrvm_runtime::{Atom, Cell, Error, Result, View, atom};
 use super::messages::warn_of_options;
 use crate::database::strip_module;
 use crate::load::{
-    Loader, Reload, Request, add_auxiliary, begin_tests, consult_text, end_tests, load_file, make,
+    Import, Loader, Reload, add_auxiliary, begin_tests, consult_text, end_tests, load_file, make,
     release_main, run_after_loading, warn_of_no_effect,
 };
 use crate::machine::{Machine, Next, Registry, Step};
@@ -30,13 +30,13 @@ pub fn declare(registry: &mut Registry) {
     registry.control("make", 0, make);
     registry.control("$consult_text", 2, |m| {
         let [name, text] = m.args();
-        consult_text(m, m.expect_atom(name)?, text, Request::everything(atom::USER))
+        consult_text(m, m.expect_atom(name)?, text, Import::everything(atom::USER))
     });
     registry.control("$load_files", 4, load_files);
     registry.control("$load_text", 4, |m| {
         let [name, text, imports, reexport] = m.args();
         let (name, module) = strip_module(&m.heap, name, atom::USER);
-        let request = Request { module, imports, is_reexport: m.expect_bool(reexport)? };
+        let request = Import { module, imports, is_reexport: m.expect_bool(reexport)? };
         consult_text(m, m.expect_atom(name)?, text, request)
     });
     registry.control("initialization", 1, |m| initialize(m, false)).core();
@@ -84,7 +84,7 @@ fn load_each(m: &mut Machine, load: Step, imports: Cell) -> Result<Next> {
 
 fn load_one(m: &mut Machine, reload: Reload, is_reexport: bool) -> Result<Next> {
     let [file, module, imports] = m.args();
-    load_file(m, file, Request { module: module.to_atom(), imports, is_reexport }, reload)
+    load_file(m, file, Import { module: module.to_atom(), imports, is_reexport }, reload)
 }
 
 fn consult(m: &mut Machine) -> Result<Next> {

@@ -141,23 +141,23 @@ fn copy_term(m: &mut Machine, [term, copy]: [Cell; 2]) -> Result<bool> {
 }
 
 /// The heap index of an argument, if the term has one at that position.
-fn place(m: &Machine, position: Cell, term: Cell) -> Result<Option<usize>> {
+fn arg_cell(m: &Machine, position: Cell, term: Cell) -> Result<Option<usize>> {
     let position = m.expect_count(position)?.wrapping_sub(1);
     Ok((position < m.heap.args(term).len()).then(|| Heap::arg_index(term, position)))
 }
 
 fn setarg(m: &mut Machine, [position, term, value]: [Cell; 3]) -> Result<bool> {
-    let Some(place) = place(m, position, term)? else { return Ok(false) };
-    m.heap.assign(place, value).map(|()| true)
+    let Some(arg_cell) = arg_cell(m, position, term)? else { return Ok(false) };
+    m.heap.assign(arg_cell, value).map(|()| true)
 }
 
 fn nb_setarg(m: &mut Machine, [position, term, mut value]: [Cell; 3]) -> Result<bool> {
-    let Some(place) = place(m, position, term)? else { return Ok(false) };
+    let Some(arg_cell) = arg_cell(m, position, term)? else { return Ok(false) };
     if !value.is_immediate() {
         value = m.copy(value)?;
         m.freeze_heap();
     }
-    m.heap.overwrite(place, value);
+    m.heap.overwrite(arg_cell, value);
     Ok(true)
 }
 

@@ -27,11 +27,11 @@ pub struct Clause {
     /// The generation that removed it.
     pub(super) erased: Mutable<u64>,
     /// For a rule that is reached through its table, once it has been.
-    form: Mutable<Option<Rc<Form>>>,
+    form: Mutable<Option<Rc<ClauseCode>>>,
 }
 
 /// How a single rule runs.
-pub enum Form {
+pub enum ClauseCode {
     Compiled(Rc<Code>),
     /// From its term: it is too large to compile.
     Interpreted,
@@ -68,13 +68,13 @@ impl Clause {
         self.rank.unsigned_abs() <= generation && generation < self.erased.get()
     }
 
-    pub fn form(&self) -> Option<Rc<Form>> {
+    pub fn form(&self) -> Option<Rc<ClauseCode>> {
         let form = self.form.take();
         self.form.set(form.clone());
         form
     }
 
-    pub fn set_form(&self, form: Option<Rc<Form>>) {
+    pub fn set_form(&self, form: Option<Rc<ClauseCode>>) {
         self.form.set(form);
     }
 

@@ -33,11 +33,11 @@ use self::library::Library;
 use self::modules::Modules;
 use self::table::Table;
 
-pub use clause::{Clause, Form, Origin};
+pub use clause::{Clause, ClauseCode, Origin};
 pub use library::LibraryFile;
 pub use meta::{qualify, strip_module};
 pub use modules::Interface;
-pub use table::Access;
+pub use table::IndexChoice;
 pub use update::{End, NewClause, expansion_hooks};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -83,7 +83,7 @@ pub struct Table {
 }
 
 /// Which lists hold a call's candidates: those of one index, or with `None` all clauses.
-pub type Access = Option<usize>;
+pub type IndexChoice = Option<usize>;
 
 impl Table {
     pub fn len(&self) -> usize {
@@ -131,7 +131,7 @@ impl Table {
     }
 
     /// Picks the bound arguments that leave the fewest clauses, and builds their index if need be.
-    pub fn access(&mut self, args: &[Cell], heap: &Heap) -> Access {
+    pub fn access(&mut self, args: &[Cell], heap: &Heap) -> IndexChoice {
         let mut best = (None, self.len());
         let bound = || (0..args.len()).filter(|&position| !args[position].is_var());
         for position in bound() {
@@ -150,7 +150,7 @@ impl Table {
     }
 
     /// Looks inside the compound and the long arguments: at all that is ground, at each part, and at the parts together.
-    fn consider_parts(&mut self, args: &[Cell], heap: &Heap, best: &mut (Access, usize)) {
+    fn consider_parts(&mut self, args: &[Cell], heap: &Heap, best: &mut (IndexChoice, usize)) {
         let is_bound = |column: &Column| column.is_bound(args, heap);
         let wholes: SmallVec<[_; 8]> = (0..args.len()).map(Column::Whole).filter(is_bound).collect();
         if wholes
@@ -175,7 +175,7 @@ impl Table {
 
     /// Makes the index on `columns` the `best` if it leaves fewer clauses.
     #[inline]
-    fn consider(&mut self, columns: &[Column], args: &[Cell], heap: &Heap, best: &mut (Access, usize)) {
+    fn consider(&mut self, columns: &[Column], args: &[Cell], heap: &Heap, best: &mut (IndexChoice, usize)) {
         let at = match self.indexes.iter().position(|index| index.columns.parts[..] == *columns) {
             Some(at) => at,
             None if !matches!(columns, [Column::Top(_)]) && self.indexes.len() >= MAX_INDEXES => return,
@@ -203,7 +203,7 @@ impl Table {
     #[inline]
     pub fn find(
         &self,
-        access: Access,
+        access: IndexChoice,
         args: &[Cell],
         heap: &Heap,
         generation: u64,

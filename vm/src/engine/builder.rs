@@ -11,7 +11,7 @@ use crate::diagnostic::Diagnostic;
 use crate::load::{Loader, Reporter};
 use crate::machine::{Machine, Registry};
 use crate::options::{Mode, Options};
-use crate::streams::{Output, Sink, Source, Streams};
+use crate::streams::{HostInput, Output, Sink, Streams};
 use crate::{builtins, foreign, load, unfold};
 
 /// Collects the settings of an [`Engine`].
@@ -33,7 +33,7 @@ use crate::{builtins, foreign, load, unfold};
 pub struct Builder {
     options: Options,
     timeout: Option<Duration>,
-    input: Option<Source>,
+    input: Option<HostInput>,
     output: Option<Sink>,
     error_output: Option<Sink>,
     is_line_buffered: Option<bool>,

@@ -13,8 +13,8 @@ use crate::load::{Loader, begin_check, end_check};
 use crate::report::{FileCheck, Finding, Place, SchemeCheck};
 use crate::streams::Streams;
 use crate::term::{Term, View};
-use crate::unfold::check::inputs::{MAX_ARITY, Mode};
-use crate::unfold::check::{Source, resume_schemes, scheme_sources, suspend_schemes};
+use crate::unfold::check::inputs::{CallPattern, MAX_ARITY};
+use crate::unfold::check::{SchemeUse, resume_schemes, scheme_sources, suspend_schemes};
 
 const LEVELS: u32 = 6;
 const TRIAL_TIME: Duration = Duration::from_secs(2);
@@ -82,7 +82,7 @@ impl Engine {
         self.machine.interrupts.cancelled.load(Ordering::Relaxed)
     }
 
-    fn check_source(&mut self, source: &Source, checks: &mut Vec<SchemeCheck>) {
+    fn check_source(&mut self, source: &SchemeUse, checks: &mut Vec<SchemeCheck>) {
         let mut add = |rule, finding| {
             let (predicate, place) = (source.predicate.clone(), source.place.clone().map(Place::new));
             checks.push(SchemeCheck { predicate, place, rule, finding });
@@ -97,7 +97,7 @@ impl Engine {
         }
     }
 
-    fn count_rules(&mut self, source: &Source) -> Option<usize> {
+    fn count_rules(&mut self, source: &SchemeUse) -> Option<usize> {
         let mut answers = Answers::new(self, |m| {
             let term = m.heap.load(&source.term).map_err(|error| Error::raised(m, *error))?;
             let count = m.heap.var();
@@ -186,9 +186,9 @@ impl Trials<'_> {
     }
 
     /// The mode with the fewest inputs that gives a ground answer, or else any answer.
-    fn find_mode(&mut self, arity: usize, constants: &[i64]) -> Option<Mode> {
+    fn find_mode(&mut self, arity: usize, constants: &[i64]) -> Option<CallPattern> {
         let mut second_best = None;
-        for mode in Mode::all(arity) {
+        for mode in CallPattern::all(arity) {
             let answered = mode.samples(constants).iter().find_map(|input| {
                 self.ask(&format!("'$check_mode'({}, {}, R)", mode.arguments(input), input.depth()))
             });
@@ -203,7 +203,12 @@ impl Trials<'_> {
     }
 
     /// On how many calls the level gave the right answers, or else the smallest counter-example.
-    fn check_level(&mut self, level: u32, mode: &Mode, constants: &[i64]) -> Result<usize, Box<Finding>> {
+    fn check_level(
+        &mut self,
+        level: u32,
+        mode: &CallPattern,
+        constants: &[i64],
+    ) -> Result<usize, Box<Finding>> {
         let mut inputs = mode.general(level, constants);
         for (level, steps) in [(level, 1)].into_iter().chain(level.checked_sub(1).map(|below| (below, 2))) {
             inputs.extend(mode.edges(|input| {

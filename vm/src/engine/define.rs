@@ -1,7 +1,7 @@
 //! How a host adds predicates written in Rust.
 
 use super::{Engine, Error};
-use crate::foreign::{Body, Inputs, Outputs, PredicateError, Reply, define_foreign};
+use crate::foreign::{HostBody, Inputs, Outputs, PredicateError, Reply, define_foreign};
 
 impl Engine {
     /// Defines a predicate in `user` that succeeds at most once.
@@ -31,7 +31,7 @@ impl Engine {
         name: &str,
         mut body: impl FnMut(I) -> Result<Option<O>, PredicateError> + Send + 'static,
     ) -> Result<(), Error> {
-        let body: Body = Box::new(move |terms| Ok(Reply::Once(body(I::read(terms)?)?.map(O::into_row))));
+        let body: HostBody = Box::new(move |terms| Ok(Reply::Once(body(I::read(terms)?)?.map(O::into_row))));
         self.define_erased(name, I::COUNT, O::COUNT, body)
     }
 
@@ -56,14 +56,20 @@ impl Engine {
     where
         A: IntoIterator<Item = Result<O, PredicateError>, IntoIter: Send + 'static>,
     {
-        let body: Body = Box::new(move |terms| {
+        let body: HostBody = Box::new(move |terms| {
             let rows = body(I::read(terms)?)?.into_iter().map(|item| item.map(O::into_row));
             Ok(Reply::Many(Box::new(rows)))
         });
         self.define_erased(name, I::COUNT, O::COUNT, body)
     }
 
-    fn define_erased(&mut self, name: &str, inputs: usize, outputs: usize, body: Body) -> Result<(), Error> {
+    fn define_erased(
+        &mut self,
+        name: &str,
+        inputs: usize,
+        outputs: usize,
+        body: HostBody,
+    ) -> Result<(), Error> {
         let m = &mut *self.machine;
         // A leaked query may still be running the predicate that this replaces.
         m.reset();

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::{Answers, Engine, Error, query};
 use crate::diagnostic::{Diagnostic, Location, Severity};
 use crate::machine::Machine;
-use crate::term::{self, Scope, Term, ToTerm, copy_in};
+use crate::term::{self, NamedVariables, Term, ToTerm, copy_in};
 
 /// A query with `N` parameters. [`Engine::prepare`] makes one, and [`Engine::execute`] runs it.
 ///
@@ -51,7 +51,7 @@ impl Engine {
         let values = values.map(ToTerm::to_term);
         Answers::with_names(self, |m| {
             let mut build = || {
-                let (mut own, mut theirs) = (Scope::new(), Scope::new());
+                let (mut own, mut theirs) = (NamedVariables::new(), NamedVariables::new());
                 for (name, value) in query.parameters.iter().zip(&values) {
                     own.insert(name, copy_in(m, value, &mut theirs)?);
                 }

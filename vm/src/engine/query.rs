@@ -16,7 +16,7 @@ use crate::machine::{Machine, Outcome};
 use crate::term;
 
 /// A goal on the heap, and its named variables.
-type Goal = (Cell, Vec<(String, Cell)>);
+type Posed = (Cell, Vec<(String, Cell)>);
 
 /// The answers to a query, each found when it is asked for. [`Engine::query`] makes one.
 ///
@@ -33,13 +33,13 @@ type Goal = (Cell, Vec<(String, Cell)>);
 #[must_use = "a query runs only when its answers are asked for"]
 pub struct Answers<'e> {
     engine: &'e mut Engine,
-    state: State,
+    state: Stage,
     /// Of the machine's roots, which hold the variables.
     names: Arc<[String]>,
     time_left: Option<Duration>,
 }
 
-enum State {
+enum Stage {
     Ready(Cell),
     Refused(Error),
     /// An answer has left alternatives.
@@ -62,7 +62,7 @@ impl Engine {
 impl<'e> Answers<'e> {
     pub(super) fn new(
         engine: &'e mut Engine,
-        goal: impl FnOnce(&mut Machine) -> Result<Goal, Error>,
+        goal: impl FnOnce(&mut Machine) -> Result<Posed, Error>,
     ) -> Answers<'e> {
         Answers::with_names(engine, |m| {
             let (goal, variables) = goal(m)?;
@@ -79,8 +79,8 @@ impl<'e> Answers<'e> {
         let (started, m) = (Instant::now(), engine.begin());
         m.stores.get_mut::<Loader>().take_diagnostics();
         let (state, names) = match goal(m) {
-            Ok((goal, names)) => (State::Ready(goal), names),
-            Err(error) => (State::Refused(error), Arc::default()),
+            Ok((goal, names)) => (Stage::Ready(goal), names),
+            Err(error) => (Stage::Refused(error), Arc::default()),
         };
         let time_left = engine.timeout.map(|limit| limit.saturating_sub(started.elapsed()));
         Answers { time_left, engine, state, names }
@@ -91,14 +91,14 @@ impl<'e> Answers<'e> {
         let (m, started) = (&mut *self.engine.machine, Instant::now());
         m.interrupts.deadline = self.time_left.and_then(|left| started.checked_add(left));
         let is_cancelled = m.interrupts.cancelled.load(Ordering::Relaxed);
-        let outcome = match std::mem::replace(&mut self.state, State::Finished) {
+        let outcome = match std::mem::replace(&mut self.state, Stage::Finished) {
             // Answers that come quickly would never reach a poll.
-            State::Ready(_) | State::Open if is_cancelled => return Err(Error::Cancelled),
-            State::Open if self.time_left == Some(Duration::ZERO) => return Err(Error::Timeout),
-            State::Ready(goal) => m.first_answer(goal),
-            State::Open => m.next_answer(),
-            State::Refused(error) => return Err(error),
-            State::Finished => return Ok(false),
+            Stage::Ready(_) | Stage::Open if is_cancelled => return Err(Error::Cancelled),
+            Stage::Open if self.time_left == Some(Duration::ZERO) => return Err(Error::Timeout),
+            Stage::Ready(goal) => m.first_answer(goal),
+            Stage::Open => m.next_answer(),
+            Stage::Refused(error) => return Err(error),
+            Stage::Finished => return Ok(false),
         };
         self.time_left = self.time_left.map(|left| left.saturating_sub(started.elapsed()));
         match (outcome, m.streams.flush()) {
@@ -107,7 +107,7 @@ impl<'e> Answers<'e> {
             (Outcome::Stopped(stop), _) => Err(Error::stopped(stop)),
             (Outcome::NoMore, _) => Ok(false),
             (Outcome::Answer { is_last }, _) => {
-                self.state = if is_last { State::Finished } else { State::Open };
+                self.state = if is_last { Stage::Finished } else { Stage::Open };
                 Ok(true)
             }
         }
@@ -122,9 +122,9 @@ impl<'e> Answers<'e> {
         let variables: Vec<_> = m.roots.iter().copied().zip(self.names.iter().map(String::as_str)).collect();
         let shown = variables.iter().filter(|(_, name)| crate::term::is_shown_name(name));
         match term::export(m, &shown.map(|&(cell, _)| cell).collect::<Vec<_>>(), &variables) {
-            Ok(values) => Ok(Answer::new(self.names.clone(), values, matches!(self.state, State::Finished))),
+            Ok(values) => Ok(Answer::new(self.names.clone(), values, matches!(self.state, Stage::Finished))),
             Err(error) => {
-                self.state = State::Finished;
+                self.state = Stage::Finished;
                 Err(Error::raised(m, *error))
             }
         }
@@ -144,11 +144,11 @@ impl Answers<'_> {
         let (m, started) = (&mut *self.engine.machine, Instant::now());
         m.interrupts.deadline = self.time_left.and_then(|left| started.checked_add(left));
         let variables: Vec<_> = m.roots.iter().copied().zip(self.names.iter().map(String::as_str)).collect();
-        let is_last = matches!(self.state, State::Finished);
+        let is_last = matches!(self.state, Stage::Finished);
         let shown = m.with_scratch(|m| shown::show(m, &variables, layout, is_last));
         self.time_left = self.time_left.map(|left| left.saturating_sub(started.elapsed()));
         shown.map_err(|error| {
-            self.state = State::Finished;
+            self.state = Stage::Finished;
             Error::raised(m, *error)
         })
     }
@@ -180,7 +180,7 @@ impl fmt::Debug for Answers<'_> {
 }
 
 /// Reads `text`, which must hold exactly one term.
-pub(super) fn read(m: &mut Machine, text: &str, options: ReadOptions) -> Result<Goal, Error> {
+pub(super) fn read(m: &mut Machine, text: &str, options: ReadOptions) -> Result<Posed, Error> {
     let refuse = |offset, fault: &dyn fmt::Display| {
         Error::Syntax(Diagnostic {
             severity: Severity::Error,

@@ -15,7 +15,7 @@ use rrvm_runtime::{Cell, Error, Functor, Heap, Result, atom};
 use self::exception::guarded;
 use crate::database::Kind;
 use crate::machine::{Machine, Next, Registry, Store};
-use crate::term::{Scope, Term, copy_in, export_with_variables};
+use crate::term::{NamedVariables, Term, copy_in, export_with_variables};
 
 pub use exception::{Exception, PredicateError};
 pub use signature::{Inputs, Outputs};
@@ -23,7 +23,7 @@ pub use signature::{Inputs, Outputs};
 /// The outputs of one answer.
 pub type Row = Vec<Term>;
 type Rows = Box<dyn Iterator<Item = std::result::Result<Row, PredicateError>> + Send>;
-pub type Body = Box<dyn FnMut(&[Term]) -> std::result::Result<Reply, PredicateError> + Send>;
+pub type HostBody = Box<dyn FnMut(&[Term]) -> std::result::Result<Reply, PredicateError> + Send>;
 
 pub enum Reply {
     Once(Option<Row>),
@@ -32,7 +32,7 @@ pub enum Reply {
 
 /// The number of inputs and the body of each predicate of [`Kind::Foreign`].
 #[derive(Default)]
-struct Foreign(HashMap<PredicateId, (usize, Body)>);
+struct Foreign(HashMap<PredicateId, (usize, HostBody)>);
 
 impl Store for Foreign {
     /// All of it is the host's.
@@ -52,14 +52,14 @@ pub fn declare(registry: &mut Registry) {
 }
 
 /// A call in progress. Its cells are kept apart, where the collector finds them.
-struct Call {
+struct HostCall {
     functor: Functor,
     /// Those that the inputs' variables go by in the host.
     names: Vec<String>,
     rows: Option<Rows>,
 }
 
-impl Drop for Call {
+impl Drop for HostCall {
     fn drop(&mut self) {
         if let Some(rows) = self.rows.take() {
             // A cut has no way to raise an error, and the panic hook has told of it.
@@ -71,7 +71,7 @@ impl Drop for Call {
     }
 }
 
-pub fn define_foreign(m: &mut Machine, functor: Functor, inputs: usize, body: Body) -> Result<()> {
+pub fn define_foreign(m: &mut Machine, functor: Functor, inputs: usize, body: HostBody) -> Result<()> {
     if let Some(old) = m.db.defined(atom::USER, functor) {
         m.abolish(old);
     }
@@ -91,7 +91,7 @@ fn call_foreign(m: &mut Machine, id: PredicateId) -> Result<Next> {
     let (names, variables): (_, Vec<Cell>) = variables.into_iter().unzip();
     let variables = m.heap.list(&variables)?;
     let outputs = m.state.heap.compound(atom::EMPTY, &m.state.x[count..functor.arity()]);
-    let mut call = Call { functor, names, rows: None };
+    let mut call = HostCall { functor, names, rows: None };
     let (_, body) = m.stores.get_mut::<Foreign>().0.get_mut(&id).expect("a foreign predicate has a body");
     match guarded(|| body(&inputs)) {
         Ok(Reply::Once(None)) => Ok(Next::Fail),
@@ -104,7 +104,7 @@ fn call_foreign(m: &mut Machine, id: PredicateId) -> Result<Next> {
     }
 }
 
-fn next_row(m: &mut Machine, mut call: Call, cells @ [_, variables]: [Cell; 2]) -> Result<Next> {
+fn next_row(m: &mut Machine, mut call: HostCall, cells @ [_, variables]: [Cell; 2]) -> Result<Next> {
     let rows = call.rows.as_mut().expect("only a call with an iterator has further answers");
     match guarded(|| Ok(rows.next().transpose()?.map(|row| (row, rows.size_hint().1 == Some(0))))) {
         Ok(None) => Ok(Next::Fail),
@@ -136,7 +136,7 @@ fn give_row(
     Ok(Next::Proceed)
 }
 
-fn throw_foreign(m: &mut Machine, call: &Call, exception: &Exception, variables: Cell) -> Result<Next> {
+fn throw_foreign(m: &mut Machine, call: &HostCall, exception: &Exception, variables: Cell) -> Result<Next> {
     let mut ball = copy_in(m, &exception.term, &mut scope_of(&m.heap, &call.names, variables))?;
     if exception.is_formal {
         let parts = [m.heap.indicator(call.functor), m.heap.var()];
@@ -146,7 +146,7 @@ fn throw_foreign(m: &mut Machine, call: &Call, exception: &Exception, variables:
     Error::Ball(ball).into()
 }
 
-fn scope_of<'n>(heap: &Heap, names: &'n [String], variables: Cell) -> Scope<'n> {
+fn scope_of<'n>(heap: &Heap, names: &'n [String], variables: Cell) -> NamedVariables<'n> {
     names.iter().map(String::as_str).zip(heap.iter_list(variables)).collect()
 }
 

@@ -20,7 +20,7 @@ use crate::diagnostic::{Diagnostic, Location, Severity};
 use crate::machine::Machine;
 
 /// A term of a source, and what became of it.
-pub(super) struct Rule {
+pub(super) struct CheckedRule {
     file: Atom,
     text: Rc<str>,
     mark: Bookmark,
@@ -30,7 +30,7 @@ pub(super) struct Rule {
     bodies: Vec<(Atom, Record)>,
 }
 
-impl Rule {
+impl CheckedRule {
     /// A non-terminal or a closure is written with fewer arguments than it is called with.
     fn offset_of(&self, callee: Functor) -> usize {
         let fitting =
@@ -60,7 +60,8 @@ pub(super) fn note_rule(m: &mut Machine, parsed: &Parsed) {
     });
     let bodies = directive.and_then(|[goal]| Some((module, m.heap.record(goal).ok()?))).into_iter().collect();
     let input = &loading(m).input;
-    let rule = Rule { file: input.name, text: input.text.chars.clone(), mark: input.mark, places, bodies };
+    let rule =
+        CheckedRule { file: input.name, text: input.text.chars.clone(), mark: input.mark, places, bodies };
     if let Some(rules) = &mut m.stores.get_mut::<Loader>().checked {
         rules.pop_if(|fact| fact.bodies.is_empty());
         rules.push(rule);
@@ -97,7 +98,7 @@ pub fn end_check(m: &mut Machine) -> Result<usize> {
     let is_asserted =
         |(module, functor)| [module, atom::USER].iter().any(|&it| asserted.contains(&(it, functor)));
     unknown.retain(|&(.., name)| !is_asserted(name));
-    for &(Rule { file, text, mark, .. }, offset, (module, functor)) in &unknown {
+    for &(CheckedRule { file, text, mark, .. }, offset, (module, functor)) in &unknown {
         let line = mark.line as usize + text[mark.offset..offset].matches('\n').count();
         let location = Some(Location::on_line(m.atoms.name(*file), text, offset, line));
         let indicator = m.indicator(module, functor);
@@ -164,7 +165,7 @@ fn created_by(m: &Machine, caller: Functor, argument: Cell, module: Atom) -> Opt
     }
 }
 
-impl Mark for Rule {
+impl Mark for CheckedRule {
     fn mark_atoms(&self, marks: &mut Marks) {
         marks.keep(&(self.file, &self.bodies[..]));
         marks.keep_all(self.places.iter().map(|(_, functor)| functor));

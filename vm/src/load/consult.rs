@@ -15,7 +15,7 @@ use super::messages::describe_ball;
 use super::modules::{begin_module, end_module, share_operator, then_import};
 use super::read::read_clause;
 use super::unfolding::check_unfold_directives;
-use super::{Input, Loader, Outside, Request, Source, location, report_here, warn_of_no_effect};
+use super::{Import, Loader, Outside, Source, SourceText, location, report_here, warn_of_no_effect};
 use crate::database::{LibraryFile, qualify, strip_module};
 use crate::diagnostic::Severity;
 use crate::machine::{Machine, Next, Step};
@@ -30,15 +30,20 @@ pub(super) struct Pause {
 }
 
 /// `text` is a string. Loading a text under the same name again replaces it.
-pub fn consult_text(m: &mut Machine, name: Atom, text: Cell, request: Request) -> Result<Next> {
+pub fn consult_text(m: &mut Machine, name: Atom, text: Cell, request: Import) -> Result<Next> {
     let View::Str(text) = m.heap.view(text) else { return m.wrong_type(Type::Text, text) };
-    let input = Input::new(name, None, Text::from_host(text));
+    let input = SourceText::new(name, None, Text::from_host(text));
     then_import(m, name, request)?;
     begin_load(m, input, request.module, &[])
 }
 
 /// `included` names the files that an earlier load of this source included.
-pub(super) fn begin_load(m: &mut Machine, input: Input, module: Atom, included: &[Atom]) -> Result<Next> {
+pub(super) fn begin_load(
+    m: &mut Machine,
+    input: SourceText,
+    module: Atom,
+    included: &[Atom],
+) -> Result<Next> {
     if m.stores.get::<Loader>().depth() == MAX_DEPTH {
         return Error::Resource(Resource::LoadDepth).into();
     }
@@ -68,7 +73,7 @@ fn unload(m: &mut Machine, file: Atom, included: &[Atom]) {
 /// are, so that the call which needed the file can go on.
 pub fn load_library(m: &mut Machine, file: LibraryFile) -> Result<()> {
     let (name, text) = m.db.open_library(file);
-    let input = Input::new(m.atom(&format!("library({name})")), None, Text::from_host(text));
+    let input = SourceText::new(m.atom(&format!("library({name})")), None, Text::from_host(text));
     let source = Source { is_library: true, ..Source::new(input, atom::SYSTEM, m.newest()) };
     m.stores.get_mut::<Loader>().sources.push(source);
     // A program's operators and flags must not change how the library reads.
@@ -254,7 +259,7 @@ pub fn release_main(m: &mut Machine, is_wanted: bool) -> Result<Next> {
         return Ok(Next::Proceed);
     }
     // It runs at the end of an empty text, so that its faults are reported at its directive.
-    let input = Input::new(m.atom("$main"), None, Text::from_host(""));
+    let input = SourceText::new(m.atom("$main"), None, Text::from_host(""));
     begin_load(m, input, atom::USER, &[])
 }
 

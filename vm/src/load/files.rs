@@ -11,7 +11,7 @@ use rrvm_runtime::{Atom, Cell, Error, Result, View, atom};
 use super::consult::{begin_load, loading};
 use super::decode::Text;
 use super::modules::{import_from, then_import};
-use super::{Input, Loader, Request, report};
+use super::{Import, Loader, SourceText, report};
 use crate::diagnostic::{Diagnostic, Location, Severity};
 use crate::machine::{Machine, Next};
 use crate::streams::read_at_most;
@@ -119,7 +119,7 @@ pub enum Reload {
 }
 
 /// Loads a file or names a library, and then imports from it.
-pub fn load_file(m: &mut Machine, name: Cell, request: Request, reload: Reload) -> Result<Next> {
+pub fn load_file(m: &mut Machine, name: Cell, request: Import, reload: Reload) -> Result<Next> {
     let library = m.atom("library");
     if let Some([inner]) = m.heap.unpack(name, library) {
         if !super::libraries::is_built_in(&path_text(m, inner)?) {
@@ -154,7 +154,7 @@ fn consult(m: &mut Machine, name: Atom, path: PathBuf, context: Atom) -> Result<
     begin_load(m, input, context, &included)
 }
 
-pub(super) fn open_included(m: &mut Machine, name: Cell) -> Result<Option<Input>> {
+pub(super) fn open_included(m: &mut Machine, name: Cell) -> Result<Option<SourceText>> {
     let path = find_source(m, name)?;
     let (name, owner) = (m.atom(&path.to_string_lossy()), loading(m).name);
     if let Some(file) = m.stores.get_mut::<Loader>().files.iter_mut().find(|file| file.own.name == owner) {
@@ -173,7 +173,7 @@ pub fn make(m: &mut Machine) -> Result<Next> {
 }
 
 /// `None` after reporting that the file is not text.
-fn open_source(m: &mut Machine, name: Atom, path: PathBuf) -> Result<Option<Input>> {
+fn open_source(m: &mut Machine, name: Atom, path: PathBuf) -> Result<Option<SourceText>> {
     let room = m.heap.room();
     let read = match std::fs::File::open(&path) {
         Ok(file) => read_at_most(&file, room, &m.interrupts)?,
@@ -189,7 +189,7 @@ fn open_source(m: &mut Machine, name: Atom, path: PathBuf) -> Result<Option<Inpu
         Err(error) => return Error::System(format!("{}: {error}", path.display())).into(),
     };
     match Text::from_file(bytes) {
-        Ok(text) => Ok(Some(Input::new(name, Some(path), text))),
+        Ok(text) => Ok(Some(SourceText::new(name, Some(path), text))),
         Err(reason) => {
             let location = Some(Location::new(m.atoms.name(name), "", 0));
             report(m, Diagnostic { severity: Severity::Error, message: reason.into(), location });
@@ -204,7 +204,7 @@ fn reload_if_changed(m: &mut Machine) -> Result<Next> {
         return Ok(Next::Proceed);
     }
     let (name, path, context) = (own.name, own.path.clone(), *context);
-    then_import(m, name, Request::everything(context))?;
+    then_import(m, name, Import::everything(context))?;
     consult(m, name, path, context)
 }
 

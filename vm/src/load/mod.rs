@@ -33,13 +33,13 @@ use rrvm_runtime::syntax::{Ops, ReadOptions};
 use rrvm_runtime::term::{Mark, Marks};
 use rrvm_runtime::{Atom, Cell, Functor, Record, Result, atom};
 
-use self::calls::Rule;
+use self::calls::CheckedRule;
 use self::conditions::Condition;
 use self::consult::load_library;
 use self::decode::Text;
 use self::files::File;
 use self::suggest::describe_unknown;
-use self::units::Unit;
+use self::units::TestUnit;
 use crate::database::{Clause, Kind, Origin};
 use crate::diagnostic::{Diagnostic, Location, Severity};
 use crate::machine::{ChoicePoint, Machine, Next, Registry, Store, Unknown};
@@ -51,7 +51,7 @@ pub use files::{Reload, load_file, make};
 pub use grammar::{translate_body, translate_rule};
 pub use hooks::shapes_messages;
 pub use messages::describe_ball;
-pub use modules::{Request, export};
+pub use modules::{Import, export};
 pub use read::describe_singletons;
 pub use units::{begin_tests, end_tests};
 
@@ -69,7 +69,7 @@ pub struct Bookmark {
 }
 
 /// A text that is being read.
-struct Input {
+struct SourceText {
     name: Atom,
     /// `None` for a text from the host or the library.
     path: Option<PathBuf>,
@@ -79,11 +79,11 @@ struct Input {
     mark: Bookmark,
 }
 
-impl Input {
-    fn new(name: Atom, path: Option<PathBuf>, text: Text) -> Input {
+impl SourceText {
+    fn new(name: Atom, path: Option<PathBuf>, text: Text) -> SourceText {
         let chars = &text.chars;
         let position = if chars.starts_with("#!") { chars.find('\n').unwrap_or(chars.len()) } else { 0 };
-        Input { name, path, text, position, mark: Bookmark { offset: 0, line: 1 } }
+        SourceText { name, path, text, position, mark: Bookmark { offset: 0, line: 1 } }
     }
 
     /// The line of an offset at or after the mark.
@@ -114,21 +114,21 @@ impl Input {
 
 /// The warnings that `style_check/1` can turn off.
 #[derive(Clone, Copy)]
-pub struct Style {
+pub struct StyleChecks {
     pub singleton: bool,
     pub discontiguous: bool,
 }
 
-impl Default for Style {
-    fn default() -> Style {
-        Style { singleton: true, discontiguous: true }
+impl Default for StyleChecks {
+    fn default() -> StyleChecks {
+        StyleChecks { singleton: true, discontiguous: true }
     }
 }
 
 /// What a source may change for itself alone, as it was before.
 struct Outside {
     read: ReadOptions,
-    style: Style,
+    style: StyleChecks,
     /// Only a module keeps its operators to itself.
     ops: Option<Ops>,
 }
@@ -138,9 +138,9 @@ struct Source {
     name: Atom,
     /// The newest choice point when it began.
     began: ChoicePoint,
-    input: Input,
+    input: SourceText,
     /// The inputs that wait for the end of an included file, outermost first.
-    including: Vec<Input>,
+    including: Vec<SourceText>,
     module: Atom,
     is_library: bool,
     /// `None` once the source has been read to its end.
@@ -162,7 +162,7 @@ struct Source {
     /// For each predicate of `=>` rules, the clause behind them that raises the error if none matches.
     fallbacks: HashMap<PredicateId, Rc<Clause>>,
     /// The unit of tests that has begun and not ended.
-    unit: Option<Unit>,
+    unit: Option<TestUnit>,
     /// Where the module is declared.
     header: Option<Location>,
     /// The operators that a module has declared for `user`.
@@ -173,7 +173,7 @@ struct Source {
 }
 
 impl Source {
-    fn new(input: Input, module: Atom, began: ChoicePoint) -> Source {
+    fn new(input: SourceText, module: Atom, began: ChoicePoint) -> Source {
         Source {
             name: input.name,
             began,
@@ -213,8 +213,8 @@ pub struct Loader {
     /// Whether that goal waits for [`release_main`] instead.
     holds_main: bool,
     /// The rules read so far, while a program is loaded only to be checked.
-    checked: Option<Vec<Rule>>,
-    style: Style,
+    checked: Option<Vec<CheckedRule>>,
+    style: StyleChecks,
     /// The name of a file that the host has asked for, which may be loaded once without file access.
     granted: Option<Cell>,
     /// Those that the host has not taken yet.
@@ -295,7 +295,7 @@ impl Loader {
         self.holds_main = true;
     }
 
-    pub fn style_mut(&mut self) -> &mut Style {
+    pub fn style_mut(&mut self) -> &mut StyleChecks {
         &mut self.style
     }
 

@@ -15,16 +15,16 @@ use crate::machine::{Machine, Next};
 
 /// What a module wants from a file.
 #[derive(Clone, Copy)]
-pub struct Request {
+pub struct Import {
     pub module: Atom,
     /// A list of predicates and operators, or `except(List)`. `true` stands for all.
     pub imports: Cell,
     pub is_reexport: bool,
 }
 
-impl Request {
-    pub fn everything(module: Atom) -> Request {
-        Request { module, imports: Cell::TRUE, is_reexport: false }
+impl Import {
+    pub fn everything(module: Atom) -> Import {
+        Import { module, imports: Cell::TRUE, is_reexport: false }
     }
 }
 
@@ -106,21 +106,21 @@ fn declare_operator(m: &mut Machine, operator: &Record) -> Result<()> {
 }
 
 /// Once whatever runs next has loaded `file`, imports from its module, if it has one.
-pub(super) fn then_import(m: &mut Machine, file: Atom, request: Request) -> Result<()> {
+pub(super) fn then_import(m: &mut Machine, file: Atom, request: Import) -> Result<()> {
     let import = |m: &mut Machine| {
         let [file, module, imports, is_reexport] = m.args();
-        let request = Request { module: module.to_atom(), imports, is_reexport: is_reexport.index() == 1 };
+        let request = Import { module: module.to_atom(), imports, is_reexport: is_reexport.index() == 1 };
         let from = m.db.modules.interfaces.iter().find(|(_, it)| it.file == Some(file.to_atom()));
         if let Some((&from, _)) = from {
             import_from(m, from, request)?;
         }
         Ok(Next::Proceed)
     };
-    let Request { module, imports, is_reexport } = request;
+    let Import { module, imports, is_reexport } = request;
     m.then(import, [file.cell(), module.cell(), imports, Cell::count(is_reexport.into())])
 }
 
-pub(super) fn import_from(m: &mut Machine, from: Atom, request: Request) -> Result<()> {
+pub(super) fn import_from(m: &mut Machine, from: Atom, request: Import) -> Result<()> {
     let Interface { exports, mut operators, .. } = interface(&m.db, from);
     let except = m.atom("except");
     let (is_all_but, listed) = match m.heap.unpack(request.imports, except) {

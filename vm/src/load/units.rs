@@ -13,7 +13,7 @@ use crate::database::{End, Kind};
 use crate::machine::Machine;
 
 #[derive(Clone, Copy)]
-pub(super) struct Unit {
+pub(super) struct TestUnit {
     name: Atom,
     /// The module to go back to.
     outer: Atom,
@@ -30,7 +30,7 @@ pub fn begin_tests(m: &mut Machine, unit: Cell, options: Cell) -> Result<()> {
     let module = if outer == atom::USER { m.atom(&format!("plunit_{}", m.atoms.name(name))) } else { outer };
     add_fact(m, "$unit", &[unit, module.cell(), options])?;
     let source = loading(m);
-    (source.unit, source.module) = (Some(Unit { name, outer }), module);
+    (source.unit, source.module) = (Some(TestUnit { name, outer }), module);
     Ok(())
 }
 
@@ -73,7 +73,7 @@ fn add_fact(m: &mut Machine, name: &str, arguments: &[Cell]) -> Result<()> {
     Ok(())
 }
 
-impl Mark for Unit {
+impl Mark for TestUnit {
     fn mark_atoms(&self, marks: &mut Marks) {
         marks.keep(&(self.name, self.outer));
     }

@@ -8,7 +8,7 @@ use rrvm_runtime::Atoms;
 use super::Machine;
 use super::interpreter::live_slots;
 
-pub(super) struct Pacing {
+pub(super) struct AtomPacing {
     /// The bytes of atoms at which they are next collected.
     next: usize,
     is_paused: bool,
@@ -16,11 +16,11 @@ pub(super) struct Pacing {
 
 const MIN_ALLOWANCE: usize = 1 << 20;
 
-impl Pacing {
+impl AtomPacing {
     /// The atoms so far are those that Rust code may keep without marking them.
-    pub fn new(atoms: &mut Atoms) -> Pacing {
+    pub fn new(atoms: &mut Atoms) -> AtomPacing {
         atoms.make_permanent();
-        Pacing { next: atoms.bytes() + MIN_ALLOWANCE, is_paused: false }
+        AtomPacing { next: atoms.bytes() + MIN_ALLOWANCE, is_paused: false }
     }
 
     /// Makes the next poll collect.

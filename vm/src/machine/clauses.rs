@@ -9,7 +9,7 @@ use rrvm_runtime::machine::choice;
 use rrvm_runtime::{Cell, Result};
 
 use super::{ChoicePoint, Label, Machine, Next};
-use crate::database::{Access, Clause, Form};
+use crate::database::{Clause, ClauseCode, IndexChoice};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Purpose {
@@ -26,7 +26,7 @@ struct Cursor {
     predicate: PredicateId,
     generation: u64,
     purpose: Purpose,
-    access: Access,
+    access: IndexChoice,
     rank: i64,
 }
 
@@ -102,7 +102,7 @@ impl Machine {
         if clause.is_fact() {
             return Ok(self.unify_head(clause)?.is_some().into());
         }
-        if let Form::Compiled(code) = &*self.form_of(predicate, clause)? {
+        if let ClauseCode::Compiled(code) = &*self.form_of(predicate, clause)? {
             self.x[code.functor.arity()] = level.cell();
             return Ok(self.enter_code(code));
         }

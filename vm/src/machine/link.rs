@@ -11,7 +11,7 @@ use rrvm_runtime::machine::CodePtr;
 use rrvm_runtime::{Atom, Cell, Error, Functor, Result, atom};
 
 use super::{Machine, Next, Purpose, Unknown};
-use crate::database::{Clause, Compiled, Form, Kind};
+use crate::database::{Clause, ClauseCode, Compiled, Kind};
 
 impl Linker for Machine {
     fn inline(&self, module: Atom, functor: Functor) -> Option<Inline> {
@@ -159,10 +159,14 @@ impl Machine {
 
     /// The code of one rule of a predicate that runs from its table.
     pub fn code_of_clause(&mut self, id: PredicateId, clause: &Clause) -> Result<Option<Rc<Code>>> {
-        Ok(if let Form::Compiled(code) = &*self.form_of(id, clause)? { Some(code.clone()) } else { None })
+        Ok(if let ClauseCode::Compiled(code) = &*self.form_of(id, clause)? {
+            Some(code.clone())
+        } else {
+            None
+        })
     }
 
-    pub(super) fn form_of(&mut self, id: PredicateId, clause: &Clause) -> Result<Rc<Form>> {
+    pub(super) fn form_of(&mut self, id: PredicateId, clause: &Clause) -> Result<Rc<ClauseCode>> {
         if let Some(form) = clause.form() {
             return Ok(form);
         }
@@ -170,7 +174,7 @@ impl Machine {
         let code = self.compile(|m| {
             Ok(m.clause_ir(id, clause)?.and_then(|ir| bytecode::compile_clause(functor, &ir, m)))
         })?;
-        let form = Rc::new(code.map_or(Form::Interpreted, Form::Compiled));
+        let form = Rc::new(code.map_or(ClauseCode::Interpreted, ClauseCode::Compiled));
         clause.set_form(Some(form.clone()));
         Ok(form)
     }

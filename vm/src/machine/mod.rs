@@ -81,7 +81,7 @@ pub struct Machine {
     /// At the interrupts, so far.
     looks: u32,
     pacing: Pacing,
-    atom_pacing: atoms::Pacing,
+    atom_pacing: atoms::AtomPacing,
     cleanups: cleanup::Cleanups,
     born: Instant,
     stubs: Box<Stubs>,
@@ -128,7 +128,7 @@ impl Machine {
             has_answer: false,
             born: Instant::now(),
             pacing: Pacing::default(),
-            atom_pacing: atoms::Pacing::new(&mut atoms),
+            atom_pacing: atoms::AtomPacing::new(&mut atoms),
             operands: arithmetic::Operands::default(),
             native: native::NativeTier::new(options.memory_limit),
             atoms,

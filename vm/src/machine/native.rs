@@ -20,7 +20,7 @@ use super::{Machine, Next};
 
 const _: () = assert!(std::mem::offset_of!(Machine, state) == 0);
 
-enum Fault {
+enum Pending {
     Error(Box<Error>, CodePtr),
     Panic(Box<dyn Any + Send>),
 }
@@ -28,7 +28,7 @@ enum Fault {
 pub(super) struct NativeTier {
     /// Made for the first compilation. `None` inside if the host cannot run native code.
     jit: OnceCell<Option<Box<Jit>>>,
-    fault: Option<Fault>,
+    fault: Option<Pending>,
     pub room: NativeRoom,
 }
 
@@ -72,8 +72,8 @@ impl Machine {
     fn raise_fault(&mut self) -> Next {
         match self.native.fault.take().expect("a helper has left its fault") {
             // SAFETY: the instruction has just been running, and no code has been freed since.
-            Fault::Error(error, at) => self.throw_at(error, unsafe { &*(at.0 as *const Instr) }),
-            Fault::Panic(payload) => panic::resume_unwind(payload),
+            Pending::Error(error, at) => self.throw_at(error, unsafe { &*(at.0 as *const Instr) }),
+            Pending::Panic(payload) => panic::resume_unwind(payload),
         }
     }
 
@@ -158,8 +158,8 @@ unsafe extern "C" fn perform(state: *mut State, instr: *const Instr) -> u64 {
     let (m, instr) = unsafe { (&mut *state.cast::<Machine>(), &*instr) };
     m.native.fault = Some(match panic::catch_unwind(AssertUnwindSafe(|| m.perform(instr))) {
         Ok(Ok(reply)) => return reply,
-        Ok(Err(error)) => Fault::Error(error, instr.address()),
-        Err(payload) => Fault::Panic(payload),
+        Ok(Err(error)) => Pending::Error(error, instr.address()),
+        Err(payload) => Pending::Panic(payload),
     });
     reply::FAULT
 }

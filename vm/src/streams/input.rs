@@ -12,7 +12,7 @@ use std::io::{self, BufRead, BufReader, IsTerminal, Seek, SeekFrom, Write};
 use rrvm_runtime::arith::big::Interrupt;
 use rrvm_runtime::{Error, Result};
 
-use super::{Encoding, Position, Source, system_error, waiting};
+use super::{Encoding, HostInput, Position, system_error, waiting};
 
 /// A buffer that a long read has made larger than this gives its memory back.
 const KEPT: usize = 1 << 16;
@@ -32,19 +32,19 @@ impl EofAction {
         &[("error", EofAction::Error), ("eof_code", EofAction::EofCode), ("reset", EofAction::Reset)];
 }
 
-enum Origin {
+enum Supply {
     Stdin {
         /// Whether the standard library is known to hold more, so that there is no need to ask the system.
         has_more: bool,
     },
-    Host(Source),
+    Host(HostInput),
     File(BufReader<File>),
     /// All of it is in the buffer, and stays there.
     Text,
 }
 
 pub struct Input {
-    origin: Origin,
+    origin: Supply,
     buffer: Vec<u8>,
     /// How much of the buffer has been consumed.
     at: usize,
@@ -66,7 +66,7 @@ pub struct Input {
 }
 
 impl Input {
-    fn new(origin: Origin, may_wait: bool) -> Input {
+    fn new(origin: Supply, may_wait: bool) -> Input {
         Input {
             origin,
             buffer: Vec::new(),
@@ -84,21 +84,21 @@ impl Input {
     }
 
     /// Without a source, from the process's standard input.
-    pub fn from_host(source: Option<Source>) -> Input {
-        let origin = source.map_or(Origin::Stdin { has_more: false }, Origin::Host);
+    pub fn from_host(source: Option<HostInput>) -> Input {
+        let origin = source.map_or(Supply::Stdin { has_more: false }, Supply::Host);
         Input { eof_action: EofAction::Reset, ..Input::new(origin, true) }
     }
 
     pub fn from_file(file: File, may_wait: bool) -> Input {
-        Input::new(Origin::File(BufReader::new(file)), may_wait)
+        Input::new(Supply::File(BufReader::new(file)), may_wait)
     }
 
     pub fn from_text(text: &str) -> Input {
-        Input { buffer: text.into(), joins_crlf: false, ..Input::new(Origin::Text, false) }
+        Input { buffer: text.into(), joins_crlf: false, ..Input::new(Supply::Text, false) }
     }
 
     pub(super) fn footprint(&self) -> usize {
-        self.buffer.len() + if let Origin::File(file) = &self.origin { 2 * file.capacity() } else { 0 }
+        self.buffer.len() + if let Supply::File(file) = &self.origin { 2 * file.capacity() } else { 0 }
     }
 
     /// Whether the next byte is not at hand.
@@ -128,7 +128,7 @@ impl Input {
     }
 
     fn drop_consumed(&mut self) {
-        if self.start >= self.buffer.len() / 2 && !matches!(self.origin, Origin::Text) {
+        if self.start >= self.buffer.len() / 2 && !matches!(self.origin, Supply::Text) {
             self.at -= self.start;
             self.buffer.drain(..std::mem::take(&mut self.start));
             self.buffer.shrink_to(KEPT.max(2 * self.buffer.len()));
@@ -137,7 +137,7 @@ impl Input {
 
     /// The host is about to run, and may read standard input itself.
     pub(super) fn let_go(&mut self) {
-        if let Origin::Stdin { has_more } = &mut self.origin {
+        if let Supply::Stdin { has_more } = &mut self.origin {
             *has_more = false;
         }
     }
@@ -152,21 +152,21 @@ impl Input {
         while !self.is_drained {
             let buffer = &mut self.buffer;
             let taken = match &mut self.origin {
-                Origin::Stdin { has_more } => {
+                Supply::Stdin { has_more } => {
                     if !self.prompt.is_empty() && io::stdin().is_terminal() {
                         // Reading can do without it.
                         let _ = io::stderr().write_all(self.prompt.as_bytes());
                     }
                     take_from_stdin(buffer, has_more, interrupt)?
                 }
-                Origin::Host(source) => interrupt.check().map(|()| take(source, buffer, true))?,
-                Origin::File(file) => {
+                Supply::Host(source) => interrupt.check().map(|()| take(source, buffer, true))?,
+                Supply::File(file) => {
                     if self.may_wait {
                         waiting::until_readable(file.get_ref(), interrupt)?;
                     }
                     interrupt.check().map(|()| take(file, buffer, false))?
                 }
-                Origin::Text => Ok(0),
+                Supply::Text => Ok(0),
             };
             match taken {
                 Ok(0) => self.is_drained = true,
@@ -195,7 +195,7 @@ impl Input {
     }
 
     pub(super) fn seek(&mut self, position: Position) -> Result<()> {
-        if let Origin::File(file) = &mut self.origin {
+        if let Supply::File(file) = &mut self.origin {
             file.seek(SeekFrom::Start(position.bytes as u64)).map_err(system_error)?;
             self.buffer.clear();
         }

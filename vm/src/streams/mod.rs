@@ -26,11 +26,11 @@ pub use encoding::Encoding;
 pub use file::Opening;
 pub use input::{EofAction, Feed, Input};
 pub use output::{Buffering, Output};
-pub use stream::{Device, Mode, Position, Stream};
+pub use stream::{Device, OpenMode, Position, Stream};
 pub use waiting::read_at_most;
 
 pub type Sink = Box<dyn Write + Send>;
-pub type Source = Box<dyn BufRead + Send>;
+pub type HostInput = Box<dyn BufRead + Send>;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct StreamId(pub usize);
@@ -85,7 +85,7 @@ impl Streams {
     }
 
     /// Without an `input`, it reads the process's standard input.
-    pub fn standard(input: Option<Source>, output: Output, errors: Sink) -> Streams {
+    pub fn standard(input: Option<HostInput>, output: Output, errors: Sink) -> Streams {
         let devices = [
             Device::Input(Input::from_host(input)),
             Device::Output(output),

@@ -5,7 +5,7 @@ use rrvm_runtime::{Atom, Result};
 use super::{Direction, Encoding, Input, Output, StreamId};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Mode {
+pub enum OpenMode {
     Read,
     Write,
     Append,
@@ -13,9 +13,13 @@ pub enum Mode {
     Update,
 }
 
-impl Mode {
-    pub const NAMES: &[(&str, Mode)] =
-        &[("read", Mode::Read), ("write", Mode::Write), ("append", Mode::Append), ("update", Mode::Update)];
+impl OpenMode {
+    pub const NAMES: &[(&str, OpenMode)] = &[
+        ("read", OpenMode::Read),
+        ("write", OpenMode::Write),
+        ("append", OpenMode::Append),
+        ("update", OpenMode::Update),
+    ];
 }
 
 /// What has been read or written.
@@ -50,7 +54,7 @@ pub enum Device {
 
 pub struct Stream {
     pub device: Device,
-    pub mode: Mode,
+    pub mode: OpenMode,
     pub file_name: Option<Atom>,
     pub is_binary: bool,
     pub has_bom: bool,
@@ -66,7 +70,7 @@ pub struct Stream {
 impl Stream {
     pub fn new(device: Device) -> Stream {
         Stream {
-            mode: if matches!(device, Device::Input(_)) { Mode::Read } else { Mode::Append },
+            mode: if matches!(device, Device::Input(_)) { OpenMode::Read } else { OpenMode::Append },
             device,
             file_name: None,
             is_binary: false,
@@ -79,7 +83,7 @@ impl Stream {
     }
 
     pub fn direction(&self) -> Direction {
-        if self.mode == Mode::Read { Direction::Input } else { Direction::Output }
+        if self.mode == OpenMode::Read { Direction::Input } else { Direction::Output }
     }
 
     pub fn is_capture(&self) -> bool {

@@ -63,10 +63,10 @@ pub trait FromTerm: Sized {
 /// Out of a predicate written in Rust, it is an instantiation error if the term is unbound, a
 /// representation error if it is out of range, and otherwise a type error.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct ConversionError(Fault);
+pub struct ConversionError(Mismatch);
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-enum Fault {
+enum Mismatch {
     Kind(Box<str>, Term),
     Range(&'static str, Term),
     NoVariable(Box<str>),
@@ -75,30 +75,30 @@ enum Fault {
 impl ConversionError {
     /// `found` is not of the type that Prolog would call `kind`, such as `integer`.
     pub fn expected(kind: &str, found: &Term) -> ConversionError {
-        ConversionError(Fault::Kind(kind.into(), found.clone()))
+        ConversionError(Mismatch::Kind(kind.into(), found.clone()))
     }
 
     /// The term, or the part of it, that did not convert. There is none if an answer lacks the variable.
     pub fn found(&self) -> Option<&Term> {
         match &self.0 {
-            Fault::Kind(_, found) | Fault::Range(_, found) => Some(found),
-            Fault::NoVariable(_) => None,
+            Mismatch::Kind(_, found) | Mismatch::Range(_, found) => Some(found),
+            Mismatch::NoVariable(_) => None,
         }
     }
 
     pub(crate) fn no_variable(name: &str) -> ConversionError {
-        ConversionError(Fault::NoVariable(name.into()))
+        ConversionError(Mismatch::NoVariable(name.into()))
     }
 
     /// The first argument of `error/2`.
     pub(crate) fn formal(&self) -> Term {
         match &self.0 {
-            Fault::Kind(_, found) if matches!(found.view(), View::Variable(_)) => {
+            Mismatch::Kind(_, found) if matches!(found.view(), View::Variable(_)) => {
                 Term::atom("instantiation_error")
             }
-            Fault::Kind(kind, found) => Term::compound("type_error", [&Term::atom(kind), found]),
-            Fault::Range(kind, _) => Term::compound("representation_error", [Term::atom(kind)]),
-            Fault::NoVariable(name) => {
+            Mismatch::Kind(kind, found) => Term::compound("type_error", [&Term::atom(kind), found]),
+            Mismatch::Range(kind, _) => Term::compound("representation_error", [Term::atom(kind)]),
+            Mismatch::NoVariable(name) => {
                 Term::compound("existence_error", [Term::atom("variable"), Term::string(name)])
             }
         }
@@ -108,12 +108,12 @@ impl ConversionError {
 impl fmt::Display for ConversionError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match &self.0 {
-            Fault::Kind(kind, found) if matches!(found.view(), View::Variable(_)) => {
+            Mismatch::Kind(kind, found) if matches!(found.view(), View::Variable(_)) => {
                 write!(f, "expected {kind}, found an unbound variable")
             }
-            Fault::Kind(kind, found) => write!(f, "expected {kind}, found {}", found.to_short_text()),
-            Fault::Range(kind, found) => write!(f, "{} is out of range for {kind}", found.to_short_text()),
-            Fault::NoVariable(name) => write!(f, "the answer has no variable {name}"),
+            Mismatch::Kind(kind, found) => write!(f, "expected {kind}, found {}", found.to_short_text()),
+            Mismatch::Range(kind, found) => write!(f, "{} is out of range for {kind}", found.to_short_text()),
+            Mismatch::NoVariable(name) => write!(f, "the answer has no variable {name}"),
         }
     }
 }
@@ -181,7 +181,7 @@ macro_rules! integers {
                     View::BigInteger(value) => value.clone().try_into().ok(),
                     _ => return Err(ConversionError::expected("integer", term)),
                 };
-                value.ok_or_else(|| ConversionError(Fault::Range(stringify!($integer), term.clone())))
+                value.ok_or_else(|| ConversionError(Mismatch::Range(stringify!($integer), term.clone())))
             }
         }
     )*};
@@ -207,7 +207,7 @@ macro_rules! floats {
                     _ => return Err(ConversionError::expected("number", term)),
                 };
                 let value = value.filter(|value| value.is_finite());
-                value.ok_or_else(|| ConversionError(Fault::Range(stringify!($float), term.clone())))
+                value.ok_or_else(|| ConversionError(Mismatch::Range(stringify!($float), term.clone())))
             }
         }
     )*};

@@ -11,10 +11,10 @@ use super::{Node, Symbol, Term};
 use crate::machine::Machine;
 
 /// The variables that have a cell, by name.
-pub type Scope<'t> = HashMap<&'t str, Cell>;
+pub type NamedVariables<'t> = HashMap<&'t str, Cell>;
 
 /// A variable that is not in `scope` is added to it.
-pub fn copy_in<'t>(m: &mut Machine, term: &'t Term, scope: &mut Scope<'t>) -> Result<Cell> {
+pub fn copy_in<'t>(m: &mut Machine, term: &'t Term, scope: &mut NamedVariables<'t>) -> Result<Cell> {
     term.copy_to(&mut m.state.heap, &mut m.atoms, scope, |_, _, _| {})
 }
 
@@ -24,7 +24,7 @@ impl Term {
         &'t self,
         heap: &mut Heap,
         atoms: &mut Atoms,
-        scope: &mut Scope<'t>,
+        scope: &mut NamedVariables<'t>,
         mut meet: impl FnMut(&mut Atoms, Atom, &Symbol),
     ) -> Result<Cell> {
         let mut intern = |symbol: &Symbol| {

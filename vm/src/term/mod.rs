@@ -26,7 +26,7 @@ use rrvm_runtime::syntax::Op;
 
 pub use convert::{ConversionError, FromTerm, ToTerm};
 pub use export::{export, export_with_variables, invented_name, is_shown_name};
-pub use import::{Scope, copy_in};
+pub use import::{NamedVariables, copy_in};
 
 /// The terms of one answer, or one layer that the host has built.
 struct Forest {

@@ -3,7 +3,7 @@
 use rrvm_runtime::syntax::{Fixity, Ops, WriteOptions, write_term};
 use rrvm_runtime::{Atoms, Heap, Result};
 
-use super::{Scope, Term};
+use super::{NamedVariables, Term};
 
 pub(super) const FIXITIES: [Fixity; 3] = [Fixity::Prefix, Fixity::Infix, Fixity::Postfix];
 
@@ -28,7 +28,7 @@ impl Term {
     fn write(&self, priority: u16) -> Result<String> {
         let (mut heap, mut atoms, mut ops) = (Heap::default(), Atoms::default(), Ops::default());
         heap.plan(0, usize::MAX / 4)?;
-        let (mut scope, mut standard, dialect) = (Scope::new(), None, self.forest.dialect);
+        let (mut scope, mut standard, dialect) = (NamedVariables::new(), None, self.forest.dialect);
         let root = self.copy_to(&mut heap, &mut atoms, &mut scope, |atoms, atom, symbol| {
             let operators = symbol.operators.unwrap_or_else(|| {
                 let standard = standard.get_or_insert_with(|| Ops::new(atoms, dialect));

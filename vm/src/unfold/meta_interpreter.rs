@@ -20,7 +20,7 @@ use crate::database::strip_module;
 use crate::machine::{ChoicePoint, Machine, Next};
 
 cell_record! {
-    struct Call[8] {
+    struct Solving[8] {
         goal,
         /// Those still to try.
         rules,
@@ -94,13 +94,16 @@ pub(super) fn start(
     let shares = survey.branches && is_rest_pure && are_pure_rules(m, rules, goal, module.to_atom())?;
     let solved = if shares { m.heap.var() } else { sharing::OFF };
     let levels = Cell::count(survey.recursive_rules);
-    solve(m, Call { goal, rules, levels, at_first: Cell::TRUE, module, solved, rest, idle })
+    solve(m, Solving { goal, rules, levels, at_first: Cell::TRUE, module, solved, rest, idle })
 }
 
 /// The goal may be `true` or a conjunction.
-fn solve(m: &mut Machine, mut call: Call) -> Result<Next> {
+fn solve(m: &mut Machine, mut call: Solving) -> Result<Next> {
     while let Some([first, second]) = m.heap.unpack(call.goal, atom::COMMA) {
-        m.then::<8>(|m| solve(m, Call::from_cells::<0>(&m.x).0), Call { goal: second, ..call }.cells(&[]))?;
+        m.then::<8>(
+            |m| solve(m, Solving::from_cells::<0>(&m.x).0),
+            Solving { goal: second, ..call }.cells(&[]),
+        )?;
         call.goal = first;
     }
     call.goal = m.heap.deref(call.goal);
@@ -137,12 +140,12 @@ fn remember(m: &mut Machine) -> Result<Next> {
     Ok(Next::Proceed)
 }
 
-fn try_rules(m: &mut Machine, mut call: Call) -> Result<Next> {
+fn try_rules(m: &mut Machine, mut call: Solving) -> Result<Next> {
     while let Some([rule, _]) = m.heap.unpack(call.rules, atom::DOT) {
         let parts = Rule::parse(&m.heap, rule)?;
         if let Some(instance) = instantiate(m, rule, parts, call.goal, call.module.to_atom())? {
             let does_not_apply = |m: &mut Machine| {
-                let (call, [calls]) = Call::from_cells(&m.x);
+                let (call, [calls]) = Solving::from_cells(&m.x);
                 try_rules(m, pass_rule(&m.heap, call, calls))
             };
             m.otherwise::<9>(does_not_apply, call.cells(&[parts.calls]))?;
@@ -163,14 +166,14 @@ fn try_rules(m: &mut Machine, mut call: Call) -> Result<Next> {
 }
 
 /// `calls` are those of the first rule.
-fn pass_rule(heap: &Heap, call: Call, calls: Cell) -> Call {
+fn pass_rule(heap: &Heap, call: Solving, calls: Cell) -> Solving {
     let levels = Cell::count(call.levels.index().saturating_sub((calls != Cell::TRUE).into()));
-    Call { rules: heap.args(call.rules)[1], levels, at_first: atom::FALSE.cell(), ..call }
+    Solving { rules: heap.args(call.rules)[1], levels, at_first: atom::FALSE.cell(), ..call }
 }
 
 /// The guard has held.
 fn apply(m: &mut Machine) -> Result<Next> {
-    let (call, [entry, values, level, calls, after]) = Call::from_cells(&m.x);
+    let (call, [entry, values, level, calls, after]) = Solving::from_cells(&m.x);
     m.commit(ChoicePoint::from_cell(level));
     let instance = Instance { entry, values };
     if after != Cell::TRUE {
@@ -188,8 +191,8 @@ fn apply(m: &mut Machine) -> Result<Next> {
         } else {
             pass_rule(&m.heap, call, calls)
         };
-        let next = Call { goal: calls_in(&m.heap, instance)?, idle: Cell::count(0), ..next };
-        m.then::<8>(|m| solve(m, Call::from_cells::<0>(&m.x).0), next.cells(&[]))?;
+        let next = Solving { goal: calls_in(&m.heap, instance)?, idle: Cell::count(0), ..next };
+        m.then::<8>(|m| solve(m, Solving::from_cells::<0>(&m.x).0), next.cells(&[]))?;
     }
     run_part(m, instance, Part::Before)
 }
@@ -220,7 +223,7 @@ fn collect(m: &mut Machine, rest: Cell, goal: Cell) -> Result<Next> {
     m.unify(end, pair).map(Next::from)
 }
 
-fn count_application(m: &mut Machine, call: Call, level: usize) {
+fn count_application(m: &mut Machine, call: Solving, level: usize) {
     m.stats.rules_applied += 1;
     // A derived rule reports its own steps.
     if call.module == atom::SYSTEM.cell() {

@@ -2,7 +2,7 @@
 //!
 //! Text that overruns a stop counts as ending at it, as in SWI-Prolog, so later columns keep their widths.
 
-pub struct Columns {
+pub struct ColumnStops {
     /// The bytes of the text that `column` accounts for.
     counted: usize,
     column: usize,
@@ -11,10 +11,10 @@ pub struct Columns {
     fills: Vec<(usize, char)>,
 }
 
-impl Columns {
+impl ColumnStops {
     /// The text is at `column` after `offset` bytes.
-    pub fn new(offset: usize, column: usize) -> Columns {
-        Columns { counted: offset, column, last_stop: 0, fills: Vec::new() }
+    pub fn new(offset: usize, column: usize) -> ColumnStops {
+        ColumnStops { counted: offset, column, last_stop: 0, fills: Vec::new() }
     }
 
     pub fn last_stop(&self) -> usize {

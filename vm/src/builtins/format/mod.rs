@@ -12,7 +12,7 @@ use rrvm_runtime::arith::Number;
 use rrvm_runtime::error::{Domain, Object};
 use rrvm_runtime::{Atom, Cell, Error, Result, atom};
 
-use self::columns::Columns;
+use self::columns::ColumnStops;
 use super::io::{Named, names_stream, put_text, stream_term, text_output};
 use super::output::{Style, append_styled, has_portray};
 use super::text::{
@@ -76,7 +76,7 @@ fn render(
     let (template, module) = strip_module(&m.heap, template, atom::USER);
     let template = expect_proper_text(m, template)?;
     let args = m.heap.list_items(args).unwrap_or_else(|_| vec![m.heap.deref(args)]).into_iter();
-    let columns = Columns::new(out.len(), column);
+    let columns = ColumnStops::new(out.len(), column);
     Formatter { m, template: template.chars().peekable(), module, args, out, columns, calls }.run()
 }
 
@@ -86,7 +86,7 @@ struct Formatter<'f> {
     module: Atom,
     args: std::vec::IntoIter<Cell>,
     out: &'f mut String,
-    columns: Columns,
+    columns: ColumnStops,
     calls: &'f mut Calls,
 }
 

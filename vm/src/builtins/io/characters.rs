@@ -4,8 +4,8 @@ use rrvm_runtime::arith::Number;
 use rrvm_runtime::error::{Limit, Type};
 use rrvm_runtime::{Cell, Error, Result, atom};
 
+use self::CharReading::{Get, Peek};
 use self::Item::{Byte, Char, Code};
-use self::Reading::{Get, Peek};
 use super::{Named, Unit, input, input_stream, put_text, stream_for, text_output};
 use crate::builtins::output::output;
 use crate::builtins::text::{as_char, as_code, char_atom, code, expect_any_char, expect_char, expect_code};
@@ -57,7 +57,7 @@ enum Item {
 }
 
 #[derive(Clone, Copy)]
-enum Reading {
+enum CharReading {
     Get,
     Peek,
 }
@@ -82,7 +82,7 @@ fn check_result(m: &Machine, term: Cell, item: Item) -> Result<()> {
     }
 }
 
-fn read(m: &mut Machine, from: Named, result: Cell, reading: Reading, item: Item) -> Result<bool> {
+fn read(m: &mut Machine, from: Named, result: Cell, reading: CharReading, item: Item) -> Result<bool> {
     if m.is_iso() && !result.is_var() && !from.is_some_and(Cell::is_var) {
         check_result(m, result, item)?;
     }

@@ -11,7 +11,7 @@ use crate::builtins::flags::named;
 use crate::builtins::messages::warn_of_options;
 use crate::machine::{Machine, Registry};
 use crate::streams::Direction::{self, Input, Output};
-use crate::streams::{Buffering, Device, Encoding, EofAction, Mode, Opening, Stream, StreamId};
+use crate::streams::{Buffering, Device, Encoding, EofAction, OpenMode, Opening, Stream, StreamId};
 
 pub fn declare(registry: &mut Registry) {
     registry.effect("open", |m, [file, mode, stream]| open(m, [file, mode, stream, Cell::NIL])).core();
@@ -26,9 +26,9 @@ pub fn declare(registry: &mut Registry) {
     registry.effect("flush_output", |m, [stream]| flush(m, Some(stream))).core();
     registry.effect("ttyflush", |m, []| m.streams[StreamId::OUTPUT].flush().map(|()| true));
     registry.effect("is_stream", |m, [stream]| Ok(expect_stream(m, stream).is_ok()));
-    registry.effect("see", |m, [file]| divert(m, file, Mode::Read));
-    registry.effect("tell", |m, [file]| divert(m, file, Mode::Write));
-    registry.effect("append", |m, [file]| divert(m, file, Mode::Append));
+    registry.effect("see", |m, [file]| divert(m, file, OpenMode::Read));
+    registry.effect("tell", |m, [file]| divert(m, file, OpenMode::Write));
+    registry.effect("append", |m, [file]| divert(m, file, OpenMode::Append));
     registry.effect("seeing", |m, [stream]| diverted(m, stream, Input));
     registry.effect("telling", |m, [stream]| diverted(m, stream, Output));
     registry.effect("seen", |m, []| end_diversion(m, Input));
@@ -41,7 +41,7 @@ pub const TYPES: &[(&str, bool)] = &[("text", false), ("binary", true)];
 /// The values of the `newline` option, and whether each has a carriage return before the line feed.
 const NEWLINES: &[(&str, Option<bool>)] = &[("posix", Some(false)), ("dos", Some(true)), ("detect", None)];
 
-fn defaults(m: &Machine, mode: Mode) -> Opening {
+fn defaults(m: &Machine, mode: OpenMode) -> Opening {
     Opening::new(mode, if m.is_iso() { EofAction::Error } else { EofAction::EofCode })
 }
 
@@ -49,8 +49,8 @@ fn open(m: &mut Machine, [file, mode, result, options]: [Cell; 4]) -> Result<boo
     if file.is_var() {
         return Error::Instantiation.into();
     }
-    let mut opening = defaults(m, named(m, Mode::NAMES, mode, Domain::IoMode)?);
-    if m.is_iso() && opening.mode == Mode::Update {
+    let mut opening = defaults(m, named(m, OpenMode::NAMES, mode, Domain::IoMode)?);
+    if m.is_iso() && opening.mode == OpenMode::Update {
         return Error::Domain(Domain::IoMode, mode).into();
     }
     let (mut aliases, mut ignored, mut buffering, mut is_dos) = (Vec::new(), Vec::new(), None, None);
@@ -169,8 +169,8 @@ fn flush(m: &mut Machine, stream: Named) -> Result<bool> {
 }
 
 /// Makes a stream or a file current. A file that was made so before goes on where it was left.
-fn divert(m: &mut Machine, target: Cell, mode: Mode) -> Result<bool> {
-    let direction = if mode == Mode::Read { Input } else { Output };
+fn divert(m: &mut Machine, target: Cell, mode: OpenMode) -> Result<bool> {
+    let direction = if mode == OpenMode::Read { Input } else { Output };
     if target == atom::USER.cell() {
         let alias = m.atom(direction.user_alias());
         return set_current(m, alias.cell(), direction);

@@ -7,7 +7,7 @@ use super::open::{TYPES, expect_stream_term};
 use super::{Named, Unit, directed_stream, expect_stream, show_prompt, stream_term};
 use crate::builtins::flags::{name_of, named};
 use crate::machine::{Machine, Next, Registry};
-use crate::streams::{Buffering, Device, Direction, Encoding, EofAction, Mode, Position, StreamId};
+use crate::streams::{Buffering, Device, Direction, Encoding, EofAction, OpenMode, Position, StreamId};
 
 pub fn declare(registry: &mut Registry) {
     registry.control("stream_property", 2, stream_property).core();
@@ -24,12 +24,12 @@ pub fn declare(registry: &mut Registry) {
 const POSITION: &str = "$stream_position";
 
 /// The value of a property, if the stream has it.
-type Get = fn(&mut Machine, StreamId) -> Result<Option<Cell>>;
+type GetProperty = fn(&mut Machine, StreamId) -> Result<Option<Cell>>;
 
 /// The properties that have at most one value.
-const PROPERTIES: &[(&str, Get)] = &[
+const PROPERTIES: &[(&str, GetProperty)] = &[
     ("file_name", |m, id| Ok(m.streams[id].file_name.map(|name| name.cell()))),
-    ("mode", |m, id| name_of(m, Mode::NAMES, m.streams[id].mode).map(Some)),
+    ("mode", |m, id| name_of(m, OpenMode::NAMES, m.streams[id].mode).map(Some)),
     ("position", |m, id| Ok(Some(position_term(m, m.streams[id].position())))),
     ("end_of_stream", end_of_stream),
     ("eof_action", |m, id| match &m.streams[id].device {

@@ -49,7 +49,7 @@ enum OnFault {
     Skip,
 }
 
-struct Request {
+struct ReadRequest {
     options: ReadOptions,
     reports: Vec<(Report, Cell)>,
     on_fault: OnFault,
@@ -78,8 +78,8 @@ impl Passage<'_> {
     }
 }
 
-impl Request {
-    fn new(m: &mut Machine, list: Cell, mut options: ReadOptions) -> Result<Request> {
+impl ReadRequest {
+    fn new(m: &mut Machine, list: Cell, mut options: ReadOptions) -> Result<ReadRequest> {
         use OnFault::{Fail, Quiet, Raise, Skip};
         const ON_FAULT: &[(&str, OnFault)] =
             &[("error", Raise), ("fail", Fail), ("quiet", Quiet), ("dec10", Skip)];
@@ -118,7 +118,7 @@ impl Request {
             Ok(true)
         })?;
         warn_of_options(m, ignored.as_slice(), "read_term/2");
-        Ok(Request { options, reports, on_fault, warns_of_singletons, has_cycles })
+        Ok(ReadRequest { options, reports, on_fault, warns_of_singletons, has_cycles })
     }
 
     /// Gives the program a term that began at `start`, or else the end of the file.
@@ -204,7 +204,7 @@ fn read_term(m: &mut Machine, from: Named, result: Cell, options: Cell) -> Resul
     if from.is_some_and(Cell::is_var) {
         return Error::Instantiation.into();
     }
-    let request = Request::new(m, options, m.flags.read)?;
+    let request = ReadRequest::new(m, options, m.flags.read)?;
     loop {
         let id = input_stream(m, from, Unit::Text)?;
         let (text, mut end) = (peek_clause(m, id, request.options)?, 0);
@@ -263,7 +263,7 @@ fn raise_fault(m: &mut Machine, fault: Fault, id: StreamId, at: Position) -> Res
 
 fn read_term_from_atom(m: &mut Machine, [text, result, options]: [Cell; 3]) -> Result<bool> {
     let text = if text == Cell::NIL { "[]".into() } else { expect_text(m, text, Type::Text)? };
-    let request = Request::new(m, options, options_for_text(m))?;
+    let request = ReadRequest::new(m, options, options_for_text(m))?;
     let options = ReadOptions { end_optional: true, ..request.options };
     match m.read_term(&text, &mut 0, options)? {
         Ok(found) => {

@@ -14,7 +14,7 @@ use crate::database::{Directive, Origin};
 use crate::machine::Machine;
 
 /// A predicate with a directive, or a clause that mentions `unf/3` or `umr/2`.
-pub struct Source {
+pub struct SchemeUse {
     pub predicate: String,
     /// The file and the line.
     pub place: Option<(String, u32)>,
@@ -24,7 +24,7 @@ pub struct Source {
 }
 
 /// In the order of the program's text.
-pub fn scheme_sources(m: &mut Machine) -> Result<Vec<Source>> {
+pub fn scheme_sources(m: &mut Machine) -> Result<Vec<SchemeUse>> {
     let mut unfolders = vec![m.functor("unf", 3), m.functor("umr", 2)];
     // A program's own unfolder may mean something else by a rule.
     unfolders.retain(|&functor| m.db.defined(atom::USER, functor).is_none());
@@ -52,7 +52,7 @@ pub fn scheme_sources(m: &mut Machine) -> Result<Vec<Source>> {
     Ok(sources)
 }
 
-fn directive_source(m: &mut Machine, id: PredicateId, scheme: Atom) -> Result<Source> {
+fn directive_source(m: &mut Machine, id: PredicateId, scheme: Atom) -> Result<SchemeUse> {
     let stored: Vec<_> = m.db[id].table.iter().cloned().collect();
     let clauses = stored.iter().map(|clause| m.heap.load(&clause.record)).collect::<Result<Vec<_>>>()?;
     let parts = [m.db[id].module.cell(), scheme.cell(), rule_lists(m, id)?, m.heap.list(&clauses)?];
@@ -66,8 +66,8 @@ fn source(
     origin: Origin,
     is_directive: bool,
     term: Cell,
-) -> Result<Source> {
-    Ok(Source {
+) -> Result<SchemeUse> {
+    Ok(SchemeUse {
         predicate: m.show_indicator(m.db[id].functor()),
         place: (origin.line > 0).then(|| (m.atoms.name(origin.file).into(), origin.line)),
         is_directive,

@@ -11,7 +11,7 @@ use rrvm_compiler::recursion::{self, Class, Derivation, Periodicity, Reason, Ref
 use rrvm_runtime::term::{Mark, Marks};
 use rrvm_runtime::{Cell, Record, Result, atom};
 
-use super::program::Subject;
+use super::program::Analysable;
 use super::replay::retreat;
 use super::{Derived, cycle_of};
 use crate::database::{Database, Directive, End, Kind, Origin};
@@ -92,7 +92,7 @@ pub(super) fn derive(
         is_eager,
         periodicity,
     };
-    let derivation = recursion::derive(&mut Subject(m), &request);
+    let derivation = recursion::derive(&mut Analysable(m), &request);
     m.stats.analysis_time += start.elapsed();
     derivation
 }

@@ -13,10 +13,10 @@ use crate::database::Kind;
 use crate::machine::Machine;
 use crate::unfold::purity::{is_must_be, is_pure_predicate};
 
-pub(super) struct Subject<'m>(pub &'m mut Machine);
+pub(super) struct Analysable<'m>(pub &'m mut Machine);
 
 /// Where memory runs out, the analysis learns less and the predicate runs as it is written.
-impl Program for Subject<'_> {
+impl Program for Analysable<'_> {
     fn callee(&mut self, call: &Call) -> Callee {
         if call.primitive.is_some() {
             return Callee::Pure;

@@ -121,18 +121,18 @@ impl Polynomial {
     }
 }
 
-enum Condition {
+enum StepCondition {
     /// Whether it holds at 0, and where that changes.
     Alternating(bool, Vec<BigInt>),
-    All(Vec<Condition>),
-    Any(Vec<Condition>),
+    All(Vec<StepCondition>),
+    Any(Vec<StepCondition>),
 }
 
-impl Condition {
+impl StepCondition {
     /// The first step from `from` on at which it does not hold.
     fn first_failure(&self, from: &BigInt) -> Option<BigInt> {
         match self {
-            Condition::Alternating(holds_at_first, changes) => {
+            StepCondition::Alternating(holds_at_first, changes) => {
                 let passed = changes.partition_point(|change| change <= from);
                 if *holds_at_first == passed.is_multiple_of(2) {
                     changes.get(passed).cloned()
@@ -140,8 +140,8 @@ impl Condition {
                     Some(from.clone())
                 }
             }
-            Condition::All(parts) => parts.iter().filter_map(|part| part.first_failure(from)).min(),
-            Condition::Any(parts) => {
+            StepCondition::All(parts) => parts.iter().filter_map(|part| part.first_failure(from)).min(),
+            StepCondition::Any(parts) => {
                 let mut at = from.clone();
                 loop {
                     let next = parts
@@ -158,9 +158,9 @@ impl Condition {
 
     fn never_holds(&self) -> bool {
         match self {
-            Condition::Alternating(holds, changes) => !holds && changes.is_empty(),
-            Condition::All(parts) => parts.iter().any(Condition::never_holds),
-            Condition::Any(parts) => parts.iter().all(Condition::never_holds),
+            StepCondition::Alternating(holds, changes) => !holds && changes.is_empty(),
+            StepCondition::All(parts) => parts.iter().any(StepCondition::never_holds),
+            StepCondition::Any(parts) => parts.iter().all(StepCondition::never_holds),
         }
     }
 }
@@ -169,7 +169,7 @@ fn first_failure(m: &mut Machine, step: Cell, condition: Cell) -> Result<Option<
     Ok(read_condition(m, step, condition, MAX_DEPTH)?.first_failure(&BigInt::ZERO))
 }
 
-fn read_condition(m: &mut Machine, step: Cell, term: Cell, depth: usize) -> Result<Condition> {
+fn read_condition(m: &mut Machine, step: Cell, term: Cell, depth: usize) -> Result<StepCondition> {
     let depth = depth.checked_sub(1).ok_or(Error::Type(Type::AcyclicTerm, term))?;
     let (comparison, left, right) = match m.heap.view(term) {
         View::Compound(atom::COMMA, &[first, second]) => {
@@ -178,17 +178,17 @@ fn read_condition(m: &mut Machine, step: Cell, term: Cell, depth: usize) -> Resu
             return Ok(if first.never_holds() {
                 first
             } else {
-                Condition::All(vec![first, read_condition(m, step, second, depth)?])
+                StepCondition::All(vec![first, read_condition(m, step, second, depth)?])
             });
         }
         View::Compound(atom::SEMICOLON, &[first, second]) => {
-            return Ok(Condition::Any(vec![
+            return Ok(StepCondition::Any(vec![
                 read_condition(m, step, first, depth)?,
                 read_condition(m, step, second, depth)?,
             ]));
         }
         View::Compound(atom::INTEGER, &[value]) => {
-            return Ok(Condition::Alternating(
+            return Ok(StepCondition::Alternating(
                 matches!(m.heap.view(value), View::Int(_) | View::Big(_)),
                 Vec::new(),
             ));
@@ -196,13 +196,13 @@ fn read_condition(m: &mut Machine, step: Cell, term: Cell, depth: usize) -> Resu
         View::Compound(name, &[left, right]) if let Some(comparison) = Comparison::from_atom(name) => {
             (comparison, left, right)
         }
-        _ => return Ok(Condition::Alternating(m.heap.deref(term) == Cell::TRUE, Vec::new())),
+        _ => return Ok(StepCondition::Alternating(m.heap.deref(term) == Cell::TRUE, Vec::new())),
     };
     let excess =
         polynomial_within(m, step, left, depth)?.plus(polynomial_within(m, step, right, depth)?.negated());
-    let at_least = |excess: Polynomial, least: i32| -> Result<Condition> {
+    let at_least = |excess: Polynomial, least: i32| -> Result<StepCondition> {
         let excess = excess.plus(Polynomial::new(vec![(-least).into()]));
-        Ok(Condition::Alternating(
+        Ok(StepCondition::Alternating(
             !excess.0.first().is_some_and(BigInt::is_negative),
             excess.sign_changes(m.budget())?,
         ))
@@ -213,10 +213,10 @@ fn read_condition(m: &mut Machine, step: Cell, term: Cell, depth: usize) -> Resu
         Comparison::LessEqual => at_least(excess.negated(), 0)?,
         Comparison::Less => at_least(excess.negated(), 1)?,
         Comparison::Equal => {
-            Condition::All(vec![at_least(excess.clone(), 0)?, at_least(excess.negated(), 0)?])
+            StepCondition::All(vec![at_least(excess.clone(), 0)?, at_least(excess.negated(), 0)?])
         }
         Comparison::NotEqual => {
-            Condition::Any(vec![at_least(excess.clone(), 1)?, at_least(excess.negated(), 1)?])
+            StepCondition::Any(vec![at_least(excess.clone(), 1)?, at_least(excess.negated(), 1)?])
         }
     })
 }
