@@ -91,6 +91,7 @@ pub fn load_library(m: &mut Machine, file: LibraryFile) -> Result<()> {
     loaded.map(|pause| debug_assert!(pause.is_none()))
 }
 
+#[inline]
 pub(super) fn loading(m: &mut Machine) -> &mut Source {
     m.stores.get_mut::<Loader>().sources.last_mut().expect("a source is being loaded")
 }

@@ -4,6 +4,7 @@
 //! [`Registry`](super::Registry). Its steps then find it by its type. Nothing here needs to change.
 
 use std::any::{Any, TypeId};
+use std::hash::{Hash, Hasher};
 
 use rrvm_compiler::bytecode::PredicateId;
 use rrvm_runtime::machine::CodePtr;
@@ -62,14 +63,46 @@ struct Registered {
     on_query_end: fn(&mut Machine),
 }
 
-/// In the order of registration, in which they are also searched and asked.
-#[derive(Default)]
-pub struct Stores(Vec<Registered>);
+pub struct Stores {
+    /// In the order of registration, in which they are asked.
+    all: Vec<Registered>,
+    /// By [`slot_of`], the position of the first store with that slot. Steps look for theirs very often.
+    hints: [u8; 256],
+}
+
+impl Default for Stores {
+    fn default() -> Stores {
+        Stores { all: Vec::new(), hints: [u8::MAX; 256] }
+    }
+}
+
+/// A constant, once it is inlined: a `TypeId` hashes as one word that is already well mixed.
+#[inline(always)]
+fn slot_of<S: Store>() -> usize {
+    struct LowByte(u8);
+
+    impl Hasher for LowByte {
+        #[inline(always)]
+        fn write(&mut self, bytes: &[u8]) {
+            self.0 ^= bytes.first().unwrap_or(&0);
+        }
+
+        fn finish(&self) -> u64 {
+            self.0.into()
+        }
+    }
+
+    let mut hasher = LowByte(0);
+    TypeId::of::<S>().hash(&mut hasher);
+    hasher.0.into()
+}
 
 impl Stores {
     pub(super) fn add<S: Store>(&mut self, store: S) {
+        let hint = &mut self.hints[slot_of::<S>()];
+        *hint = (*hint).min(self.all.len() as u8);
         let (id, store) = (TypeId::of::<S>(), Box::new(store));
-        self.0.push(Registered {
+        self.all.push(Registered {
             id,
             store,
             on_link: S::on_link,
@@ -79,38 +112,48 @@ impl Stores {
     }
 
     #[inline]
+    fn position<S: Store>(&self) -> usize {
+        let mut at = usize::from(self.hints[slot_of::<S>()]);
+        while self.all.get(at).expect("the store is registered").id != TypeId::of::<S>() {
+            at += 1;
+        }
+        at
+    }
+
+    #[inline]
     pub fn get<S: Store>(&self) -> &S {
-        let found = self.0.iter().find(|it| it.id == TypeId::of::<S>());
-        found.and_then(|it| (&*it.store as &dyn Any).downcast_ref()).expect("the store is registered")
+        let store: &dyn Any = &*self.all[self.position::<S>()].store;
+        store.downcast_ref().expect("a store has the type that it was registered with")
     }
 
     #[inline]
     pub fn get_mut<S: Store>(&mut self) -> &mut S {
-        let found = self.0.iter_mut().find(|it| it.id == TypeId::of::<S>());
-        found.and_then(|it| (&mut *it.store as &mut dyn Any).downcast_mut()).expect("the store is registered")
+        let at = self.position::<S>();
+        let store: &mut dyn Any = &mut *self.all[at].store;
+        store.downcast_mut().expect("a store has the type that it was registered with")
     }
 
     pub(super) fn iter(&self) -> impl Iterator<Item = &dyn Store> {
-        self.0.iter().map(|it| &*it.store)
+        self.all.iter().map(|it| &*it.store)
     }
 
     pub(super) fn iter_mut(&mut self) -> impl Iterator<Item = &mut dyn Store> {
-        self.0.iter_mut().map(|it| &mut *it.store)
+        self.all.iter_mut().map(|it| &mut *it.store)
     }
 }
 
 impl Machine {
     pub(super) fn offer_call(&mut self, predicate: PredicateId) -> Result<Option<Next>> {
-        (0..self.stores.0.len())
-            .find_map(|at| (self.stores.0[at].on_link)(self, predicate).transpose())
+        (0..self.stores.all.len())
+            .find_map(|at| (self.stores.all[at].on_link)(self, predicate).transpose())
             .transpose()
     }
 
     pub(super) fn offer_poll(&mut self, entered: CodePtr) -> Option<Next> {
-        (0..self.stores.0.len()).find_map(|at| (self.stores.0[at].on_poll)(self, entered))
+        (0..self.stores.all.len()).find_map(|at| (self.stores.all[at].on_poll)(self, entered))
     }
 
     pub(super) fn announce_query_end(&mut self) {
-        (0..self.stores.0.len()).for_each(|at| (self.stores.0[at].on_query_end)(self));
+        (0..self.stores.all.len()).for_each(|at| (self.stores.all[at].on_query_end)(self));
     }
 }
