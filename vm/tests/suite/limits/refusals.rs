@@ -115,7 +115,10 @@ fn each_handler_gets_its_own_time_from_an_alarm_that_is_late() {
     let mut engine = load(Engine::builder(), HANDLERS);
     // The host's code cannot be interrupted.
     engine
-        .define("dawdle", |()| Ok(Some(std::thread::sleep(std::time::Duration::from_millis(400)))))
+        .define("dawdle", |()| {
+            std::thread::sleep(std::time::Duration::from_millis(400));
+            Ok(Some(()))
+        })
         .unwrap();
     let goal = "setup_call_cleanup(count(opened), counted(dawdle), (sleep(0.01), count(closed)))";
     let query =
