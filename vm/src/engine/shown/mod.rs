@@ -19,7 +19,7 @@ use crate::term::invented_name;
 /// How to write an answer.
 #[derive(Clone, Copy, Debug)]
 pub struct Layout {
-    /// As [`Answer`] displays itself, rather than as SWI-Prolog's top level would.
+    /// As [`Answer`](crate::Answer) displays itself, rather than as SWI-Prolog's top level would.
     pub is_one_line: bool,
     /// Whether a huge value loses parts, for which their size stands.
     pub shortens: bool,
