@@ -38,6 +38,11 @@ impl Reg {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Offset(pub i16);
 
+/// The position that the instruction at `at` jumps to.
+pub(crate) fn target(at: usize, offset: Offset) -> usize {
+    at.wrapping_add_signed(offset.0.into())
+}
+
 impl Offset {
     pub const NEXT: Offset = Offset(1);
 }

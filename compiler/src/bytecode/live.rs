@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use hashbrown::{HashMap, HashSet};
 
-use super::{Access, Code, Instr, Reg};
+use super::{Access, Code, Instr, Reg, target};
 
 /// For each position, the [`Reg`]s that are live just before it.
 pub type Liveness = HashMap<usize, BTreeSet<i16>>;
@@ -33,7 +33,7 @@ impl Instr {
 impl Code {
     /// Where control can go from a position without passing through the stacks.
     fn next_positions(&self, at: usize) -> impl Iterator<Item = usize> {
-        self.instrs()[at].successors().into_iter().map(move |offset| at.wrapping_add_signed(offset.0.into()))
+        self.instrs()[at].successors().into_iter().map(move |offset| target(at, offset))
     }
 
     /// The positions that control can reach in that way from `start`, each before all that it leads to.
@@ -82,7 +82,7 @@ impl Code {
             let resume = match instrs[at] {
                 Resume { .. } => at,
                 Call(_) => at + 1,
-                Branch { alternative } => at.wrapping_add_signed(alternative.0.into()) + 1,
+                Branch { alternative } => target(at, alternative) + 1,
                 _ => return BTreeSet::new(),
             };
             let more = instrs[resume + 1..].iter().take_while(|instr| matches!(instr, Live { .. }));

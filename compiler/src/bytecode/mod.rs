@@ -34,6 +34,7 @@ pub use access::Access;
 pub use boxed::{Boxed, BoxedCases};
 pub use code::{Code, Entry};
 pub use disassemble::Names;
+pub(crate) use instr::target;
 pub use instr::{
     BuiltinId, Cases, Expr, ExprOp, Instr, Native, Offset, Operand, Part, Pattern, PredicateId, Probe, Reg,
     key_of,

@@ -11,8 +11,7 @@ use super::Speculation;
 use super::builder::{MEMORY, PASSED, SHIFT, WORD, below, field};
 use super::lower::{Lowering, NEXT};
 use super::path::Word;
-use super::region::target;
-use crate::bytecode::{Entry, Instr, Offset, Reg, Seen};
+use crate::bytecode::{Entry, Instr, Offset, Reg, Seen, target};
 
 /// The ways out of a function. Each is one block, which all who go that way share.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]

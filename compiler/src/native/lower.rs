@@ -12,9 +12,9 @@ use rrvm_runtime::{Cell, Functor, Tag};
 use super::builder::{Builder, PASSED, WORD, field, signature};
 use super::control::Transfer;
 use super::path::{Edge, Held, Path, Storage, Tags, Word};
-use super::region::{Liveness, target};
+use super::region::Liveness;
 use super::{Request, Shape, reply};
-use crate::bytecode::{Instr, Offset, Reg};
+use crate::bytecode::{Instr, Offset, Reg, target};
 
 pub const NEXT: Offset = Offset::NEXT;
 

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 pub(super) use crate::bytecode::Liveness;
-use crate::bytecode::{Code, Instr, Offset};
+use crate::bytecode::{Code, Instr};
 
 /// Beyond this size, a compilation would be a pause that people notice.
 const MAX_SIZE: usize = 6000;
@@ -55,8 +55,4 @@ impl<'a> Region<'a> {
     pub(super) fn liveness(&self) -> Liveness {
         self.code.liveness(&self.order, |_| BTreeSet::new())
     }
-}
-
-pub(super) fn target(at: usize, offset: Offset) -> usize {
-    at.wrapping_add_signed(offset.0.into())
 }

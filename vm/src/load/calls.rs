@@ -71,7 +71,7 @@ pub(super) fn note_rule(m: &mut Machine, parsed: &Parsed) {
 /// Takes a clause that was made from the term last read.
 pub(super) fn note_clause(m: &mut Machine, clause: Cell, module: Atom) -> Result<()> {
     let [_, body] = ir::Clause::split(&m.heap, clause);
-    if body != Cell::TRUE && !m.stores.get::<Loader>().is_in_library() {
+    if body != Cell::TRUE && !m.db.is_library_open() {
         let body = m.heap.record(body)?;
         if let Some(rule) = m.stores.get_mut::<Loader>().checked.as_mut().and_then(|rules| rules.last_mut()) {
             rule.bodies.push((module, body));

@@ -118,7 +118,7 @@ fn turn_to(m: &mut Machine, module: Atom, functor: Functor) -> Result<PredicateI
 /// Warns once for each predicate, since a table of interleaved facts would do so on every line.
 fn warn_of_scattering(m: &mut Machine, id: PredicateId) {
     if !m.stores.get::<Loader>().style.discontiguous
-        || m.stores.get::<Loader>().is_in_library()
+        || m.db.is_library_open()
         || !loading(m).scattered.insert(id)
     {
         return;

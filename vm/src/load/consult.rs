@@ -74,7 +74,7 @@ fn unload(m: &mut Machine, file: Atom, included: &[Atom]) {
 pub fn load_library(m: &mut Machine, file: LibraryFile) -> Result<()> {
     let (name, text) = m.db.open_library(file);
     let input = SourceText::new(m.atom(&format!("library({name})")), None, Text::from_host(text));
-    let source = Source { is_library: true, ..Source::new(input, atom::SYSTEM, m.newest()) };
+    let source = Source::new(input, atom::SYSTEM, m.newest());
     m.stores.get_mut::<Loader>().sources.push(source);
     // A program's operators and flags must not change how the library reads.
     let ops = Ops::new(&mut m.atoms, Dialect::Swi);
@@ -135,7 +135,7 @@ fn add_clauses(m: &mut Machine) -> Result<Option<Pause>> {
 /// Called whenever a hook may have been defined, so that a clause costs only the test of a flag.
 pub(super) fn look_for_hooks(m: &mut Machine) {
     let module = m.stores.get::<Loader>().module();
-    let has_hooks = !m.stores.get::<Loader>().is_in_library() && has_expansion_hook(m, module);
+    let has_hooks = !m.db.is_library_open() && has_expansion_hook(m, module);
     loading(m).has_hooks = has_hooks;
 }
 

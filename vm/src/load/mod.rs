@@ -142,7 +142,6 @@ struct Source {
     /// The inputs that wait for the end of an included file, outermost first.
     including: Vec<SourceText>,
     module: Atom,
-    is_library: bool,
     /// `None` once the source has been read to its end.
     outside: Option<Outside>,
     /// Innermost last.
@@ -180,7 +179,6 @@ impl Source {
             input,
             including: Vec::new(),
             module,
-            is_library: false,
             outside: None,
             conditions: Vec::new(),
             expanded: VecDeque::new(),
@@ -311,10 +309,6 @@ impl Loader {
     /// The source that clauses belong to, even those of a file that it includes.
     pub fn file(&self) -> Option<Atom> {
         self.sources.last().map(|source| source.name)
-    }
-
-    pub fn is_in_library(&self) -> bool {
-        self.sources.last().is_some_and(|source| source.is_library)
     }
 
     pub fn origin(&self) -> Origin {

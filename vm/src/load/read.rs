@@ -16,10 +16,10 @@ pub(super) fn read_clause(m: &mut Machine) -> Result<Option<Cell>> {
         if std::mem::replace(&mut has_skipped, true) && !m.db.is_library_open() {
             m.spend_on_walk()?;
         }
-        let Machine { stores, reader, state, atoms, ops, flags, interrupts, .. } = m;
+        let Machine { stores, db, reader, state, atoms, ops, flags, interrupts, .. } = m;
         let loader = stores.get_mut::<Loader>();
         let Some(source) = loader.sources.last_mut() else { return Ok(None) };
-        let is_quiet = source.is_skipping() || source.is_library;
+        let is_quiet = source.is_skipping() || db.is_library_open();
         let (input, is_checked) = (&mut source.input, loader.checked.is_some() && !is_quiet);
         let (chars, from) = (input.text.chars.clone(), input.position);
         let options = ReadOptions { positions: is_checked, ..flags.read };

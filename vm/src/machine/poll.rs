@@ -103,8 +103,9 @@ impl Machine {
         self.heap.prune_blobs();
         let used = self.memory_in_use();
         self.stats.peak_memory = self.stats.peak_memory.max(used);
-        let limit = self.memory_limit();
-        self.pacing.is_over_limit = used > self.chosen_limit();
+        let chosen = self.chosen_limit();
+        let limit = self.with_grace(chosen);
+        self.pacing.is_over_limit = used > chosen;
         if self.heap.bytes() >= self.pacing.next_collection
             || used > limit
             || self.are_atoms_due()

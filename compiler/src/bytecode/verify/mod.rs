@@ -16,6 +16,7 @@ use super::MAX_CELLS;
 use super::access::Access;
 use super::boxed::Boxed;
 use super::instr::{Expr, ExprOp, Instr, Offset, Operand, Pattern, Probe, Reg};
+use super::target;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Fault {
@@ -86,10 +87,6 @@ pub fn verify(arity: usize, instrs: &[Instr]) -> Result<(), (usize, Fault)> {
         }
     }
     Ok(())
-}
-
-fn target(at: usize, offset: Offset) -> usize {
-    at.wrapping_add_signed(offset.0.into())
 }
 
 fn require(holds: bool, fault: Fault) -> Result<(), Fault> {
