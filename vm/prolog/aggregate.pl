@@ -19,7 +19,7 @@ aggregate_all(Spec, Goal, Result) :-
     (   call(Goal),
         arg(1, Total, Old),
         New is Old+X,
-        nb_setarg(1, Total, New),
+        '$nb_setarg'(1, Total, New),
         fail
     ;   arg(1, Total, Sum)
     ).
@@ -116,9 +116,9 @@ findnsols(Count, Template, Goal, List, Tail) :-
         call_cleanup(Copy, Done = true),
         arg(1, Filled, Before),
         Used is Before+1,
-        nb_setarg(Used, Slots, Answer),
+        '$nb_setarg'(Used, Slots, Answer),
         Next is Used mod Count,
-        nb_setarg(1, Filled, Next),
+        '$nb_setarg'(1, Filled, Next),
         ( Done == true -> ! ; Used =:= Count )
     ;   arg(1, Filled, Used)
     ),

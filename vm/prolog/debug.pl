@@ -37,7 +37,7 @@ time(Goal) :-
         ->  true
         ;   (   true
             ;   '$clocks'(Again),
-                nb_setarg(1, Watch, Again),
+                '$nb_setarg'(1, Watch, Again),
                 fail
             )
         )

@@ -143,7 +143,7 @@ run_tests(Spec) :-
 '$count_test'(Column, Tally) :-
     arg(Column, Tally, Before),
     Count is Before+1,
-    nb_setarg(Column, Tally, Count).
+    '$nb_setarg'(Column, Tally, Count).
 
 '$tell_of_test'(Test, Severity, Format, Arguments) :-
     flush_output,

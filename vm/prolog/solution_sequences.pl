@@ -33,18 +33,18 @@ call_nth(Goal, Nth) :-
 
 '$numbered_answer'(Goal, Number) :-
     Counter = count(_),
-    nb_setarg(1, Counter, 0),
+    '$nb_setarg'(1, Counter, 0),
     call(Goal),
     Counter = count(Last),
     Number is Last + 1,
-    nb_setarg(1, Counter, Number).
+    '$nb_setarg'(1, Counter, Number).
 
 distinct(Goal) :- distinct(Goal, Goal).
 
 % The witnesses seen so far are in a binary trie on their hashes, which nb_setarg/3 grows at its leaves.
 distinct(Witness, Goal) :-
     Root = seen(_),
-    nb_setarg(1, Root, []),
+    '$nb_setarg'(1, Root, []),
     call(Goal),
     copy_term(Witness, Numbered),
     numbervars(Numbered),
@@ -58,7 +58,7 @@ distinct(Witness, Goal) :-
         Next is (Hash /\ 1) + 1,
         Rest is Hash >> 1,
         '$add_new'(Node, Next, Rest, Witness)
-    ;   nb_setarg(Side, Parent, node([], [], Witness))
+    ;   '$nb_setarg'(Side, Parent, node([], [], Witness))
     ).
 
 % Stable sorts from the last criterion to the first give the order of all together.

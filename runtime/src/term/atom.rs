@@ -52,6 +52,7 @@ pub struct Atoms {
     permanent: usize,
     hasher: DefaultHashBuilder,
     bytes: usize,
+    has_named_mutator: bool,
 }
 
 impl Default for Atoms {
@@ -64,6 +65,7 @@ impl Default for Atoms {
             permanent: WELL_KNOWN.len(),
             hasher: DefaultHashBuilder::default(),
             bytes: 0,
+            has_named_mutator: false,
         };
         for name in WELL_KNOWN {
             atoms.system(name);
@@ -79,7 +81,23 @@ impl Atoms {
     /// The atom that this text is in a program.
     #[inline]
     pub fn intern(&mut self, name: &str) -> Atom {
-        self.intern_as(name, false)
+        let atom = self.intern_as(name, false);
+        self.note_use(atom);
+        atom
+    }
+
+    /// For an atom that [`Atoms::find`] has given, and that goes to the program.
+    #[inline]
+    pub fn note_use(&mut self, atom: Atom) {
+        if matches!(atom, SETARG | NB_SETARG) {
+            self.has_named_mutator = true;
+        }
+    }
+
+    /// Whether a text of the program's has ever given the name of a predicate that changes a term in place.
+    #[inline]
+    pub fn has_named_mutator(&self) -> bool {
+        self.has_named_mutator
     }
 
     /// The atom that this text is in the system's own code.
@@ -260,6 +278,8 @@ well_known! {
     NOT = "not",
     NUMBER = "number",
     ONCE = "once",
+    SETARG = "setarg",
+    NB_SETARG = "nb_setarg",
     SIMP_UNF = "simp_unf",
     STRING = "string",
     SYSTEM = "system",

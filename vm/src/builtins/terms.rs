@@ -17,6 +17,7 @@ pub fn declare(registry: &mut Registry) {
     registry.pure("duplicate_term", copy_term);
     registry.effect("setarg", setarg);
     registry.effect("nb_setarg", nb_setarg);
+    registry.effect("$nb_setarg", store_in_argument);
     registry.pure("term_variables", |m, [term, list]| term_variables(m, [term, list, Cell::NIL])).core();
     registry.pure("term_variables", term_variables);
     registry.pure("numbervars", numbervars).core();
@@ -147,11 +148,19 @@ fn arg_cell(m: &Machine, position: Cell, term: Cell) -> Result<Option<usize>> {
 }
 
 fn setarg(m: &mut Machine, [position, term, value]: [Cell; 3]) -> Result<bool> {
+    m.prepare_assignment();
     let Some(arg_cell) = arg_cell(m, position, term)? else { return Ok(false) };
     m.heap.assign(arg_cell, value).map(|()| true)
 }
 
-fn nb_setarg(m: &mut Machine, [position, term, mut value]: [Cell; 3]) -> Result<bool> {
+fn nb_setarg(m: &mut Machine, args: [Cell; 3]) -> Result<bool> {
+    m.prepare_assignment();
+    store_in_argument(m, args)
+}
+
+/// The library's `nb_setarg/3`, for terms that no program sees. The argument must not have been built as a
+/// variable that occurs elsewhere too, nor be read while it is unbound.
+fn store_in_argument(m: &mut Machine, [position, term, mut value]: [Cell; 3]) -> Result<bool> {
     let Some(arg_cell) = arg_cell(m, position, term)? else { return Ok(false) };
     if !value.is_immediate() {
         value = m.copy(value)?;

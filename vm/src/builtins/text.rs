@@ -134,8 +134,12 @@ pub fn make_text_with_tail(m: &mut Machine, form: Form, text: &str, tail: Cell) 
     let mut next = || chars.next().unwrap_or_default();
     match form {
         Form::Atom => {
-            let known = m.atoms.find(text);
-            known.map_or_else(|| m.admit(text.len()).map(|()| m.atom(text)), Ok).map(Atom::cell)
+            let Some(known) = m.atoms.find(text) else {
+                return m.admit(text.len()).map(|()| m.atom(text).cell());
+            };
+            m.atoms.note_use(known);
+            m.notice_names();
+            Ok(known.cell())
         }
         Form::String => m.heap.admit(text.len()).map(|()| m.heap.string(text)),
         Form::Codes => build_list(m, text.chars().count(), tail, |_, _| code(next())),

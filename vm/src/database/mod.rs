@@ -166,6 +166,7 @@ pub struct Database {
     version: u64,
     /// Counts the times that a name has changed its meaning.
     meanings: usize,
+    may_mutate: bool,
     /// Whether the library is being loaded, which alone may define predicates of `system`.
     is_system_open: bool,
     /// The sources that are small enough to keep, for quoting their clauses.
@@ -202,6 +203,7 @@ impl Database {
             generation: 0,
             version: 0,
             meanings: 0,
+            may_mutate: false,
             is_system_open: false,
             texts: HashMap::new(),
             table_bytes: 0,
@@ -244,6 +246,21 @@ impl Database {
 
     pub fn meanings(&self) -> usize {
         self.meanings
+    }
+
+    /// Whether the program can reach `setarg/3` or its kin. All code and conclusions are dropped when this turns
+    /// true, and it stays so. The library's assignments to its private terms do not count.
+    #[inline]
+    pub fn may_mutate(&self) -> bool {
+        self.may_mutate
+    }
+
+    #[inline]
+    pub fn allow_mutation(&mut self) {
+        if !self.may_mutate() {
+            self.may_mutate = true;
+            self.invalidate_all();
+        }
     }
 
     /// In the order of their first mention.

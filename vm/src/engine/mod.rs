@@ -15,6 +15,8 @@ mod listing;
 mod prepared;
 mod query;
 mod shown;
+#[cfg(test)]
+mod tests;
 mod top_level;
 
 use std::fmt;

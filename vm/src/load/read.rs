@@ -51,6 +51,7 @@ pub(super) fn read_clause(m: &mut Machine) -> Result<Option<Cell>> {
                 if is_checked {
                     note_rule(m, &parsed);
                 }
+                m.notice_names();
                 return Ok(Some(parsed.term));
             }
             Ok(_) if let Some(outer) = source.including.pop() => source.input = outer,

@@ -18,6 +18,7 @@ mod flags;
 mod interpreter;
 mod interrupts;
 mod link;
+mod mutation;
 mod native;
 mod native_room;
 mod poll;
@@ -148,7 +149,9 @@ impl Machine {
 
     #[inline]
     pub fn atom(&mut self, name: &str) -> Atom {
-        self.atoms.intern(name)
+        let atom = self.atoms.intern(name);
+        self.notice_names();
+        atom
     }
 
     pub fn functor(&mut self, name: &str, arity: usize) -> Functor {

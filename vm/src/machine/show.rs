@@ -27,7 +27,9 @@ impl Machine {
     ) -> Result<std::result::Result<Option<Parsed<'t>>, SyntaxError>> {
         let Machine { reader, state, atoms, ops, interrupts, .. } = self;
         let budget = Budget { interrupt: interrupts, ..Budget::UNLIMITED };
-        reader.read_within(text, position, &mut state.heap, atoms, ops, options, budget)
+        let read = reader.read_within(text, position, &mut state.heap, atoms, ops, options, budget);
+        self.notice_names();
+        read
     }
 
     /// A term as it may stand in a message: quoted, with letters for variables, and short.

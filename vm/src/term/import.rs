@@ -15,7 +15,9 @@ pub type NamedVariables<'t> = HashMap<&'t str, Cell>;
 
 /// A variable that is not in `scope` is added to it.
 pub fn copy_in<'t>(m: &mut Machine, term: &'t Term, scope: &mut NamedVariables<'t>) -> Result<Cell> {
-    term.copy_to(&mut m.state.heap, &mut m.atoms, scope, |_, _, _| {})
+    let copy = term.copy_to(&mut m.state.heap, &mut m.atoms, scope, |_, _, _| {});
+    m.notice_names();
+    copy
 }
 
 impl Term {
