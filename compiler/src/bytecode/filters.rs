@@ -38,6 +38,13 @@ pub enum Filter<'c> {
     Type(TypeTest, usize),
 }
 
+impl Filter<'_> {
+    /// Whether it looks at an argument of a compound term.
+    pub fn looks_inside(&self) -> bool {
+        matches!(self, Filter::Compare(_, Probe::Field(..), _) | Filter::Compare(_, _, Probe::Field(..)))
+    }
+}
+
 /// Whether the clause reaches a cut once its filters have said yes.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Commit {

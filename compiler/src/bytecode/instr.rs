@@ -69,6 +69,13 @@ pub enum Operand {
     Void,
 }
 
+impl Operand {
+    /// A new variable may need a cell of its own, even if that was not so when the code was compiled.
+    pub(super) fn extra_cells(self) -> usize {
+        usize::from(matches!(self, Operand::Fresh(_) | Operand::Void))
+    }
+}
+
 /// The operands that fit inside a list instruction.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Part {

@@ -188,6 +188,12 @@ impl<'a> Selector<'a> {
         self.outlines[clause].filters.iter().copied().filter(|filter| !is_decided(filter)).collect()
     }
 
+    /// Those of them that may be asked before the clause's turn. By then `nb_setarg/3` may have changed a term.
+    fn early_filters(&self, clause: usize, situation: &Situation) -> Vec<Filter<'a>> {
+        let is_stable = |filter: &Filter| !(self.clauses[clause].may_mutate && filter.looks_inside());
+        self.filters(clause, situation).into_iter().take_while(is_stable).collect()
+    }
+
     fn commit(&self, clause: usize, situation: &Situation) -> Commit {
         let outline = &self.outlines[clause];
         let output = outline.commit.output();
@@ -241,7 +247,7 @@ impl<'a> Selector<'a> {
             return Link { filters: Vec::new(), commit: Commit::Unknown, rivals: Vec::new() };
         }
         let mut rivals: Vec<_> =
-            rest.iter().take(SHORT_CHAIN).map(|&rival| self.filters(rival, situation)).collect();
+            rest.iter().take(SHORT_CHAIN).map(|&rival| self.early_filters(rival, situation)).collect();
         let cuts = self.outlines[clause].body.contains(&Goal::Cut(Clause::LEVEL));
         if cuts || !is_short || rivals.iter().any(Vec::is_empty) {
             rivals.clear();

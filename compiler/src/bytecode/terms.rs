@@ -70,7 +70,7 @@ impl Emitter<'_> {
     }
 
     fn operand(&mut self, term: &Term) -> Operand {
-        match *term {
+        let operand = match *term {
             Term::Var(var) => match self.occurrence(var) {
                 Some(reg) => Operand::Value(reg),
                 None if self.is_needed(var) => Operand::Fresh(self.define(var)),
@@ -78,7 +78,9 @@ impl Emitter<'_> {
             },
             Term::Immediate(value) => Operand::Const(value),
             Term::Literal(_) | Term::Compound(..) => Operand::Fresh(self.temporary()),
-        }
+        };
+        self.cells += operand.extra_cells();
+        operand
     }
 
     fn list_parts(&mut self, pattern: &Pattern) -> Option<[Part; 2]> {

@@ -191,6 +191,8 @@ pub struct Clause {
     pub body: Goal,
     /// The variables are numbered below this.
     pub vars: usize,
+    /// Whether the program can assign to the arguments of the terms that the clause is given.
+    pub may_mutate: bool,
 }
 
 impl Clause {

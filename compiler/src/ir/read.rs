@@ -14,6 +14,9 @@ pub trait Scope {
 
     /// The arguments that a call of `functor` must qualify with `module`.
     fn meta_spec(&self, module: Atom, functor: Functor) -> MetaSpec;
+
+    /// Whether the program can reach `setarg/3` or its kin.
+    fn may_mutate(&self) -> bool;
 }
 
 const MAX_NODES: usize = 3000;
@@ -27,7 +30,7 @@ impl Clause {
         let head = reader.terms(heap.args(head))?;
         let origin = Heap::arg_index(heap.deref(clause), 1);
         let body = reader.goal(body, Context { module, level: Clause::LEVEL, origin })?;
-        Some(Clause { head, body, vars: reader.vars as usize })
+        Some(Clause { head, body, vars: reader.vars as usize, may_mutate: scope.may_mutate() })
     }
 }
 

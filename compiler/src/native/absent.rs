@@ -1,6 +1,8 @@
 //! The native tier of a build without the `jit` feature. It behaves as on a host that Cranelift does not
 //! support, so the machine needs no second code path.
 
+use rrvm_runtime::term::Mutability;
+
 use super::{Helpers, Request, Shape, Trampoline};
 use crate::bytecode::Code;
 
@@ -17,6 +19,10 @@ impl Jit {
     }
 
     pub fn bytes(&self) -> usize {
+        match *self {}
+    }
+
+    pub fn set_mutability(&mut self, _: Mutability) {
         match *self {}
     }
 

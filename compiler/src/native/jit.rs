@@ -11,6 +11,7 @@ use cranelift_codegen::control::ControlPlane;
 use cranelift_codegen::ir::{Function, InstBuilder, UserFuncName};
 use cranelift_codegen::isa::{CallConv, OwnedTargetIsa};
 use cranelift_codegen::settings::{self, Configurable};
+use rrvm_runtime::term::Mutability;
 
 use super::builder::{Builder, PASSED, field, signature};
 use super::lower::{Thunks, lower};
@@ -31,6 +32,7 @@ pub struct Jit {
     /// The system refuses code only once it has been compiled, so each failure in a row doubles a pause.
     pause: u32,
     rest_of_pause: u32,
+    mutability: Mutability,
 }
 
 impl Jit {
@@ -49,7 +51,16 @@ impl Jit {
         // SAFETY: `trampoline` has defined a function of this type, in the host's convention.
         let trampoline = unsafe { std::mem::transmute::<usize, Trampoline>(start) };
         let thunks = Thunks { unify, perform };
-        Some(Jit { backend, memory, thunks, trampoline, _stubs: stubs, pause: 0, rest_of_pause: 0 })
+        Some(Jit {
+            backend,
+            memory,
+            thunks,
+            trampoline,
+            _stubs: stubs,
+            pause: 0,
+            rest_of_pause: 0,
+            mutability: Mutability::None,
+        })
     }
 
     pub fn trampoline(&self) -> Trampoline {
@@ -59,6 +70,11 @@ impl Jit {
     /// The size of the pages in use.
     pub fn bytes(&self) -> usize {
         self.memory.bytes()
+    }
+
+    /// Has code from now on build terms for a heap at this stage.
+    pub fn set_mutability(&mut self, mutability: Mutability) {
+        self.mutability = mutability;
     }
 
     /// Gives the landings their native code, and tells whether it could. If not, they stay as they are.
@@ -75,8 +91,9 @@ impl Jit {
 
     fn attempt(&mut self, requests: &[Request]) -> Option<()> {
         let mut text = Vec::new();
-        let append =
-            |request| self.backend.append(&mut text, |function| lower(function, request, self.thunks));
+        let append = |request| {
+            self.backend.append(&mut text, |function| lower(function, request, self.thunks, self.mutability))
+        };
         let offsets: Vec<usize> = requests.iter().map(append).collect::<Option<_>>()?;
         let pages = Rc::new(self.memory.publish(&text)?);
         for (Request { region, .. }, offset) in requests.iter().zip(offsets) {
@@ -118,7 +135,8 @@ pub fn listing(code: &Code, shape: &[Shape]) -> String {
     for region in Region::all(code) {
         let mut function = Function::new();
         function.name = UserFuncName::testcase(format!("landing_{}", code.position(region.landing())));
-        lower(&mut function, &Request { region, shape, speculation: Speculation::None }, Thunks::default());
+        let request = Request { region, shape, speculation: Speculation::None };
+        lower(&mut function, &request, Thunks::default(), Mutability::None);
         writeln!(text, "{function}").expect("a string takes any text");
     }
     text

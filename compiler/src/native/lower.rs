@@ -7,6 +7,7 @@ use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{Block, Function, InstBuilder, Value};
 use cranelift_codegen::isa::CallConv;
 use hashbrown::HashMap;
+use rrvm_runtime::term::Mutability;
 use rrvm_runtime::{Cell, Functor, Tag};
 
 use super::builder::{Builder, PASSED, WORD, field, signature};
@@ -30,6 +31,7 @@ pub struct Lowering<'a> {
     pub b: Builder<'a>,
     pub request: &'a Request<'a>,
     pub thunks: Thunks,
+    pub mutability: Mutability,
     pub path: Path,
     /// The position of the instruction at hand.
     pub at: usize,
@@ -40,7 +42,7 @@ pub struct Lowering<'a> {
     waiting: HashMap<usize, Vec<Edge>>,
 }
 
-pub fn lower(function: &mut Function, request: &Request, thunks: Thunks) {
+pub fn lower(function: &mut Function, request: &Request, thunks: Thunks, mutability: Mutability) {
     let region = &request.region;
     let params = match region.landing() {
         Instr::Enter { arity, .. } => 2 + usize::from(*arity).min(PASSED),
@@ -55,6 +57,7 @@ pub fn lower(function: &mut Function, request: &Request, thunks: Thunks) {
         b,
         request,
         thunks,
+        mutability,
         path,
         at: region.order[0],
         liveness: region.liveness(),

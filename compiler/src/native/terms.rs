@@ -60,10 +60,22 @@ impl Lowering<'_> {
         if !is_list {
             self.push_cell(functor.cell());
         }
+        // Variables that need cells of their own follow the term, as in the interpreter.
+        let mut homes = Vec::new();
+        let end = self.path.built + WORD * operands.len() as i64;
+        let mut variable = |this: &mut Self| {
+            if !this.mutability.covers(functor) {
+                return this.new_variable();
+            }
+            let var = this.b.add(this.path.top, end + WORD * homes.len() as i64 + Tag::Ref as i64);
+            homes.push(var);
+            this.push(var);
+            Word::resolved(var, Tags::of(Tag::Ref))
+        };
         for &operand in operands {
             match operand {
                 Operand::Fresh(reg) => {
-                    let var = self.new_variable();
+                    let var = variable(self);
                     self.write(reg, var);
                 }
                 Operand::Value(reg) => {
@@ -71,9 +83,10 @@ impl Lowering<'_> {
                     self.push(word.value);
                 }
                 Operand::Const(cell) => self.push_cell(cell),
-                Operand::Void => _ = self.new_variable(),
+                Operand::Void => _ = variable(self),
             }
         }
+        homes.into_iter().for_each(|var| self.push(var));
         Word::keyed(pointer, functor.cell())
     }
 
@@ -117,7 +130,6 @@ impl Lowering<'_> {
 
         let found = self.b.param(done);
         self.b.switch_to(done);
-        // Dereferenced, so that a later `setarg/3` leaves it alone.
         let found = self.resolve(Word::unknown(found));
         self.define(dst, found);
     }

@@ -19,21 +19,21 @@ use crate::term::{Cell, Functor, Heap, Marks, Tag};
 /// Reports which slots of the current frame the code at a continuation may still read.
 pub type LiveSlots = fn(CodePtr, &mut dyn FnMut(usize));
 
-struct Bitmap(Vec<u64>);
+pub(super) struct Bitmap(Vec<u64>);
 
 impl Bitmap {
-    fn new(last: usize) -> Bitmap {
+    pub(super) fn new(last: usize) -> Bitmap {
         Bitmap(vec![0; last / 64 + 1])
     }
 
     #[inline(always)]
-    fn get(&self, index: usize) -> bool {
+    pub(super) fn get(&self, index: usize) -> bool {
         self.0[index / 64] >> (index % 64) & 1 != 0
     }
 
     /// Sets the bit, and tells whether it was clear.
     #[inline(always)]
-    fn insert(&mut self, index: usize) -> bool {
+    pub(super) fn insert(&mut self, index: usize) -> bool {
         let was_clear = !self.get(index);
         self.0[index / 64] |= 1 << (index % 64);
         was_clear
@@ -51,7 +51,7 @@ impl Bitmap {
     }
 
     #[inline(always)]
-    fn for_each(&self, mut visit: impl FnMut(usize)) {
+    pub(super) fn for_each(&self, mut visit: impl FnMut(usize)) {
         for (word, mut bits) in self.0.iter().copied().enumerate() {
             while bits != 0 {
                 visit(word * 64 + bits.trailing_zeros() as usize);
@@ -104,8 +104,8 @@ impl Marker {
 }
 
 /// Where each marked cell goes.
-struct Forwarding {
-    marks: Bitmap,
+pub(super) struct Forwarding {
+    pub(super) marks: Bitmap,
     /// The number of marks before each word of the bitmap.
     before: Vec<u32>,
     /// Every cell below this is live, and stays where it is.
@@ -113,7 +113,7 @@ struct Forwarding {
 }
 
 impl Forwarding {
-    fn new(marks: Bitmap) -> Forwarding {
+    pub(super) fn new(marks: Bitmap) -> Forwarding {
         let count = |total: &mut u32, bits: &u64| Some(std::mem::replace(total, *total + bits.count_ones()));
         let before = marks.0.iter().scan(0, count).collect();
         let dense = 64 * marks.0.iter().take_while(|&&bits| bits == u64::MAX).count();
@@ -121,7 +121,7 @@ impl Forwarding {
     }
 
     #[inline(always)]
-    fn index(&self, index: usize) -> usize {
+    pub(super) fn index(&self, index: usize) -> usize {
         if index < self.dense {
             return index;
         }
@@ -183,6 +183,7 @@ impl State {
         self.map_roots(registers, extra, &choices, &slots, |_, root| forwarding.cell(root));
         self.heap.slide(&forwarding);
         self.heap.boundary = Cell::pointer(Tag::Int, self.choice_word(self.choice, choice::HEAP)).bits();
+        debug_assert!(self.are_variables_separate(registers, extra, live_slots));
     }
 
     /// Marks the atoms in the roots and on the whole heap, so this is best done just after a collection.
@@ -196,7 +197,7 @@ impl State {
     }
 
     /// The words of the frames that are live slots.
-    fn live_words(&self, live_slots: LiveSlots) -> Bitmap {
+    pub(super) fn live_words(&self, live_slots: LiveSlots) -> Bitmap {
         let mut words = Bitmap::new(self.frame.max(self.frame_floor));
         self.for_each_continuation(|frame, continuation| {
             live_slots(continuation, &mut |slot| {
@@ -206,7 +207,7 @@ impl State {
         words
     }
 
-    fn map_roots(
+    pub(super) fn map_roots(
         &mut self,
         registers: usize,
         extra: &mut [&mut [Cell]],

@@ -2,6 +2,7 @@
 
 mod buffer;
 mod gc;
+mod separate;
 mod state;
 
 pub use buffer::{Buffer, address_space};

@@ -6,14 +6,26 @@
 
 use super::cell::{Cell, Functor, Tag};
 use super::heap::Heap;
+use super::mutability::Mutability;
 use crate::error::Result;
 
 impl Heap {
-    /// `None`, with the heap as it was, for a term that must be cyclic or heavily shared.
-    /// `marked` is an empty buffer.
-    pub(super) fn copy_tree(&mut self, term: Cell, marked: &mut Vec<Cell>) -> Result<Option<Cell>> {
+    /// `None`, with the heap as it was, for a term that must be cyclic or heavily shared, or that is shared at all
+    /// if the program `ASSIGNS` or may come to. `marked` is an empty buffer.
+    pub(super) fn copy_tree<const ASSIGNS: bool>(
+        &mut self,
+        term: Cell,
+        marked: &mut Vec<Cell>,
+    ) -> Result<Option<Cell>> {
         let start = self.extend([term].into_iter());
-        let outcome = self.scan_copy(start, marked);
+        let mut outcome = self.scan_copy::<ASSIGNS>(start, marked);
+        if ASSIGNS {
+            self.met.clear();
+            if matches!(outcome, Ok(true)) && !marked.is_empty() && self.mutability >= Mutability::Structures
+            {
+                outcome = self.separate_new_variables(start).map(|()| true);
+            }
+        }
         for var in marked.drain(..) {
             self.overwrite(var.index(), var);
         }
@@ -24,7 +36,7 @@ impl Heap {
     }
 
     #[inline(always)]
-    fn scan_copy(&mut self, start: usize, marked: &mut Vec<Cell>) -> Result<bool> {
+    fn scan_copy<const ASSIGNS: bool>(&mut self, start: usize, marked: &mut Vec<Cell>) -> Result<bool> {
         let (mut cells, mut top, mut room) = (self.cells.base(), self.top, self.top);
         let mut scan = start;
         while scan < top {
@@ -48,6 +60,9 @@ impl Heap {
                     _ => 0,
                 };
                 if size > 0 {
+                    if ASSIGNS && !self.met.insert(cell.index()) {
+                        return Ok(false);
+                    }
                     if top + size > room {
                         if top - start > start {
                             return Ok(false);

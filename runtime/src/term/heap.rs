@@ -18,6 +18,8 @@ use num_bigint::BigInt;
 use super::atom::{self, Atom};
 use super::blob::{Blob, Blobs};
 use super::cell::{Cell, Functor, Tag};
+use super::mutability::Mutability;
+use super::record::Met;
 use crate::arith::Number;
 use crate::error::{Error, Result};
 use crate::machine::Buffer;
@@ -56,6 +58,8 @@ pub struct Heap {
     pub(crate) ceiling: usize,
     /// The work list of unification, kept for its allocation.
     pub(crate) waiting: Vec<[usize; 3]>,
+    pub(super) met: Box<Met>,
+    pub(crate) mutability: Mutability,
 }
 
 impl Default for Heap {
@@ -73,6 +77,8 @@ impl Default for Heap {
             blob_limit: 0,
             ceiling: 1 << 30,
             waiting: Vec::new(),
+            met: Box::default(),
+            mutability: Mutability::None,
         }
     }
 }
@@ -331,7 +337,18 @@ impl Heap {
 
     /// A term whose arguments are new variables.
     pub fn skeleton(&mut self, functor: Functor) -> Cell {
-        self.build(functor, |_, at| Cell::pointer(Tag::Ref, at))
+        if !self.mutability.covers(functor) {
+            return self.build(functor, |_, at| Cell::pointer(Tag::Ref, at));
+        }
+        let first = self.top;
+        self.extend((first..first + functor.arity()).map(|at| Cell::pointer(Tag::Ref, at)));
+        self.build(functor, |position, _| Cell::pointer(Tag::Ref, first + position))
+    }
+
+    /// The most cells that a skeleton of this arity takes.
+    #[inline]
+    pub fn skeleton_size(&self, arity: usize) -> usize {
+        1 + if self.mutability >= Mutability::Structures { 2 * arity } else { arity }
     }
 
     /// `arg` gives each argument from its position and its heap index.

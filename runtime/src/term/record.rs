@@ -2,7 +2,12 @@
 //!
 //! A record is laid out like a heap of its own whose cell 0 is the term, so loading it is one pass
 //! that adds an offset to each pointer.
+//!
+//! A shared subterm is normally copied for each occurrence, until that has taken more steps than the heap has
+//! cells. A program that assigns to arguments could tell from this when the heap was last collected. Its copies
+//! have exactly the sharing of their originals.
 
+use fixedbitset::FixedBitSet;
 use hashbrown::HashMap;
 
 use super::atom::Atoms;
@@ -10,6 +15,7 @@ use super::blob::Blob;
 use super::cell::{Cell, Functor, Tag};
 use super::heap::Heap;
 use super::marks::{Mark, Marks};
+use super::mutability::Mutability;
 use super::scan::cells_among;
 use crate::error::{Error, Result};
 
@@ -87,9 +93,48 @@ pub struct Recorder {
     marked: Vec<Cell>,
 }
 
+/// The heap indices of the compound terms that a copy has met. It is as long as the heap, which therefore holds
+/// the only one.
+#[derive(Default)]
+pub(super) struct Met {
+    set: FixedBitSet,
+    list: Vec<u32>,
+}
+
+impl Met {
+    /// Tells whether the index is new.
+    #[inline(always)]
+    pub fn insert(&mut self, index: usize) -> bool {
+        if index >= self.set.len() {
+            self.set.grow(index + index / 2 + 1);
+        }
+        self.list.push(index as u32);
+        !self.set.put(index)
+    }
+
+    #[inline]
+    pub fn clear(&mut self) {
+        while let Some(index) = self.list.pop() {
+            self.set.remove(index as usize);
+        }
+        self.list.shrink_to(Recorder::KEPT);
+    }
+}
+
+/// What an attempt to copy does with a compound term that it meets again.
+enum Repeats<'a> {
+    /// Copies it again, but gives up after this many arguments in all.
+    Expand(usize),
+    /// Gives up.
+    Refuse,
+    Share(&'a mut HashMap<Cell, Cell>),
+}
+
 impl Recorder {
     /// The most cells that a buffer keeps between uses.
     const KEPT: usize = 1 << 16;
+    /// The most arguments that a clause of a program that assigns may come to by losing its sharing.
+    const MOST_EXPANDED: usize = 1 << 16;
 
     /// Starts an empty list.
     pub fn clear(&mut self) {
@@ -109,10 +154,26 @@ impl Recorder {
     pub fn record(&mut self, heap: &mut Heap, term: Cell) -> Result<Record> {
         self.clear();
         self.copy_to(heap, term, 0)?;
+        Ok(self.finish())
+    }
+
+    /// The same, but with no shared subterms unless it is huge, as if it had been read.
+    pub fn record_clause(&mut self, heap: &mut Heap, clause: Cell) -> Result<Record> {
+        if heap.mutability != Mutability::None {
+            self.clear();
+            if self.attempt(heap, clause, 0, Repeats::Expand(Self::MOST_EXPANDED))? {
+                return Ok(self.finish());
+            }
+        }
+        self.record(heap, clause)
+    }
+
+    #[inline(always)]
+    fn finish(&mut self) -> Record {
         let blobs = (!self.blobs.is_empty()).then(|| Box::new(std::mem::take(&mut self.blobs)));
         let large = self.cells.len() > Self::KEPT;
         let cells = if large { std::mem::take(&mut self.cells).into() } else { self.cells.as_slice().into() };
-        Ok(Record { cells, blobs })
+        Record { cells, blobs }
     }
 
     /// Adds a copy of `term` to the end of the list.
@@ -134,7 +195,11 @@ impl Recorder {
 
     /// `copy_term/2`.
     pub fn duplicate(&mut self, heap: &mut Heap, term: Cell) -> Result<Cell> {
-        if let Some(copy) = heap.copy_tree(term, &mut self.marked)? {
+        let tree = match heap.mutability {
+            Mutability::None => heap.copy_tree::<false>(term, &mut self.marked)?,
+            _ => heap.copy_tree::<true>(term, &mut self.marked)?,
+        };
+        if let Some(copy) = tree {
             return Ok(copy);
         }
         self.clear();
@@ -156,26 +221,32 @@ impl Recorder {
 
     fn copy_to(&mut self, heap: &mut Heap, term: Cell, slot: usize) -> Result<()> {
         let start = (self.cells.len(), self.blobs.len(), self.blob_bytes);
-        if !self.attempt(heap, term, slot, None)? {
+        let is_done = match heap.mutability {
+            Mutability::None => self.attempt(heap, term, slot, Repeats::Expand(heap.top))?,
+            _ => self.attempt_unshared(heap, term, slot)?,
+        };
+        if !is_done {
             self.cells.truncate(start.0);
             self.blobs.truncate(start.1);
             self.blob_bytes = start.2;
-            self.attempt(heap, term, slot, Some(&mut HashMap::new()))?;
+            self.attempt(heap, term, slot, Repeats::Share(&mut HashMap::new()))?;
         }
         Ok(())
     }
 
-    /// Without `copies`, gives up with false on a term that must be cyclic or heavily shared.
+    /// Most terms share nothing, and need no table of their parts.
+    #[inline(never)]
+    fn attempt_unshared(&mut self, heap: &mut Heap, term: Cell, slot: usize) -> Result<bool> {
+        let outcome = self.attempt(heap, term, slot, Repeats::Refuse);
+        heap.met.clear();
+        outcome
+    }
+
+    /// False if it gives up.
     #[inline(always)]
-    fn attempt(
-        &mut self,
-        heap: &mut Heap,
-        term: Cell,
-        slot: usize,
-        copies: Option<&mut HashMap<Cell, Cell>>,
-    ) -> Result<bool> {
+    fn attempt(&mut self, heap: &mut Heap, term: Cell, slot: usize, repeats: Repeats) -> Result<bool> {
         self.waiting.clear();
-        let outcome = self.traverse(heap, term, slot, copies);
+        let outcome = self.traverse(heap, term, slot, repeats);
         for var in self.marked.drain(..) {
             heap.overwrite(var.index(), var);
         }
@@ -183,27 +254,23 @@ impl Recorder {
     }
 
     #[inline(always)]
-    fn traverse(
-        &mut self,
-        heap: &mut Heap,
-        term: Cell,
-        slot: usize,
-        mut copies: Option<&mut HashMap<Cell, Cell>>,
-    ) -> Result<bool> {
-        let mut budget = heap.top;
+    fn traverse(&mut self, heap: &mut Heap, term: Cell, slot: usize, mut repeats: Repeats) -> Result<bool> {
         self.cells[slot] = self.copy_leaf(heap, term, slot)?;
         while let Some((term, slot)) = self.waiting.pop() {
             let copy = Cell::pointer(term.tag(), self.cells.len());
             let arity = heap.args(term).len();
-            if let Some(copies) = &mut copies {
-                self.cells[slot] = *copies.entry(term).or_insert(copy);
-                if self.cells[slot] != copy {
-                    continue;
+            self.cells[slot] = copy;
+            match &mut repeats {
+                Repeats::Expand(budget) if *budget < arity => return Ok(false),
+                Repeats::Expand(budget) => *budget -= arity,
+                Repeats::Refuse if heap.met.insert(term.index()) => {}
+                Repeats::Refuse => return Ok(false),
+                Repeats::Share(copies) => {
+                    self.cells[slot] = *copies.entry(term).or_insert(copy);
+                    if self.cells[slot] != copy {
+                        continue;
+                    }
                 }
-            } else if let Some(rest) = budget.checked_sub(arity) {
-                (budget, self.cells[slot]) = (rest, copy);
-            } else {
-                return Ok(false);
             }
             let (from, to) = (Heap::arg_index(term, 0), Heap::arg_index(copy, 0));
             self.allocate(arity + 1, heap)?;
@@ -291,6 +358,9 @@ impl Heap {
         for (i, blob) in headers.into_iter().zip(blobs) {
             let header = self.adopt(blob.clone(), start + i);
             self.overwrite(start + i, header);
+        }
+        if self.mutability >= Mutability::Structures {
+            self.separate_new_variables(start)?;
         }
         Ok(start)
     }

@@ -2,7 +2,7 @@
 
 use rrvm_runtime::error::Type;
 use rrvm_runtime::term::ListEnd;
-use rrvm_runtime::{Cell, Error, Result, Tag, atom};
+use rrvm_runtime::{Cell, Error, Functor, Result, Tag, atom};
 
 use crate::machine::{Machine, Next, Registry};
 
@@ -54,7 +54,11 @@ fn length(m: &mut Machine) -> Result<Next> {
 
 /// Binds the open end of a list to `count` new variables.
 fn close_list(m: &mut Machine, tail: Cell, count: usize) -> Result<()> {
+    let start = m.heap.top;
     let rest = build_list(m, count, Cell::NIL, |m, _| Cell::pointer(Tag::Ref, m.heap.top))?;
+    if m.heap.mutability().covers(Functor::LIST) {
+        m.heap.separate_new_variables(start)?;
+    }
     m.heap.bind(tail, rest);
     Ok(())
 }

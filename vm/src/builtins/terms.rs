@@ -15,8 +15,8 @@ pub fn declare(registry: &mut Registry) {
     registry.pure("compound_name_arguments", compound_name_arguments);
     registry.pure("copy_term", copy_term).core();
     registry.pure("duplicate_term", copy_term);
-    registry.effect("setarg", setarg);
-    registry.effect("nb_setarg", nb_setarg);
+    registry.control("setarg", 3, setarg);
+    registry.control("nb_setarg", 3, nb_setarg);
     registry.effect("$nb_setarg", store_in_argument);
     registry.pure("term_variables", |m, [term, list]| term_variables(m, [term, list, Cell::NIL])).core();
     registry.pure("term_variables", term_variables);
@@ -33,7 +33,8 @@ fn reserve_term(m: &mut Machine, name: Atom, arity: usize) -> Result<Functor> {
     if arity > Functor::MAX_ARITY {
         return if m.is_iso() { Error::Representation(Limit::MaxArity) } else { Error::OUT_OF_MEMORY }.into();
     }
-    m.heap.reserve(arity + 1)?;
+    let size = m.heap.skeleton_size(arity);
+    m.heap.reserve(size)?;
     Ok(Functor::new(name, arity))
 }
 
@@ -99,7 +100,6 @@ fn univ(m: &mut Machine, [term, list]: [Cell; 2]) -> Result<bool> {
 
 fn argument_list(m: &mut Machine, term: Cell) -> Result<Cell> {
     let first = Heap::arg_index(term, 0);
-    // Dereferenced, so that a later `setarg/3` on the term leaves the list alone.
     build_list(m, m.heap.args(term).len(), Cell::NIL, |m, i| m.heap.deref(m.heap.cells()[first + i]))
 }
 
@@ -147,15 +147,16 @@ fn arg_cell(m: &Machine, position: Cell, term: Cell) -> Result<Option<usize>> {
     Ok((position < m.heap.args(term).len()).then(|| Heap::arg_index(term, position)))
 }
 
-fn setarg(m: &mut Machine, [position, term, value]: [Cell; 3]) -> Result<bool> {
-    m.prepare_assignment();
-    let Some(arg_cell) = arg_cell(m, position, term)? else { return Ok(false) };
-    m.heap.assign(arg_cell, value).map(|()| true)
+fn setarg(m: &mut Machine) -> Result<Next> {
+    let [position, term, value] = m.args_of_assignment()?;
+    let Some(arg_cell) = arg_cell(m, position, term)? else { return Ok(Next::Fail) };
+    m.heap.assign(arg_cell, value).map(|()| Next::Proceed)
 }
 
-fn nb_setarg(m: &mut Machine, args: [Cell; 3]) -> Result<bool> {
-    m.prepare_assignment();
-    store_in_argument(m, args)
+fn nb_setarg(m: &mut Machine) -> Result<Next> {
+    m.spend_on_walk()?;
+    let args = m.args_of_assignment()?;
+    store_in_argument(m, args).map(Next::from)
 }
 
 /// The library's `nb_setarg/3`, for terms that no program sees. The argument must not have been built as a

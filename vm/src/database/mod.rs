@@ -365,6 +365,10 @@ impl Scope for Database {
         let callee = self.own_definition(module, functor).or_else(|| self.defined(atom::SYSTEM, functor));
         callee.map_or(MetaSpec::PLAIN, |callee| self.to_qualify(module, callee))
     }
+
+    fn may_mutate(&self) -> bool {
+        self.may_mutate
+    }
 }
 
 impl Mark for Database {

@@ -27,7 +27,7 @@ pub(super) fn translate(m: &mut Machine, head: Cell, body: Cell) -> Result<[Cell
             if part.is_var() && seen.insert(part) {
                 heap.bind(given, part);
             } else if let Some(functor) = heap.functor(part).filter(|_| part.is_compound()) {
-                heap.reserve(functor.arity() + 16)?;
+                heap.reserve(heap.skeleton_size(functor.arity()) + 16)?;
                 let copy = heap.skeleton(functor);
                 goals.extend([
                     heap.compound(atom::NONVAR, &[given]),

@@ -10,6 +10,7 @@ use std::hint::{cold_path, select_unpredictable};
 use rrvm_compiler::bytecode::{Instr, Offset, Operand, Part, Pattern, Probe, Reg};
 use rrvm_runtime::arith::Binary;
 use rrvm_runtime::machine::CodePtr;
+use rrvm_runtime::term::Mutability;
 use rrvm_runtime::{Cell, Error, Functor, Heap, Result, Tag};
 
 use super::{Machine, Next};
@@ -31,13 +32,14 @@ pub(super) fn live_slots(at: CodePtr, visit: &mut dyn FnMut(usize)) {
     }
 }
 
-/// The machine, with the end of the current frame at hand.
-struct Cpu<'m> {
+/// The machine, with the end of the current frame at hand. A program that has assigned to an argument runs on a
+/// copy of the interpreter with `ASSIGNS`, so that no other pays for asking where a new variable goes.
+struct Cpu<'m, const ASSIGNS: bool> {
     m: &'m mut Machine,
     frame: *mut Cell,
 }
 
-impl Cpu<'_> {
+impl<const ASSIGNS: bool> Cpu<'_, ASSIGNS> {
     /// To be called whenever the current frame may have changed or moved.
     #[inline(always)]
     fn find_frame(&mut self) {
@@ -138,20 +140,38 @@ impl Cpu<'_> {
         }
     }
 
-    /// Writes one argument of a new term.
+    /// Writes one argument of a new term, all of whose cells have been allocated.
     #[inline(always)]
-    fn write(&mut self, index: usize, operand: Operand) {
-        let var = Cell::pointer(Tag::Ref, index);
+    fn write(&mut self, functor: Functor, index: usize, operand: Operand) {
         let value = match operand {
             Operand::Value(reg) => self.get(reg),
             Operand::Const(value) => value,
-            Operand::Void => var,
+            Operand::Void => self.variable_in(functor, index),
             Operand::Fresh(reg) => {
+                let var = self.variable_in(functor, index);
                 self.set(reg, var);
                 var
             }
         };
         self.store(index, value);
+    }
+
+    /// A new variable for the argument cell at `index`.
+    #[inline(always)]
+    fn variable_in(&mut self, functor: Functor, index: usize) -> Cell {
+        if ASSIGNS && self.m.heap.mutability().covers(functor) {
+            self.variable()
+        } else {
+            Cell::pointer(Tag::Ref, index)
+        }
+    }
+
+    #[inline(always)]
+    fn variable(&mut self) -> Cell {
+        let at = self.allocate(1);
+        let var = Cell::pointer(Tag::Ref, at);
+        self.store(at, var);
+        var
     }
 
     /// Matches one argument of an existing term.
@@ -189,8 +209,8 @@ impl Cpu<'_> {
     #[inline(always)]
     fn put_list(&mut self, head: Part, tail: Part) -> Cell {
         let at = self.allocate(2);
-        self.write(at, head.into());
-        self.write(at + 1, tail.into());
+        self.write(Functor::LIST, at, head.into());
+        self.write(Functor::LIST, at + 1, tail.into());
         Cell::pointer(Tag::List, at)
     }
 
@@ -201,7 +221,7 @@ impl Cpu<'_> {
         self.store(at, pattern.functor.cell());
         let term = Cell::pointer(if is_list { Tag::List } else { Tag::Struct }, at);
         for (index, &operand) in (at + usize::from(!is_list)..).zip(args) {
-            self.write(index, operand);
+            self.write(pattern.functor, index, operand);
         }
         term
     }
@@ -232,7 +252,12 @@ impl Machine {
                 Next::Fail => self.alternative(self.choice()),
                 Next::Exit => return,
             };
-            next = Cpu { m: self, frame: std::ptr::null_mut() }.interpret(at.0 as *const Instr);
+            let (frame, at) = (std::ptr::null_mut(), at.0 as *const Instr);
+            next = if self.heap.mutability() < Mutability::Structures {
+                Cpu::<false> { m: self, frame }.interpret(at)
+            } else {
+                Cpu::<true> { m: self, frame }.interpret(at)
+            };
         }
     }
 
@@ -250,7 +275,7 @@ impl Machine {
     }
 }
 
-impl Cpu<'_> {
+impl<const ASSIGNS: bool> Cpu<'_, ASSIGNS> {
     /// Runs bytecode until control passes to Rust code, and returns where that says to go on.
     #[inline(never)]
     fn interpret(mut self, mut p: *const Instr) -> Next {
@@ -467,9 +492,9 @@ impl Cpu<'_> {
                 Instr::Move2(pairs) => self.moves(pairs),
                 Instr::Move3(pairs) => self.moves(pairs),
                 Instr::PutVar { dst, copy } => {
-                    let at = self.allocate(1);
-                    self.write(at, Operand::Fresh(*dst));
-                    self.set(*copy, Cell::pointer(Tag::Ref, at));
+                    let var = self.variable();
+                    self.set(*dst, var);
+                    self.set(*copy, var);
                 }
                 Instr::PutConst { dst, value } => self.set(*dst, *value),
                 Instr::PutLiteral { dst, value } => {

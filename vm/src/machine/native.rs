@@ -13,6 +13,7 @@ use rrvm_compiler::bytecode::{Instr, Native, Probe};
 use rrvm_compiler::native::{Helpers, Jit, reply};
 use rrvm_runtime::arith::Binary;
 use rrvm_runtime::machine::{CodePtr, State, choice};
+use rrvm_runtime::term::Mutability;
 use rrvm_runtime::{Cell, Error, Heap, Result};
 
 use super::native_room::NativeRoom;
@@ -30,11 +31,18 @@ pub(super) struct NativeTier {
     jit: OnceCell<Option<Box<Jit>>>,
     fault: Option<Pending>,
     pub room: NativeRoom,
+    /// The heap's, as far as it decides where a new variable goes. All native code has been compiled for it.
+    pub mutability: Mutability,
 }
 
 impl NativeTier {
     pub fn new(memory_limit: usize) -> NativeTier {
-        NativeTier { jit: OnceCell::new(), fault: None, room: NativeRoom::new(memory_limit) }
+        NativeTier {
+            jit: OnceCell::new(),
+            fault: None,
+            room: NativeRoom::new(memory_limit),
+            mutability: Mutability::None,
+        }
     }
 
     pub fn bytes(&self) -> usize {
@@ -43,7 +51,9 @@ impl NativeTier {
 
     pub fn jit(&mut self) -> Option<&mut Jit> {
         self.jit.get_or_init(|| Jit::new(Helpers { unify, perform }).map(Box::new));
-        self.jit.get_mut()?.as_deref_mut()
+        let jit = self.jit.get_mut()?.as_deref_mut()?;
+        jit.set_mutability(self.mutability);
+        Some(jit)
     }
 }
 

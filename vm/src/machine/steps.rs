@@ -351,7 +351,7 @@ impl Machine {
 
     /// # Safety
     /// The current frame must be one that [`Machine::then`] pushed with `count` arguments.
-    #[inline]
+    #[inline(always)]
     pub(super) unsafe fn run_step(&mut self, count: usize) -> Result<Next> {
         for i in 0..count {
             self.x[i] = self.slot(i);
@@ -366,7 +366,7 @@ impl Machine {
 
     /// # Safety
     /// The newest choice point must be a step's, and `stub` its alternative.
-    #[inline]
+    #[inline(always)]
     pub(super) unsafe fn run_redo(&mut self, stub: CodePtr) -> Result<Next> {
         self.arity = self.saved_registers(self.choice()).len() - 1;
         // SAFETY: it is not the bottom one, and its last cell is a step or a label, as the stub says.

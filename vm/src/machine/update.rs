@@ -28,7 +28,7 @@ impl Machine {
             }
             term = self.heap.compound(atom::NECK, &[head, body]);
         }
-        let record = self.recorder.record(&mut self.state.heap, term)?;
+        let record = self.recorder.record_clause(&mut self.state.heap, term)?;
         self.admit(record.bytes())?;
         Ok(NewClause { module, functor, record })
     }

@@ -64,7 +64,7 @@ impl Term {
                     return Error::Representation(Limit::MaxArity).into();
                 }
                 Node::Compound { name, first, arity } => {
-                    heap.reserve(arity as usize + 1)?;
+                    heap.reserve(heap.skeleton_size(arity as usize))?;
                     let term = heap.skeleton(Functor::new(intern(symbol(name)), arity as usize));
                     let places = (0..arity).rev().map(|i| (Heap::arg_index(term, i as usize), first + i));
                     waiting.extend(places.map(|(place, node)| (place, forest, node)));

@@ -94,6 +94,9 @@ impl Case {
         let builder = tier.builder().iso(self.is_iso).memory_limit(self.memory_limit);
         let mut engine = builder.output(output.clone()).build();
         engine.consult_str("support", include_str!("../support.pl")).map_err(|error| error.to_string())?;
+        if let Ok(goal) = std::env::var("FIRST") {
+            engine.run(&goal).map_err(|error| error.to_string())?;
+        }
         consult(&mut engine, &self.path)?;
         let goal = match form {
             Form::Called => &self.goal,

@@ -1,6 +1,7 @@
 //! The tests of rrvm as its users see it. They are one binary because each binary links Cranelift anew.
 
 mod api;
+mod assignment;
 mod atoms;
 mod bytecode;
 mod callers;

@@ -173,10 +173,15 @@ fn values_left_by(expr: &Expr) -> Option<usize> {
 /// The most cells that the instruction pushes with no check for room.
 fn cells_built_by(instr: &Instr) -> usize {
     use Instr::*;
+    let cells = |operand: Operand| 1 + operand.extra_cells();
     match instr {
         PutVar { .. } => 1,
-        PutList { .. } | GetList { .. } => 2,
-        PutStruct { pattern, .. } | GetStruct { pattern, .. } => 1 + pattern.args.len(),
+        PutList { head, tail, .. } | GetList { head, tail, .. } => {
+            cells((*head).into()) + cells((*tail).into())
+        }
+        PutStruct { pattern, .. } | GetStruct { pattern, .. } => {
+            1 + pattern.args.iter().copied().map(cells).sum::<usize>()
+        }
         // A float.
         PutLiteral { .. } | AddInt { .. } | Arith { .. } | ArithInt { .. } | Eval { .. } => 2,
         _ => 0,

@@ -50,7 +50,7 @@ fn frame(slots: u16) -> Instr {
 }
 
 fn build(cells: usize) -> Instr {
-    let args = (1..cells).map(|_| Operand::Void).collect();
+    let args = (1..cells).map(|_| Operand::Const(Cell::NIL)).collect();
     PutStruct { dst: X1, pattern: Box::new(Pattern { functor: Functor::new(atom::TRUE, cells - 1), args }) }
 }
 
@@ -245,6 +245,11 @@ fn a_path_between_two_polls_stays_within_the_slack() {
     assert_eq!(check([half(), half(), RETURN]), Ok(()));
     assert_eq!(check([fork(2), build(2), half(), half(), RETURN]), Err((4, Fault::HeapOverrun)));
     assert_eq!(check([frame(0), half(), call(), Instr::resume(0), half(), half(), Fail]), Ok(()));
+    // A new variable may need a cell of its own.
+    let pattern =
+        Box::new(Pattern { functor: Functor::new(atom::TRUE, 1), args: [Operand::Void][..].into() });
+    let block = [build(MAX_CELLS - 2), PutStruct { dst: X1, pattern }, RETURN];
+    assert_eq!(check(block), Err((2, Fault::HeapOverrun)));
     // Backtracking does not poll.
     let block = [half(), choose(1, 2, 1), Fail, trust(), half(), build(2), Fail];
     assert_eq!(check(block), Err((6, Fault::HeapOverrun)));

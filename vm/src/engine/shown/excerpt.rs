@@ -85,7 +85,7 @@ impl<'a> Excerpt<'a> {
                     let is_list = heap.unpack::<2>(source, atom::DOT).is_some();
                     let dropped = if shortens { functor.arity().saturating_sub(ITEMS) } else { 0 };
                     let kept = functor.arity() - dropped;
-                    heap.reserve(kept + 3)?;
+                    heap.reserve(heap.skeleton_size(kept + 1) + 1)?;
                     let copy = heap.skeleton(Functor::new(functor.name(), kept + usize::from(dropped > 0)));
                     if dropped > 0 {
                         self.is_shortened = true;
