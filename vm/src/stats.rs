@@ -16,8 +16,21 @@ pub struct Stats {
     pub steps_covered: BigUint,
     /// Recursive calls answered by an equal call at the same level.
     pub calls_shared: u64,
-    /// Calls that gave up on their derived rules, and ran again as written.
+    /// Calls that gave up on a derived rule, and ran its steps as written.
     pub replays: u64,
+    /// Derived rules that were not applied because the clauses' own tests failed at their first or last step.
+    /// Any is a fault of the engine, though the answers are right.
+    pub failed_spot_checks: u64,
+    /// Times that a recursion was analysed.
+    pub analyses: u64,
+    /// The work of running the program. It is counted rather than timed, in units of about 2 ns or more.
+    pub work: u64,
+    /// The least further work that derived rules have saved. A rule's part in it is capped.
+    pub work_saved: u64,
+    /// The work of deriving rules and of trying them.
+    pub unfolding_cost: u64,
+    /// The work of compiling to native code.
+    pub native_cost: u64,
     /// Look-ups that found a rule's skeleton and call shape in the rule cache.
     pub cache_hits: u64,
     /// Look-ups that added an entry to the rule cache.
@@ -57,6 +70,12 @@ impl serde::Serialize for Stats {
             ("rules_applied", self.rules_applied),
             ("calls_shared", self.calls_shared),
             ("replays", self.replays),
+            ("failed_spot_checks", self.failed_spot_checks),
+            ("analyses", self.analyses),
+            ("work", self.work),
+            ("work_saved", self.work_saved),
+            ("unfolding_cost", self.unfolding_cost),
+            ("native_cost", self.native_cost),
             ("cache_hits", self.cache_hits),
             ("cache_misses", self.cache_misses),
             ("rule_compilations", self.rule_compilations),

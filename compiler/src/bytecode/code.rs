@@ -25,6 +25,11 @@ impl Code {
         Code { functor, profile: Profile::default(), instrs, natives: RefCell::default() }
     }
 
+    /// The same code, whose errors name another predicate.
+    pub fn named(self, functor: Functor) -> Code {
+        Code { functor, ..self }
+    }
+
     pub fn instrs(&self) -> &[Instr] {
         &self.instrs
     }

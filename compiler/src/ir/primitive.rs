@@ -19,7 +19,7 @@ pub enum TypeTest {
 }
 
 impl TypeTest {
-    pub const LONG: usize = 48;
+    pub const LONG: usize = 128;
 
     /// `cell` is dereferenced.
     #[inline(always)]

@@ -1,10 +1,14 @@
 //! From a predicate to its rules, or to the reason why it has none.
 
+use num_bigint::BigInt;
+use num_integer::Integer;
+use num_traits::ToPrimitive;
 use rrvm_runtime::{Atom, Functor, atom};
 use typed_arena::Arena;
 
-use super::algebra::{Formula, Sym};
-use super::classes::{Class, Draft, Gate, Risk, Transition, joins_lists};
+use super::algebra::{Formula, Sym, meter};
+use super::assembly::Watch;
+use super::classes::{Class, Draft, Gate, Price, Transition, joins_lists};
 use super::paths::{Aim, Path, Value, World};
 use super::refusal::{Reason, Refusal, Site};
 use super::residues::{Periodicity, Residues};
@@ -20,18 +24,28 @@ pub struct Request<'r> {
     pub names: &'r [String],
     /// The name of the loop that a rule may need.
     pub helper: Atom,
-    /// The rules report their steps under this number and those that follow it.
-    pub first_tag: usize,
+    /// The term by which the rules name themselves to the machine.
+    pub plan: Term,
+    /// The most work to spend, in units of the machine's clock.
+    pub budget: u64,
     /// Whether rules apply from two steps on, whatever they gain.
     pub is_eager: bool,
     /// The residues to derive a periodic recursion for. Without them it is derived for the first that work.
     pub periodicity: Option<Periodicity>,
+    /// The integers among the arguments of a call, whose residues are tried first. There may be none.
+    pub integers: &'r [Option<BigInt>],
 }
 
 pub struct DerivedRule {
     pub class: Class,
     /// `Head :- Guard, !, Before, Calls, After`, with the goals of the `system` module.
     pub rule: Sentence,
+    /// Each in words, with how it is made sure of.
+    pub assumptions: Vec<String>,
+    /// The names of those arguments that the steps only hand on, and that a rival would bind if they were unbound.
+    pub bound_arguments: Vec<String>,
+    pub watch: Option<Watch>,
+    pub price: Price,
     pub site: Option<Site>,
 }
 
@@ -54,23 +68,22 @@ pub struct Derivation {
     /// The other predicates that a step passes through.
     pub partners: Vec<PredicateId>,
     pub periodicity: Option<Periodicity>,
-    /// Whether a rule may give up and ask for the call to be run again. The predicate is then pure.
-    pub may_replay: bool,
-    /// Whether an error must have that effect too.
-    pub replays_errors: bool,
-    /// Whether trying the rules costs no more than a few operations on the arguments.
-    pub is_cheap_to_try: bool,
+    /// Whether the gate may rest while no call is deep, and leave it to the polls to find one.
+    pub is_gate_optional: bool,
+    /// Whether backtracking must notice a change of the program even if a rule's calls leave no choice point.
+    pub has_open_rivals: bool,
     /// The paths that have no rule.
     pub refusals: Vec<Refusal>,
 }
 
 /// The predicate that rules are being written for.
 pub(super) struct Subject<'s> {
+    pub predicate: PredicateId,
     pub functor: Functor,
     pub args: Vec<Sym>,
     pub names: &'s [String],
     pub helper: Atom,
-    pub first_tag: usize,
+    pub plan: Term,
     pub is_eager: bool,
 }
 
@@ -80,26 +93,38 @@ impl Subject<'_> {
     }
 }
 
-pub fn derive(program: &mut dyn Program, request: &Request) -> Result<Derivation, Refusal> {
+pub struct Outcome {
+    /// `None` if the budget did not suffice.
+    pub verdict: Option<Result<Derivation, Refusal>>,
+    pub cost: u64,
+}
+
+pub fn derive(program: &mut dyn Program, request: &Request) -> Outcome {
+    let (verdict, cost) = meter::within(request.budget, || derive_freely(program, request));
+    Outcome { verdict: (cost <= request.budget).then_some(verdict), cost }
+}
+
+fn derive_freely(program: &mut dyn Program, request: &Request) -> Result<Derivation, Refusal> {
     /// A step of 2 or 3 may skip the first residues altogether.
     const RESIDUES_TRIED: u32 = 4;
     let arena = Arena::new();
     let mut analysis = Analysis::new(program, &arena);
     let args = (0..request.functor.arity()).map(|_| analysis.symbols.fresh()).collect();
     let subject = Subject {
+        predicate: request.predicate,
         functor: request.functor,
         args,
         names: request.names,
         helper: request.helper,
-        first_tag: request.first_tag,
+        plan: request.plan.clone(),
         is_eager: request.is_eager,
     };
-    let (derived, paths) = analysis.attempt(request.predicate, &subject, request.periodicity.clone());
+    let (derived, paths) = analysis.attempt(&subject, request.periodicity.clone());
     let is_opaque = |sym| analysis.symbols.definition(sym).is_some();
     let has_opaque_test = paths.iter().flat_map(|path| &path.guard).any(|part| part.mentions(&is_opaque));
     // A loop over lists runs its tests as they are.
     let is_whole = derived.as_ref().is_ok_and(|derivation| {
-        !derivation.is_cheap_to_try || (derivation.refusals.is_empty() && !has_opaque_test)
+        !derivation.helper.is_empty() || (derivation.refusals.is_empty() && !has_opaque_test)
     });
     let Some(mut periodicity) =
         analysis.periodicity(&subject.args, &paths).filter(|_| !is_whole && request.periodicity.is_none())
@@ -107,9 +132,15 @@ pub fn derive(program: &mut dyn Program, request: &Request) -> Result<Derivation
         return derived;
     };
     let mut refusal = None;
-    for residue in 0..periodicity.period.min(RESIDUES_TRIED) {
-        periodicity.arguments.iter_mut().for_each(|argument| argument.1 = residue);
-        match analysis.attempt(request.predicate, &subject, Some(periodicity.clone())).0 {
+    let (period, positions) = (periodicity.period, periodicity.arguments.iter().map(|argument| argument.0));
+    let of_call = |at: usize| request.integers.get(at)?.as_ref()?.mod_floor(&period.into()).to_u32();
+    let of_call: Option<Vec<u32>> = positions.clone().map(of_call).collect();
+    let count = positions.len();
+    for residues in
+        of_call.into_iter().chain((0..period.min(RESIDUES_TRIED)).map(|residue| vec![residue; count]))
+    {
+        periodicity.arguments.iter_mut().zip(residues).for_each(|(argument, residue)| argument.1 = residue);
+        match analysis.attempt(&subject, Some(periodicity.clone())).0 {
             Ok(derivation) => return Ok(derivation),
             Err(reason) => refusal = refusal.or(Some(reason)),
         }
@@ -122,7 +153,6 @@ pub fn derive(program: &mut dyn Program, request: &Request) -> Result<Derivation
 impl Analysis<'_> {
     fn attempt(
         &mut self,
-        predicate: PredicateId,
         subject: &Subject,
         periodicity: Option<Periodicity>,
     ) -> (Result<Derivation, Refusal>, Vec<Path>) {
@@ -131,7 +161,7 @@ impl Analysis<'_> {
             .map_or_else(Residues::default, |periodicity| Residues::assuming(periodicity, &subject.args));
         self.fuel = Self::FUEL + 60 * self.residues.period();
         let unknowns: Vec<Value> = subject.args.iter().copied().map(Value::Unknown).collect();
-        let found = self.explore(predicate, &unknowns, World::default(), Aim::RecursivePaths);
+        let found = self.explore(subject.predicate, &unknowns, World::default(), Aim::RecursivePaths);
         let mut refusals = found.refusals;
         let (drafts, peels) = if found.paths.iter().any(joins_lists) {
             let (draft, outputs) = self.list_rule(&found.paths, subject, &mut refusals).unzip();
@@ -139,30 +169,29 @@ impl Analysis<'_> {
         } else {
             self.arithmetic_rules(&found.paths, subject, &mut refusals)
         };
-        let risk = drafts.iter().map(|draft| draft.risk).max();
-        let derived = match risk {
-            None => Err(refusals.first().copied().or(found.hint).unwrap_or(Reason::NeverRecurses.at(None))),
-            Some(risk) if risk == Risk::None || self.program.is_pure(predicate) => Ok(risk),
-            Some(Risk::ResultType)
-                if refusals.is_empty()
-                    && found.hint.is_none()
-                    && self.results_are_integers(predicate, &found.paths, subject) =>
-            {
-                Ok(Risk::None)
-            }
-            Some(_) => Err(Reason::Impure.at(self.first_impure_call(predicate))),
+        if std::mem::take(&mut self.has_written_overflow) {
+            return (Err(Reason::TooComplex.at(None)), found.paths);
+        }
+        if drafts.is_empty() {
+            let refusal = refusals.first().copied().or(found.hint).unwrap_or(Reason::NeverRecurses.at(None));
+            return (Err(refusal), found.paths);
+        }
+        let rule = |Draft { class, assembled, price, site, .. }| DerivedRule {
+            class,
+            rule: assembled.rule,
+            assumptions: assembled.assumptions,
+            bound_arguments: assembled.bound_arguments,
+            watch: assembled.watch,
+            price,
+            site,
         };
-        let derived = derived.map(|risk| Derivation {
+        let derived = Ok(Derivation {
             gate: self.gate(&drafts, subject),
             helper: drafts.iter().flat_map(|draft| draft.helper.clone()).collect(),
-            is_cheap_to_try: drafts.iter().all(|draft| draft.helper.is_empty()),
-            rules: drafts
-                .into_iter()
-                .map(|Draft { class, rule, site, .. }| DerivedRule { class, rule, site })
-                .collect(),
+            is_gate_optional: drafts.iter().all(|draft| draft.is_gate_optional),
+            has_open_rivals: drafts.iter().any(|draft| draft.assembled.has_open_rivals),
+            rules: drafts.into_iter().map(rule).collect(),
             partners: found.paths.iter().flat_map(|path| path.partners.clone()).collect(),
-            may_replay: risk > Risk::None,
-            replays_errors: risk == Risk::Reordering,
             peels,
             periodicity,
             refusals,
@@ -183,7 +212,7 @@ impl Analysis<'_> {
             else {
                 continue;
             };
-            match self.arithmetic_rule(&step, subject, subject.first_tag + drafts.len(), paths.len() > 1) {
+            match self.arithmetic_rule(&step, subject, drafts.len(), paths.len() > 1) {
                 Ok(draft) => drafts.push(draft),
                 Err(refusal) => others.push((step, refusal)),
             }
@@ -194,32 +223,12 @@ impl Analysis<'_> {
         }
         let gains = Formula::any(drafts.iter().map(|draft| draft.is_deep.clone()));
         for (step, refusal) in others {
-            match self.swap_rule(&step, &gains, subject, subject.first_tag + drafts.len()) {
+            match self.swap_rule(&step, &gains, subject, drafts.len()) {
                 Some(draft) => drafts.push(draft),
                 None => refusals.push(refusal),
             }
         }
         (drafts, peels)
-    }
-
-    /// Whether no rule can meet a result that is not an integer.
-    fn results_are_integers(&mut self, predicate: PredicateId, paths: &[Path], subject: &Subject) -> bool {
-        let is_computed = |path: &Path, sym| {
-            path.outputs.iter().any(|output| output.0 == sym && matches!(output.1, Some(Value::Int(_))))
-        };
-        let positions = |path: &Path| {
-            path.outputs
-                .iter()
-                .map(|output| subject.args.iter().position(|&own| own == output.0))
-                .collect::<Vec<_>>()
-        };
-        paths.iter().all(|path| path.partners.is_empty())
-            && paths.iter().flat_map(positions).all(|position| {
-                position.is_some_and(|at| {
-                    paths.iter().all(|path| is_computed(path, subject.args[at]))
-                        && self.ends_in_integer(predicate, at)
-                })
-            })
     }
 
     fn gate(&mut self, drafts: &[Draft], subject: &Subject) -> Option<Sentence> {

@@ -5,11 +5,12 @@
 //! ```
 //!
 //! A derived rule skips only steps at which its path is all that the predicate does, and hands the
-//! remaining call to the ordinary clauses. So base cases, further answers and errors need no analysis. If an
-//! answer of the remaining call is not of the type that the rule computes with, the rule gives up, and the
-//! machine runs the whole call again as it is written.
+//! remaining call to the ordinary clauses. So base cases, further answers and errors need no analysis. All else
+//! that a rule rests on is listed in `assumptions`, where each is proved or becomes a test at run time.
 
 mod algebra;
+mod assembly;
+mod assumptions;
 mod classes;
 mod derivation;
 mod paths;
@@ -25,14 +26,15 @@ use rrvm_runtime::arith::Function;
 use rrvm_runtime::{Atom, Dialect, Functor};
 use typed_arena::Arena;
 
-use self::algebra::{Sym, Symbols};
+use self::algebra::{Formula, Sym, Symbols, meter};
 use self::paths::Oracle;
 use self::residues::Residues;
 use crate::bytecode::PredicateId;
 use crate::ir::{Call, Clause};
 
-pub use classes::{Class, Kind};
-pub use derivation::{Derivation, DerivedRule, Peel, Request, derive};
+pub use assembly::Watch;
+pub use classes::{Class, Kind, Price};
+pub use derivation::{Derivation, DerivedRule, Outcome, Peel, Request, derive};
 pub use refusal::{Reason, Refusal, Site};
 pub use residues::Periodicity;
 pub use writer::Sentence;
@@ -50,10 +52,12 @@ pub enum Callee {
 pub trait Program {
     fn callee(&mut self, call: &Call) -> Callee;
     /// `None` if there are too many, or one is too large.
-    fn clauses(&mut self, predicate: PredicateId) -> Option<Vec<Clause>>;
-    /// The predicates that lie on a cycle of calls with this one, itself included. Empty if it is not recursive.
+    fn clauses(&mut self, predicate: PredicateId) -> Option<Rc<[Clause]>>;
+    /// The predicates that lie on a cycle of calls with this one, itself included, in order. Empty if it is not recursive.
     fn cycle(&mut self, predicate: PredicateId) -> Rc<[PredicateId]>;
     fn is_pure(&mut self, predicate: PredicateId) -> bool;
+    /// Whether the program can reach `setarg/3` or its kin.
+    fn may_mutate(&self) -> bool;
     fn is_in_library(&self, predicate: PredicateId) -> bool;
     fn function(&self, functor: Functor) -> Option<Function>;
     fn atom(&mut self, name: &str) -> Atom;
@@ -66,7 +70,7 @@ pub trait Program {
 /// The state of one derivation.
 struct Analysis<'a> {
     program: &'a mut dyn Program,
-    arena: &'a Arena<Vec<Clause>>,
+    arena: &'a Arena<Rc<[Clause]>>,
     clauses: HashMap<PredicateId, Option<&'a [Clause]>>,
     symbols: Symbols,
     /// Parts of terms that only a rival would have taken apart, so that no guard can name them.
@@ -77,14 +81,24 @@ struct Analysis<'a> {
     open: Vec<PredicateId>,
     /// How many refutations are under way.
     refuting: usize,
-    /// Bounds the work, whatever the program.
+    /// What holds wherever the rival at hand is to fail. Once that makes one of its goals fail, the rest do not matter.
+    known: Formula,
+    /// How many calls of helpers have been looked into.
+    helpers_opened: usize,
+    /// While this is set, none is.
+    is_blind: bool,
+    /// How many rivals that backtracking can reach have been ruled out only by what a helper does.
+    open_rivals: usize,
+    /// Whether a polynomial that was too large has got into a rule, which must then be dropped.
+    has_written_overflow: bool,
+    /// Bounds the states that are explored, whatever the budget.
     fuel: usize,
 }
 
 impl<'a> Analysis<'a> {
     const FUEL: usize = 3000;
 
-    fn new(program: &'a mut dyn Program, arena: &'a Arena<Vec<Clause>>) -> Self {
+    fn new(program: &'a mut dyn Program, arena: &'a Arena<Rc<[Clause]>>) -> Self {
         Analysis {
             program,
             arena,
@@ -95,6 +109,11 @@ impl<'a> Analysis<'a> {
             oracle: None,
             open: Vec::new(),
             refuting: 0,
+            known: Formula::TRUE,
+            helpers_opened: 0,
+            is_blind: false,
+            open_rivals: 0,
+            has_written_overflow: false,
             fuel: Self::FUEL,
         }
     }
@@ -104,6 +123,9 @@ impl<'a> Analysis<'a> {
         const MAX_CLAUSES: usize = 64;
         *self.clauses.entry(predicate).or_insert_with(|| {
             let clauses = self.program.clauses(predicate).filter(|clauses| clauses.len() <= MAX_CLAUSES)?;
+            let mut calls = clauses.len();
+            clauses.iter().for_each(|clause| clause.body.each_call(&mut |_| calls += 1));
+            meter::charge(300 * calls);
             Some(&self.arena.alloc(clauses)[..])
         })
     }
@@ -111,7 +133,7 @@ impl<'a> Analysis<'a> {
     /// False once the fuel has run out.
     fn spend(&mut self) -> bool {
         let is_interrupted = self.fuel.is_multiple_of(64) && self.program.is_interrupted();
-        self.fuel = if is_interrupted { 0 } else { self.fuel.saturating_sub(1) };
+        self.fuel = if is_interrupted || !meter::charge(400) { 0 } else { self.fuel.saturating_sub(1) };
         self.fuel > 0
     }
 

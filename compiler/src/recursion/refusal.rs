@@ -59,7 +59,9 @@ reasons! {
     Helper = "a recursive helper is not recognised as an append, an ordered insertion or a polynomial",
     UnknownDepth = "no list or counter tells in advance how deep a call is",
     ListInUse = "the list that grows is also used in another way",
-    Impure = "a clause may have a side effect, so the call could not be run again if a result were not of the expected type",
+    Impure = "a clause may have a side effect, so one call cannot stand for all that are equal to it",
+    JoinDiscarded = "the result of an append or an insertion is not used, and only making it tells whether it succeeds",
+    Mutation = "the program uses setarg/3 or its kin, which can tell a term that a rule builds from the one that the steps would",
 }
 
 impl Reason {

@@ -5,10 +5,11 @@
 
 use num_bigint::BigInt;
 use num_integer::Integer;
-use num_traits::ToPrimitive;
+use num_traits::{One, ToPrimitive};
 
 use super::Analysis;
-use super::algebra::{Formula, Poly, Relation, Sym};
+use super::algebra::{Formula, Poly, Relation, Sym, meter};
+use super::assumptions::Assumption;
 use super::paths::{Path, Value};
 
 const MAX_PERIOD: u32 = 1260;
@@ -34,6 +35,14 @@ impl Residues {
         let assumed =
             periodicity.arguments.iter().map(|&(position, residue)| (args[position], residue)).collect();
         Residues { period: periodicity.period, assumed, wanted: Vec::new() }
+    }
+
+    pub fn assumptions(&self) -> Vec<Assumption> {
+        let period = self.period;
+        self.assumed
+            .iter()
+            .map(|&(counter, residue)| Assumption::Residue { counter, period, residue })
+            .collect()
     }
 
     pub fn period(&self) -> usize {
@@ -65,6 +74,9 @@ impl Residues {
         if *divisor == BigInt::ZERO {
             return None;
         }
+        if dividend.denominator().is_one() && dividend.terms().all(|(monomial, _)| monomial.degree() <= 1) {
+            return self.remainder_of_line(dividend, divisor);
+        }
         let spread = dividend.map(|sym| match self.of(sym) {
             Some(residue) => {
                 &(&Poly::from(sym) * &i64::from(self.period).into()) + &i64::from(residue).into()
@@ -74,6 +86,23 @@ impl Residues {
         let at_zero = spread.map(|_| 0.into()).as_integer()?;
         let remainder = at_zero.mod_floor(divisor);
         (&spread - &remainder.clone().into()).divided_by(divisor).is_integer_valued().then_some(remainder)
+    }
+
+    /// The same for the usual dividend, which a long period asks about at every step.
+    fn remainder_of_line(&self, dividend: &Poly, divisor: &BigInt) -> Option<BigInt> {
+        let mut total = BigInt::ZERO;
+        for (monomial, coefficient) in dividend.terms() {
+            meter::charge(40);
+            let (residue, spacing) = match monomial.factors() {
+                [(sym, _)] => self.of(*sym).map_or((0, 1), |residue| (residue, self.period)),
+                _ => (1, 0),
+            };
+            if !(coefficient * spacing).is_multiple_of(divisor) {
+                return None;
+            }
+            total += coefficient * residue;
+        }
+        Some(total.mod_floor(divisor))
     }
 }
 

@@ -3,7 +3,7 @@
 use super::refusal::Site;
 use super::{Analysis, Callee};
 use crate::bytecode::PredicateId;
-use crate::ir::{Call, Clause, Goal, Primitive, Term, Var};
+use crate::ir::{Call, Clause, Primitive, Term, Var};
 
 impl Analysis<'_> {
     fn is_call_of(&mut self, call: &Call, predicate: PredicateId) -> bool {
@@ -69,26 +69,6 @@ impl Analysis<'_> {
         !term.contains(var)
             || (self.program.function(*functor).is_some()
                 && args.iter().all(|arg| self.is_expression(arg, var)))
-    }
-
-    /// Whether every clause that does not recurse has an integer at this position, or never succeeds.
-    pub(super) fn ends_in_integer(&mut self, predicate: PredicateId, position: usize) -> bool {
-        let Some(clauses) = self.clauses(predicate) else { return false };
-        let throw = self.program.atom("throw");
-        clauses.iter().all(|clause| {
-            let result = &clause.head[position];
-            result.as_small().is_some()
-                || clause.body.conjuncts().iter().any(|goal| match goal {
-                    Goal::Call(call) => match (call.primitive, &call.args[..]) {
-                        (Some(Primitive::Unify | Primitive::Is), [left, right]) => {
-                            left == result && right.as_small().is_some()
-                        }
-                        (None, [_]) if call.functor.name() == throw => true,
-                        _ => self.is_call_of(call, predicate),
-                    },
-                    goal => *goal == Goal::Fail,
-                })
-        })
     }
 
     pub(super) fn first_impure_call(&mut self, predicate: PredicateId) -> Option<Site> {

@@ -13,7 +13,7 @@ use rrvm_runtime::term::Blob;
 use rrvm_runtime::{Atom, Cell, Functor, Heap, atom};
 
 use super::Analysis;
-use super::algebra::{Bound, Formula, Monomial, Poly, Relation, Sym};
+use super::algebra::{Bound, Formula, Monomial, Poly, Relation, Sym, meter};
 use super::paths::Value;
 use crate::ir::{Literal, Term, Var};
 
@@ -47,6 +47,7 @@ pub(super) const TRUE: Term = Term::Immediate(Cell::TRUE);
 
 pub(super) fn compound(name: Atom, args: impl Into<Vec<Term>>) -> Term {
     let args = args.into();
+    meter::charge(40);
     if args.is_empty() {
         Term::Immediate(name.cell())
     } else {
@@ -123,6 +124,7 @@ impl<'w, 'a> Writer<'w, 'a> {
 
     /// A new variable, named `stem` or that with a number.
     pub fn var(&mut self, stem: &str) -> Term {
+        meter::charge(100 + 10 * self.names.len());
         let is_free = |name: &String| !self.names.contains(name);
         let numbered = (1..).map(|number| format!("{}{number}", stem.trim_end_matches(char::is_numeric)));
         let name = std::iter::once(stem.into()).chain(numbered).find(is_free).unwrap_or_default();
@@ -134,6 +136,24 @@ impl<'w, 'a> Writer<'w, 'a> {
     pub fn var_like(&mut self, sym: Sym) -> Term {
         let stem = self.sym(sym).as_var().map_or("X".into(), |var| self.names[var.index()].clone());
         self.var(&stem)
+    }
+
+    pub fn name_of(&self, term: &Term) -> String {
+        term.as_var().map_or("_".into(), |var| self.names[var.index()].clone())
+    }
+
+    pub fn name(&mut self, sym: Sym) -> String {
+        let term = self.sym(sym);
+        self.name_of(&term)
+    }
+
+    /// Runs `write` with other terms for some symbols.
+    pub fn with<T>(&mut self, terms: &[(Sym, Term)], write: impl FnOnce(&mut Self) -> T) -> T {
+        let own: Vec<_> = terms.iter().map(|(sym, _)| (*sym, self.sym(*sym))).collect();
+        self.terms.extend(terms.iter().cloned());
+        let written = write(self);
+        self.terms.extend(own);
+        written
     }
 
     pub fn set(&mut self, sym: Sym, term: Term) {
@@ -191,6 +211,10 @@ impl<'w, 'a> Writer<'w, 'a> {
     pub fn poly(&mut self, poly: &Poly) -> Term {
         // Whole coefficients stay outside the division: they often belong to the largest operands.
         let (whole, fraction) = poly.split_whole();
+        if whole.is_overflowed() || fraction.is_overflowed() {
+            self.analysis.has_written_overflow = true;
+            return integer(0);
+        }
         if !whole.is_zero() && !fraction.is_zero() {
             return compound(atom::PLUS, [self.poly(&whole), self.poly(&fraction)]);
         }
@@ -202,6 +226,33 @@ impl<'w, 'a> Writer<'w, 'a> {
         } else {
             compound(atom::INT_DIVIDE, [sum, integer(poly.denominator().clone())])
         }
+    }
+
+    /// The same by Horner's rule in [`Sym::COUNT`], which saves a product of large numbers for each of its powers.
+    pub fn poly_in_count(&mut self, poly: &Poly) -> Term {
+        let start = poly.at(Sym::COUNT, &0.into());
+        let rest = poly - &start;
+        let parts = rest.numerator().collect(|sym| sym == Sym::COUNT);
+        let degree = parts.keys().map(Monomial::degree).max().unwrap_or(0);
+        if degree < 2 || rest.is_overflowed() || parts.values().any(Poly::is_overflowed) {
+            return self.poly(poly);
+        }
+        let count = self.sym(Sym::COUNT);
+        // The innermost two coefficients are written as one line in the count.
+        let part = |power| {
+            parts.iter().find(|part| part.0.degree() == power).map_or(0.into(), |part| part.1.clone())
+        };
+        let mut sum = self.poly(&(&(&part(degree) * &Sym::COUNT.into()) + &part(degree - 1)));
+        for power in (0..degree - 1).rev() {
+            sum = compound(atom::STAR, [count.clone(), sum]);
+            if !part(power).is_zero() {
+                sum = compound(atom::PLUS, [self.poly(&part(power)), sum]);
+            }
+        }
+        if !rest.denominator().is_one() {
+            sum = compound(atom::INT_DIVIDE, [sum, integer(rest.denominator().clone())]);
+        }
+        if start.is_zero() { sum } else { compound(atom::PLUS, [self.poly(&start), sum]) }
     }
 
     /// A term that stands for the value of `poly` once the goal that this adds to `goals` has run.

@@ -80,6 +80,16 @@ impl Evaluator {
         self.random = Random::seeded(seed);
     }
 
+    /// How far the sequence of random numbers has come.
+    pub fn draws(&self) -> u64 {
+        self.random.draws
+    }
+
+    /// Goes back to where [`Evaluator::draws`] gave this.
+    pub fn take_back_draws(&mut self, draws: u64) {
+        self.random.draws = draws;
+    }
+
     /// The processor time of the process, in seconds. A thread's would jump when the engine moves to another.
     pub fn cputime(&self) -> f64 {
         ProcessTime::try_now().map_or(0.0, |time| time.as_duration().as_secs_f64())

@@ -24,7 +24,6 @@ use std::rc::Rc;
 use hashbrown::HashMap;
 use rrvm_compiler::bytecode::{BuiltinId, Code, Entry, PredicateId};
 use rrvm_compiler::ir::{MetaSpec, Scope};
-use rrvm_runtime::machine::CodePtr;
 use rrvm_runtime::term::{Mark, Marks};
 use rrvm_runtime::{Atom, Atoms, Functor, atom};
 
@@ -64,8 +63,6 @@ pub enum Role {
     Twin,
     /// Runs the clauses, and sends recursive calls to the predicate itself.
     OneStep,
-    /// Runs the clauses that a call began with, if they have changed before its replay.
-    Former,
 }
 
 /// What the program has said about unfolding a predicate.
@@ -92,10 +89,13 @@ pub struct Predicate {
     pub meta: MetaSpec,
     pub directive: Option<Directive>,
     /// By role.
-    companions: [Option<PredicateId>; 4],
+    companions: [Option<PredicateId>; 3],
     compiled: Compiled,
     /// Whether its calls go to its clauses without being offered to anyone first.
     is_linked: bool,
+    /// Counts the changes to its kind, and to its clauses if it is static.
+    changes: u64,
+    is_observed: bool,
 }
 
 /// How the clauses of a predicate run.
@@ -125,9 +125,11 @@ impl Predicate {
             is_core: false,
             meta: MetaSpec::PLAIN,
             directive: None,
-            companions: [None; 4],
+            companions: [None; 3],
             compiled: Compiled::NotYet,
             is_linked: false,
+            changes: 0,
+            is_observed: false,
         }
     }
 
@@ -147,6 +149,10 @@ impl Predicate {
         &self.compiled
     }
 
+    pub fn changes(&self) -> u64 {
+        self.changes
+    }
+
     pub fn is_linked(&self) -> bool {
         self.is_linked
     }
@@ -164,6 +170,8 @@ pub struct Database {
     generation: u64,
     /// Counts the changes to static predicates, which is what analyses depend on.
     version: u64,
+    /// Counts those of them that concern a predicate which is observed.
+    observed_changes: u64,
     /// Counts the times that a name has changed its meaning.
     meanings: usize,
     may_mutate: bool,
@@ -202,6 +210,7 @@ impl Database {
             compiled: Vec::new(),
             generation: 0,
             version: 0,
+            observed_changes: 0,
             meanings: 0,
             may_mutate: false,
             is_system_open: false,
@@ -224,6 +233,15 @@ impl Database {
 
     pub fn version(&self) -> u64 {
         self.version
+    }
+
+    /// Has the next change to the predicate counted by [`Database::observed_changes`].
+    pub fn observe(&mut self, id: PredicateId) {
+        self[id].is_observed = true;
+    }
+
+    pub fn observed_changes(&self) -> u64 {
+        self.observed_changes
     }
 
     pub fn generation(&self) -> u64 {
@@ -301,16 +319,15 @@ impl Database {
         *self[of].companions[role as usize].insert(id)
     }
 
-    pub fn is_twin_code(&self, of: PredicateId, code: CodePtr) -> bool {
-        self[of].companions[Role::Twin as usize].is_some_and(|twin| self[twin].entry.target() == code)
-    }
-
     /// Notes how the predicate's clauses run: as this code, or else one by one.
     pub fn set_code(&mut self, id: PredicateId, code: Option<Rc<Code>>) {
         self[id].entry.unlink();
         self[id].is_linked = false;
-        self[id].compiled = code.map_or(Compiled::ByClause, Compiled::Whole);
-        self.compiled.push(id);
+        if let Compiled::NotYet =
+            std::mem::replace(&mut self[id].compiled, code.map_or(Compiled::ByClause, Compiled::Whole))
+        {
+            self.compiled.push(id);
+        }
     }
 
     /// Sends the calls of a predicate that has been compiled straight to its clauses.

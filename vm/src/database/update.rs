@@ -32,24 +32,32 @@ impl Database {
     /// Drops the predicate's code, and what was concluded from its clauses.
     pub fn invalidate(&mut self, id: PredicateId) {
         self.version += 1;
+        self[id].changes += 1;
+        self.observed_changes += u64::from(std::mem::take(&mut self[id].is_observed));
         self.unlink(id);
     }
 
     /// Drops the code of the predicate and of its companions.
     pub fn unlink(&mut self, id: PredicateId) {
+        self.drop_code(id);
+        self[id].companions.into_iter().flatten().for_each(|companion| self.drop_code(companion));
+    }
+
+    /// Of the predicate alone.
+    pub fn drop_code(&mut self, id: PredicateId) {
         let predicate = &mut self[id];
         if let Compiled::ByClause = std::mem::take(&mut predicate.compiled) {
             predicate.table.iter().for_each(|clause| clause.set_form(None));
         }
         predicate.is_linked = false;
         predicate.entry.unlink();
-        predicate.companions.into_iter().flatten().for_each(|companion| self.unlink(companion));
     }
 
     /// For when a name has changed its meaning.
     pub fn invalidate_all(&mut self) {
         self.version += 1;
         self.meanings += 1;
+        self.observed_changes += 1;
         std::mem::take(&mut self.compiled).into_iter().for_each(|id| self.unlink(id));
     }
 

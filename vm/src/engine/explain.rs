@@ -6,7 +6,8 @@ use rrvm_runtime::{Functor, atom};
 
 use super::{Engine, Error};
 use crate::machine::Machine;
-use crate::report::{Class, Event, Explanation, Place, Rule, Trace, Verdict};
+use crate::options::Mode;
+use crate::report::{Class, Event, Explanation, Place, Refusal, Rule, Trace, Verdict};
 use crate::unfold;
 use crate::unfold::{Unfolding, cycle_of, explain};
 
@@ -21,8 +22,9 @@ impl Engine {
         let own = m.db.iter().filter(|(_, own)| own.module != atom::SYSTEM && own.table.len() > 0);
         let mut own: Vec<PredicateId> = own.map(|(id, _)| id).collect();
         own.retain(|&id| !cycle_of(m, id).is_empty());
+        let is_off = m.options.unfold == Mode::Off;
         let explanations: Result<Vec<_>, _> =
-            own.into_iter().map(|id| explain(m, id).map(explanation)).collect();
+            own.into_iter().map(|id| explain(m, id).map(|found| explanation(found, is_off))).collect();
         let mut explanations = explanations.map_err(|error| Error::raised(m, *error))?;
         explanations.sort_by(|a, b| a.place.cmp(&b.place));
         Ok(explanations)
@@ -42,11 +44,17 @@ impl Engine {
     }
 }
 
-fn explanation(unfold::Explanation { predicate, place, verdict }: unfold::Explanation) -> Explanation {
+fn explanation(
+    unfold::Explanation { predicate, place, verdict }: unfold::Explanation,
+    is_off: bool,
+) -> Explanation {
     let verdict = match verdict {
         unfold::Verdict::Refused(refusal) => Verdict::Refused(refusal),
         unfold::Verdict::HandWritten(scheme, templates, clauses) => {
             Verdict::HandWritten { scheme, templates, clauses }
+        }
+        unfold::Verdict::Derived(..) if is_off => {
+            Verdict::Refused(Refusal { reason: "unfolding is turned off".into(), goal: None, place: None })
         }
         unfold::Verdict::Derived(rules, refusals) => {
             Verdict::Derived { rules: rules.into_iter().map(rule).collect(), refusals }
@@ -55,7 +63,9 @@ fn explanation(unfold::Explanation { predicate, place, verdict }: unfold::Explan
     Explanation { predicate, place: place.map(Place::new), verdict }
 }
 
-fn rule(unfold::RuleText { class, line, template, scheme }: unfold::RuleText) -> Rule {
+fn rule(
+    unfold::RuleText { class, line, template, bound_arguments, assumptions, scheme }: unfold::RuleText,
+) -> Rule {
     let description = class.to_string();
     let class = match class.kind {
         Kind::Swap => Class::SingleStep,
@@ -65,7 +75,15 @@ fn rule(unfold::RuleText { class, line, template, scheme }: unfold::RuleText) ->
         Kind::Append => Class::Append,
         Kind::Insertion => Class::Insertion,
     };
-    Rule { class, description, line: line.map(|line| line as usize), template, scheme }
+    Rule {
+        class,
+        description,
+        line: line.map(|line| line as usize),
+        template,
+        bound_arguments,
+        assumptions,
+        scheme,
+    }
 }
 
 /// `run` is one event, or several rules built in a row.

@@ -171,10 +171,9 @@ impl Engine {
     /// # Ok::<(), rrvm::Error>(())
     /// ```
     pub fn stats(&self) -> Stats {
-        Stats {
-            steps_covered: self.machine.stores.get::<Unfolding>().steps_covered(),
-            ..self.machine.stats.clone()
-        }
+        let mut stats = Stats { work: self.machine.work(), ..self.machine.stats.clone() };
+        self.machine.stores.get::<Unfolding>().add_counts(&mut stats);
+        stats
     }
 }
 

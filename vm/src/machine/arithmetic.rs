@@ -33,7 +33,10 @@ impl Machine {
     fn apply(&mut self, op: Binary, left: Number, right: Number) -> Result<Number> {
         match (left, right) {
             (Number::Int(a), Number::Int(b)) if let Some(value) = op.on_ints(a, b) => Ok(Number::Int(value)),
-            (left, right) => self.evaluator.binary(op, left, right, self.budget()),
+            (left, right) => {
+                self.count_arithmetic();
+                self.evaluator.binary(op, left, right, self.budget())
+            }
         }
     }
 

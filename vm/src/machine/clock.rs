@@ -5,6 +5,10 @@
 //! redo. No loop of Prolog can do without one of those. Native code counts each, and the interpreter counts
 //! them by the rounds of a landing's heat. An operation that can take long by itself is handed the
 //! [`Interrupts`](super::Interrupts).
+//!
+//! The clock also tells how much *work* has been done, by which the optimisers are paid. Its unit is about the
+//! least that a step of native code takes, some 2 ns. It counts too little rather than too much: a built-in or an
+//! operation on large integers has a small, fixed price, however long it takes.
 
 use rrvm_runtime::Result;
 
@@ -18,23 +22,73 @@ const CELLS_PER_UNIT: usize = 1 << 13;
 /// Fuel that runs out at a landing leads to a poll. Built-ins may keep it from ever doing so.
 const LOOKS_PER_POLL: u32 = 256;
 
+/// An interpreted step takes at least this many units.
+pub(super) const INTERPRETED_STEP: u64 = 4;
+
+#[derive(Default)]
+pub(super) struct Clock {
+    /// The steps so far, plus the fuel that is left.
+    base: i64,
+    /// How many of the steps were interpreted.
+    interpreted: u64,
+    /// The work that burns no fuel of its own.
+    extra: u64,
+    /// At the interrupts, so far.
+    looks: u32,
+}
+
 impl Machine {
+    /// How many steps have been interpreted, and how many others there have been.
+    pub(super) fn steps(&self) -> (u64, u64) {
+        (self.clock.interpreted, (self.clock.base - self.fuel as i64) as u64 - self.clock.interpreted)
+    }
+
+    pub fn work(&self) -> u64 {
+        let (interpreted, others) = self.steps();
+        INTERPRETED_STEP * interpreted + others + self.clock.extra
+    }
+
+    pub(super) fn count_interpreted(&mut self, steps: u16) {
+        self.fuel -= steps as isize;
+        self.clock.interpreted += u64::from(steps);
+    }
+
+    /// For memory that is in use for the first time.
+    pub(super) fn count_new_memory(&mut self, bytes: usize) {
+        const BYTES_PER_UNIT: usize = 8;
+        self.clock.extra += (bytes / BYTES_PER_UNIT) as u64;
+    }
+
+    /// For an operation that machine integers do not suffice for.
+    #[inline(always)]
+    pub(super) fn count_arithmetic(&mut self) {
+        self.clock.extra += 8;
+    }
+
+    fn set_fuel(&mut self, fuel: isize) {
+        self.clock.base += (fuel - self.fuel) as i64;
+        self.fuel = fuel;
+    }
+
     /// Pays for an operation that may go through a large term, and whose length nothing counts.
     #[inline]
     pub fn spend_on_walk(&mut self) -> Result<()> {
+        self.clock.extra += 4;
         self.spend(COST_OF_WALK + (self.heap.top / CELLS_PER_UNIT) as isize)
     }
 
+    /// For one step.
     #[inline]
     pub(super) fn spend(&mut self, units: isize) -> Result<()> {
         self.fuel -= units;
+        self.clock.base -= units as i64 - 1;
         if self.fuel < 0 { self.look() } else { Ok(()) }
     }
 
     #[cold]
     fn look(&mut self) -> Result<()> {
-        self.looks = self.looks.wrapping_add(1);
-        if self.looks.is_multiple_of(LOOKS_PER_POLL) || self.heap.limit == 0 || self.are_atoms_due() {
+        self.clock.looks = self.clock.looks.wrapping_add(1);
+        if self.clock.looks.is_multiple_of(LOOKS_PER_POLL) || self.heap.limit == 0 || self.are_atoms_due() {
             self.request_poll();
             return self.interrupts.check();
         }
@@ -42,12 +96,13 @@ impl Machine {
     }
 
     pub(super) fn refuel(&mut self) -> Result<()> {
-        self.fuel = FUEL;
+        self.set_fuel(FUEL);
         self.interrupts.check()
     }
 
     /// Makes the next call or return poll. Native code that builds nothing looks only at the fuel.
     pub(super) fn request_poll(&mut self) {
-        (self.heap.limit, self.fuel) = (0, 0);
+        self.heap.limit = 0;
+        self.set_fuel(0);
     }
 }

@@ -22,6 +22,7 @@ mod mutation;
 mod native;
 mod native_room;
 mod poll;
+mod purse;
 mod query;
 mod show;
 mod steps;
@@ -52,6 +53,7 @@ pub use call::prepare_body;
 pub use clauses::Purpose;
 pub use flags::{CreatedFlag, Flags, Unknown};
 pub use interrupts::Interrupts;
+pub use purse::Purse;
 pub use query::Outcome;
 pub use steps::{ChoicePoint, Label, Next, Step};
 pub use stores::{Store, Stores};
@@ -79,8 +81,7 @@ pub struct Machine {
     outcome: Option<Outcome>,
     /// Whether the query stands at an answer.
     has_answer: bool,
-    /// At the interrupts, so far.
-    looks: u32,
+    clock: clock::Clock,
     pacing: Pacing,
     atom_pacing: atoms::AtomPacing,
     cleanups: cleanup::Cleanups,
@@ -124,7 +125,7 @@ impl Machine {
             stats: Stats::default(),
             roots: Vec::new(),
             arity: 0,
-            looks: 0,
+            clock: clock::Clock::default(),
             outcome: None,
             has_answer: false,
             born: Instant::now(),

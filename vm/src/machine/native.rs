@@ -17,7 +17,7 @@ use rrvm_runtime::term::Mutability;
 use rrvm_runtime::{Cell, Error, Heap, Result};
 
 use super::native_room::NativeRoom;
-use super::{Machine, Next};
+use super::{Machine, Next, Purse};
 
 const _: () = assert!(std::mem::offset_of!(Machine, state) == 0);
 
@@ -33,6 +33,7 @@ pub(super) struct NativeTier {
     pub room: NativeRoom,
     /// The heap's, as far as it decides where a new variable goes. All native code has been compiled for it.
     pub mutability: Mutability,
+    pub purse: Purse,
 }
 
 impl NativeTier {
@@ -42,6 +43,7 @@ impl NativeTier {
             fault: None,
             room: NativeRoom::new(memory_limit),
             mutability: Mutability::None,
+            purse: Purse::default(),
         }
     }
 
@@ -156,7 +158,7 @@ unsafe extern "C" fn unify(state: *mut State, a: Cell, b: Cell) -> u64 {
     let unifies = state.heap.unify(a, b);
     // A long unification asks for a poll, and a loop that builds nothing looks only at the fuel.
     if state.heap.limit == 0 {
-        state.fuel = 0;
+        state.fuel = state.fuel.min(0);
     }
     if unifies { reply::YES } else { reply::NO }
 }

@@ -50,6 +50,12 @@ impl Machine {
         self.heap.bytes() + self.bytes_beside_heap()
     }
 
+    /// Whether a recursion that goes on as it has will soon be refused memory.
+    pub fn are_stacks_nearly_full(&self) -> bool {
+        let limit = self.chosen_limit();
+        self.stack_bytes() > limit / 32 && self.memory_in_use() > limit / 4 * 3
+    }
+
     /// Refuses to let the database or another store grow by `bytes` if that comes close to the limit.
     /// Unwinding does not shrink the database, so the handler of the error needs the rest to run in.
     #[inline]
@@ -102,6 +108,7 @@ impl Machine {
         self.refuel()?;
         self.heap.prune_blobs();
         let used = self.memory_in_use();
+        self.count_new_memory(used.saturating_sub(self.stats.peak_memory));
         self.stats.peak_memory = self.stats.peak_memory.max(used);
         let chosen = self.chosen_limit();
         let limit = self.with_grace(chosen);

@@ -47,6 +47,11 @@ impl ChoicePoint {
     /// Older than any of a query's.
     pub const BOTTOM: ChoicePoint = ChoicePoint(choice::HEADER);
 
+    /// A level to which a cut removes this one too.
+    pub fn just_below(self) -> ChoicePoint {
+        ChoicePoint(self.0 - 1).max(ChoicePoint::BOTTOM)
+    }
+
     /// The form in which it waits in a frame, which is also that of a clause's cut level.
     #[inline(always)]
     pub fn cell(self) -> Cell {
@@ -224,12 +229,6 @@ impl Machine {
         unsafe { self.state.pop_frame() };
     }
 
-    /// The newest scope with this label that has not exited.
-    pub fn active_scope(&self, label: &'static Label) -> Option<ChoicePoint> {
-        let mut ancestry = self.ancestry();
-        self.labelled(label).find(|&scope| self.is_active(scope, &mut ancestry))
-    }
-
     pub(super) fn ancestry(&self) -> Ancestry {
         Ancestry(self.frame())
     }
@@ -310,7 +309,7 @@ impl Machine {
     /// Removes `point` too.
     #[inline]
     pub fn commit(&mut self, point: ChoicePoint) {
-        self.cut_to(ChoicePoint(point.0 - 1).max(ChoicePoint::BOTTOM));
+        self.cut_to(point.just_below());
     }
 
     /// Removes `point` if it is the newest, and tells whether it was.

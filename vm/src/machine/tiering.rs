@@ -4,6 +4,9 @@
 //! near to what its compilation costs. Cases that the interpreter has not met are left out. If they do turn
 //! up often, the landings concerned go back to bytecode until they are compiled again.
 //!
+//! That alone would lose on a program that stops just then, in each of many predicates. So Cranelift also pays from
+//! its [`Purse`], which gets a share of the interpreter's work, and a part of what native code has saved.
+//!
 //! The three parts of a cached rule are compiled together, once, with no case left out. If they get no native code
 //! then, or lose it, they are treated as predicates.
 
@@ -13,8 +16,9 @@ use std::time::Instant;
 use rrvm_compiler::bytecode::{Code, Heat, Instr, Probe, Tier};
 use rrvm_compiler::native::{self, Region, Request, Shape, Speculation};
 
-use super::Machine;
+use super::clock::INTERPRETED_STEP;
 use super::native_room::Admission;
+use super::{Machine, Purse};
 use crate::options::Mode;
 
 /// How much of a region's size one round of [`Heat`] pays for, beyond the first round.
@@ -22,13 +26,16 @@ const SIZE_PER_ROUND: usize = 24;
 /// The misses of a block's native code that are put up with.
 const MISSES: usize = 512;
 const USES_OF_HOT_RULE: u64 = 1000;
+/// What Cranelift takes for each unit of a region's size, and the size that a region has beyond its instructions.
+const COST_PER_SIZE: u64 = 3000;
+const SIZE_OF_NOTHING: usize = 16;
 
 impl Machine {
     /// Called when a landing that has no native code ends a round.
     #[cold]
     pub(super) fn warm(&mut self, landing: &Instr, heat: &Heat) {
         let is_first_visit = heat.restart();
-        self.fuel -= if is_first_visit { 1 } else { Heat::ROUND as isize };
+        self.count_interpreted(if is_first_visit { 1 } else { Heat::ROUND });
         let speculation = match self.options.jit {
             _ if !cfg!(feature = "jit") => return,
             Mode::Auto if !is_first_visit => Speculation::NumbersAndChoices,
@@ -39,6 +46,9 @@ impl Machine {
         let Some(code) = owner.filter(|code| code.profile.tier.get() != Tier::RulePart).cloned() else {
             return;
         };
+        if !self.may_compile() {
+            return code.profile.rounds.update(|rounds| rounds + 1);
+        }
         let Some(region) = Region::of(&code, landing) else { return };
         if self.options.jit == Mode::Auto {
             let rounds = &code.profile.rounds;
@@ -112,7 +122,17 @@ impl Machine {
         }
     }
 
+    /// A step that was not interpreted has saved more than its unit, or else has taken many.
+    fn may_compile(&self) -> bool {
+        let (interpreted, others) = self.steps();
+        let income = INTERPRETED_STEP * interpreted / Purse::SHARE + others;
+        self.options.jit == Mode::Eager || self.native.purse.balance(income) > 0
+    }
+
     fn compile_natively(&mut self, requests: &[Request]) -> bool {
+        if !self.may_compile() {
+            return false;
+        }
         let start = Instant::now();
         match self.native.room.admit(self.native.bytes()) {
             Admission::Granted => {}
@@ -120,6 +140,9 @@ impl Machine {
             Admission::AfterClearing => self.discard_all_native_code(),
         }
         let is_done = self.native.jit().is_some_and(|jit| jit.compile(requests));
+        let size: usize = requests.iter().map(|request| SIZE_OF_NOTHING + request.region.size()).sum();
+        self.native.purse.pay(COST_PER_SIZE * size as u64);
+        self.stats.native_cost = self.native.purse.spent();
         self.stats.native_time += start.elapsed();
         is_done
     }

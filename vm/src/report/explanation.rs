@@ -1,5 +1,6 @@
 //! What becomes of a recursive predicate.
 
+use std::collections::BTreeSet;
 use std::fmt;
 
 use super::{Place, heading};
@@ -54,6 +55,10 @@ pub struct Rule {
     pub line: Option<usize>,
     /// The rule for K steps, as Prolog text.
     pub template: String,
+    /// The arguments that it takes a call for only if they are bound, though the steps just hand them on.
+    pub bound_arguments: Vec<String>,
+    /// What it rests on beyond its guard, each in words and with how it is proved or tested.
+    pub assumptions: Vec<String>,
     /// How it is unfolded, as Prolog text with comments.
     pub scheme: String,
 }
@@ -106,12 +111,24 @@ impl fmt::Display for Explanation {
                 listings(f, &templates.concat(), &clauses.concat())
             }
             Verdict::Derived { rules, refusals } => {
-                f.write_str(": unfolded")?;
+                let needs =
+                    |rule: &Rule| Some(rule.bound_arguments.join(" and ")).filter(|names| !names.is_empty());
+                match rules.iter().map(needs).collect::<Option<BTreeSet<_>>>() {
+                    Some(needs) => write!(
+                        f,
+                        ": not unfolded unless a call has bound {}",
+                        Vec::from_iter(needs).join(", or ")
+                    )?,
+                    None => f.write_str(": unfolded")?,
+                }
                 for (number, rule) in (1..).zip(rules) {
                     write!(f, "\n  rule {number}")?;
                     rule.line.iter().try_for_each(|line| write!(f, ", from line {line}"))?;
                     write!(f, "\n  class: {}", rule.description)?;
                     listings(f, &rule.template, &rule.scheme)?;
+                    rule.assumptions
+                        .iter()
+                        .try_for_each(|assumption| write!(f, "\n  assumes: {assumption}"))?;
                 }
                 refusals.iter().try_for_each(|refusal| write!(f, "\n  some steps run as written: {refusal}"))
             }

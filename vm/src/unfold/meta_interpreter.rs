@@ -9,6 +9,7 @@
 
 use rrvm_runtime::{Cell, Heap, Result, atom};
 
+use super::derived::before_stand_in;
 use super::rule::{Rule, Survey, conjunction};
 use super::rule_cache::{
     Instance, Part, after_in, are_pure_rules, calls_in, instantiate, run_guard, run_part,
@@ -119,6 +120,9 @@ fn solve(m: &mut Machine, mut call: Solving) -> Result<Next> {
             _ => m.call_goal(waiting, call.module.to_atom()),
         };
     }
+    if let Rest::NextRound(round) = Rest::of(&m.heap, call.rest) {
+        round_robin::before_call(m, round);
+    }
     match sharing::look_up(m, call.solved, call.goal)? {
         Lookup::Solved(answer) => return m.unify(call.goal, answer).map(Next::from),
         Lookup::Vacant(place) => {
@@ -176,17 +180,16 @@ fn apply(m: &mut Machine) -> Result<Next> {
     let (call, [entry, values, level, calls, after]) = Solving::from_cells(&m.x);
     m.commit(ChoicePoint::from_cell(level));
     let instance = Instance { entry, values };
+    // A derived rule with one call covers all the steps that it can.
+    let is_exhausted = call.module == atom::SYSTEM.cell() && before_stand_in(m, calls, call.goal)?;
     if after != Cell::TRUE {
-        if let Rest::NextRound(round) = Rest::of(&m.heap, call.rest) {
-            round_robin::prepare_retreat(m, round, call.goal)?;
-        }
         m.then(run_after, [entry, values, call.rest, end_of(&m.heap, call.rest)])?;
     }
     if calls != Cell::TRUE {
         let level = call.levels.index().saturating_sub(1);
         count_application(m, call, level);
         let collects = matches!(Rest::of(&m.heap, call.rest), Rest::Collect(_));
-        let next = if (call.at_first == Cell::TRUE || level == 0) && !collects {
+        let next = if (call.at_first == Cell::TRUE || level == 0) && !collects && !is_exhausted {
             call
         } else {
             pass_rule(&m.heap, call, calls)

@@ -32,6 +32,7 @@ use self::skeleton::Skeleton;
 use self::template::{RuleLists, call_unfolded};
 use crate::database::{Database, Directive, Kind};
 use crate::machine::{Machine, Next, Registry, Store};
+use crate::stats::Stats;
 
 pub use derived::{Explanation, RuleText, Verdict, code_with_gate, cycle_of, explain};
 pub use template::fault_in_template;
@@ -52,7 +53,7 @@ pub struct Unfolding {
 
 impl Store for Unfolding {
     fn bytes(&self) -> usize {
-        self.cache.bytes()
+        self.cache.bytes() + self.derived.bytes()
     }
 
     fn mark_atoms(&self, marks: &mut Marks) {
@@ -90,7 +91,7 @@ impl Unfolding {
 
     /// Lets the next call of each predicate that was analysed see the program as it is now.
     pub fn forget_stale_plans(&mut self, db: &mut Database) {
-        self.derived.forget_stale_plans(db);
+        self.derived.forget_stale_verdicts(db);
     }
 
     /// Starts afresh to note the rules that are built and applied.
@@ -102,8 +103,8 @@ impl Unfolding {
         self.trace.take().unwrap_or_default()
     }
 
-    /// The steps of the original recursions that all applied rules stood for.
-    pub fn steps_covered(&self) -> BigUint {
+    /// Fills in what is counted here.
+    pub fn add_counts(&self, stats: &mut Stats) {
         let mut carry = 0u128;
         let counts = self.applied.iter().chain(&[0; 64]);
         let bits = counts.map(|&count| {
@@ -111,8 +112,8 @@ impl Unfolding {
             carry = sum >> 1;
             (sum & 1) as u8
         });
-        BigUint::from_radix_le(&bits.collect::<Vec<_>>(), 2).unwrap_or_default()
-            + self.derived.steps_covered()
+        stats.steps_covered = BigUint::from_radix_le(&bits.collect::<Vec<_>>(), 2).unwrap_or_default();
+        self.derived.add_counts(stats);
     }
 }
 

@@ -4,19 +4,19 @@
 //! end when every list in a row has had one without applying.
 
 use rrvm_compiler::bytecode::PredicateId;
-use rrvm_runtime::{Cell, Heap, Result, View, atom};
+use rrvm_runtime::{Cell, Result, View, atom};
 
-use super::derived::expect_replay;
+use super::derived::{end_try, resume_try};
 use super::purity::is_pure_predicate;
 use super::rule::{Survey, items};
 use super::rule_cache::are_pure_rules;
 use super::{cell_record, meta_interpreter, unfolder};
-use crate::database::{Kind, strip_module};
+use crate::database::strip_module;
 use crate::machine::{Machine, Next};
 
 cell_record! {
     /// As a term, it is the meta-interpreter's `rest`.
-    struct Round[6] {
+    struct Round[5] {
         /// A list of rule lists, the one whose turn it is first.
         lists,
         module,
@@ -25,14 +25,10 @@ cell_record! {
         fallback,
         /// `true` if calls may be shared across rounds.
         is_pure,
-        /// How derived rules may give up, until a rule has prepared for that. Else [`NO_RETREAT`].
-        retreat,
     }
 }
 
-pub(super) const NO_RETREAT: Cell = Cell::NIL;
-
-/// In place of a scheme, for rules that solve their guard for the steps to cover.
+/// In place of a scheme, for derived rules, which solve their guard for the steps to cover.
 pub(super) const NO_SCHEME: Cell = Cell::NIL;
 
 /// `umr(+Goal, +RuleLists)`. It needs no `goal/1` marker among the lists, and ignores one.
@@ -42,7 +38,7 @@ pub fn umr(m: &mut Machine) -> Result<Next> {
         |item: &Cell| matches!(m.heap.view(*item), View::Compound(name, [_]) if m.atoms.name(name) == "goal");
     let lists: Vec<Cell> = items(&m.heap, lists)?.into_iter().filter(|item| !is_marker(item)).collect();
     let (goal, module) = strip_module(&m.heap, goal, atom::USER);
-    start(m, goal, &lists, [module.cell(), atom::SIMP_UNF.cell()], None, NO_RETREAT)
+    start(m, goal, &lists, [module.cell(), atom::SIMP_UNF.cell()], None)
 }
 
 pub(super) fn start(
@@ -51,10 +47,10 @@ pub(super) fn start(
     lists: &[Cell],
     [module, scheme]: [Cell; 2],
     fallback: Option<PredicateId>,
-    retreat: Cell,
 ) -> Result<Next> {
     let mut branches = false;
-    for &rules in lists {
+    // A derived rule makes each of its calls once.
+    for &rules in lists.iter().filter(|_| scheme != NO_SCHEME) {
         branches |= Survey::of(&m.heap, rules)?.branches;
     }
     let mut is_pure = branches && fallback.map_or(Ok(true), |id| is_pure_predicate(m, id))?;
@@ -63,8 +59,8 @@ pub(super) fn start(
     }
     let fallback = fallback.map_or(Cell::NIL, |id| Cell::small(id.0.into()));
     let is_pure = if is_pure { Cell::TRUE } else { atom::FALSE.cell() };
-    let round = Round { lists: m.heap.list(lists)?, module, scheme, fallback, is_pure, retreat };
-    m.x[..7].copy_from_slice(&round.cells::<7>(&[goal]));
+    let round = Round { lists: m.heap.list(lists)?, module, scheme, fallback, is_pure };
+    m.x[..6].copy_from_slice(&round.cells::<6>(&[goal]));
     each_goal(m)
 }
 
@@ -72,7 +68,7 @@ pub(super) fn start(
 fn each_goal(m: &mut Machine) -> Result<Next> {
     let (round, [mut goal]) = Round::from_cells(&m.x);
     while let Some([first, second]) = m.heap.unpack(goal, atom::COMMA) {
-        m.then::<7>(each_goal, round.cells(&[second]))?;
+        m.then::<6>(each_goal, round.cells(&[second]))?;
         goal = first;
     }
     goal = m.heap.deref(goal);
@@ -83,16 +79,12 @@ fn each_goal(m: &mut Machine) -> Result<Next> {
     take_turn(m, goal, round, 0)
 }
 
-/// Called before a rule that has an `After` is applied to `goal`. The first such rule prepares the retreat
-/// for those that follow.
-pub(super) fn prepare_retreat(m: &mut Machine, term: Cell, goal: Cell) -> Result<()> {
-    let (round, []) = Round::from_cells(m.heap.args(term));
-    if round.retreat == NO_RETREAT {
-        return Ok(());
+/// Called before the rules are tried on one of the recursive calls.
+pub(super) fn before_call(m: &mut Machine, round: Cell) {
+    let (round, []) = Round::from_cells(m.heap.args(round));
+    if let Some(id) = round.fallback.as_small().filter(|_| round.scheme == NO_SCHEME) {
+        resume_try(m, PredicateId(id as u32));
     }
-    let last = Heap::arg_index(term, m.heap.args(term).len() - 1);
-    m.heap.assign(last, NO_RETREAT)?;
-    expect_replay(m, round.retreat, goal)
 }
 
 /// The first list has nothing more for the goal, and neither had the `idle - 1` lists before it.
@@ -112,15 +104,14 @@ fn take_turn(m: &mut Machine, goal: Cell, round: Round, idle: usize) -> Result<N
             return m.call_goal(goal, round.module.to_atom());
         }
         m.load_arguments(goal);
-        let is_companion = matches!(m.db[fallback].kind, Kind::Companion(..));
-        return if is_companion { Ok(m.enter(fallback)) } else { m.call_plainly(fallback) };
+        return if round.scheme != NO_SCHEME { m.call_plainly(fallback) } else { end_try(m, fallback) };
     }
     if round.scheme == NO_SCHEME {
         return apply_list(m, round, goal, m.heap.args(round.lists)[0], Cell::count(idle));
     }
     let (rules, others, unfolded) = (m.heap.args(round.lists)[0], m.heap.args(round.lists)[1], m.heap.var());
     let round = Round { lists: m.heap.cons(unfolded, others), ..round };
-    m.then::<9>(interpret, round.cells(&[goal, unfolded, Cell::count(idle)]))?;
+    m.then::<8>(interpret, round.cells(&[goal, unfolded, Cell::count(idle)]))?;
     let has_others = m.heap.deref(others) != Cell::NIL;
     unfolder::extend(m, goal, rules, [round.module, round.scheme], unfolded, has_others)
 }
@@ -131,6 +122,6 @@ fn interpret(m: &mut Machine) -> Result<Next> {
 }
 
 fn apply_list(m: &mut Machine, round: Round, goal: Cell, rules: Cell, idle: Cell) -> Result<Next> {
-    let rest = m.term("round", &round.cells::<6>(&[]));
+    let rest = m.term("round", &round.cells::<5>(&[]));
     meta_interpreter::start(m, goal, rules, round.module, rest, idle, round.is_pure == Cell::TRUE)
 }

@@ -21,6 +21,7 @@ use rrvm_runtime::term::{Mark, Marks};
 use rrvm_runtime::{Atom, Cell, Heap, Record, Result, atom};
 
 use super::Unfolding;
+use super::derived::{STAND_IN, instantiate_stand_in};
 use super::purity::is_pure_goal;
 use super::rule::{Rule, conjunction};
 use super::skeleton::Skeleton;
@@ -57,6 +58,8 @@ pub struct RuleCache {
     /// Frames refer to these by position, so they go only when the machine is idle.
     entries: Vec<CachedRule>,
     bytes: usize,
+    /// How often it has been emptied.
+    pub clearings: usize,
 }
 
 impl RuleCache {
@@ -71,7 +74,7 @@ impl RuleCache {
 
     pub fn clear_if_full(&mut self) {
         if self.index.len() >= MAX_ENTRIES {
-            *self = RuleCache::default();
+            *self = RuleCache { clearings: self.clearings + 1, ..RuleCache::default() };
         }
     }
 }
@@ -94,10 +97,13 @@ impl Instance {
 
 /// The entry for `rule`, whose parameters are then in the shared skeleton.
 fn cached(m: &mut Machine, rule: Cell, goal: Cell, module: Atom) -> Result<Option<usize>> {
+    let is_small = m.stores.get_mut::<Unfolding>().skeleton.scan(&m.state.heap, rule);
+    if is_small { entry_of_skeleton(m, goal, module) } else { Ok(None) }
+}
+
+/// The entry for the rule whose tokens are in the shared skeleton.
+pub(super) fn entry_of_skeleton(m: &mut Machine, goal: Cell, module: Atom) -> Result<Option<usize>> {
     let (unfolding, heap) = (m.stores.get_mut::<Unfolding>(), &m.state.heap);
-    if !unfolding.skeleton.scan(heap, rule) {
-        return Ok(None);
-    }
     let (key, shape) =
         (&mut unfolding.skeleton.tokens, heap.args(goal).iter().map(|&arg| Shape::of(heap, arg)));
     let tokens = key.len();
@@ -191,6 +197,9 @@ pub(super) fn instantiate(
 ) -> Result<Option<Instance>> {
     if m.heap.functor(parts.head) != m.heap.functor(goal) {
         return Ok(None);
+    }
+    if module == atom::SYSTEM && parts.before == STAND_IN {
+        return instantiate_stand_in(m, parts, goal).map(Some);
     }
     if let Some(entry) = cached(m, rule, goal, module)? {
         return Ok(Some(Instance { entry: Cell::count(entry), values: m.heap.var() }));

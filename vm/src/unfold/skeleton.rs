@@ -25,11 +25,16 @@ pub struct Skeleton {
 impl Skeleton {
     /// False if the term is too large.
     pub fn scan(&mut self, heap: &Heap, term: Cell) -> bool {
+        self.scan_up_to(MAX_TOKENS, heap, term)
+    }
+
+    #[inline(always)]
+    pub fn scan_up_to(&mut self, most_tokens: usize, heap: &Heap, term: Cell) -> bool {
         let Skeleton { tokens, parameters, variables, waiting } = self;
         [&mut *tokens, parameters, variables].into_iter().for_each(Vec::clear);
         waiting.clear();
         let (cells, mut next, mut rest) = (heap.cells(), term, 0..0);
-        while tokens.len() < MAX_TOKENS {
+        while tokens.len() < most_tokens {
             let term = heap.deref(next);
             let token = match term.tag() {
                 Tag::Atom => term,

@@ -10,7 +10,6 @@ use rrvm_runtime::error::Type;
 use rrvm_runtime::term::{Mark, Marks};
 use rrvm_runtime::{Atom, Cell, Error, Functor, Heap, Record, Result, atom};
 
-use super::round_robin::NO_RETREAT;
 use super::rule::{Rule, conjunction};
 use super::{Unfolding, round_robin};
 use crate::database::Kind;
@@ -78,7 +77,7 @@ pub fn call_unfolded(m: &mut Machine, id: PredicateId, scheme: Atom) -> Result<N
     };
     let goal = m.state.heap.compound(functor.name(), &m.state.x[..functor.arity()]);
     let lists = m.heap.list_items(lists)?;
-    round_robin::start(m, goal, &lists, [m.db[id].module.cell(), scheme.cell()], Some(id), NO_RETREAT)
+    round_robin::start(m, goal, &lists, [m.db[id].module.cell(), scheme.cell()], Some(id))
 }
 
 /// The goals under the constructs that `opens` picks, without the `true`s.

@@ -216,11 +216,22 @@ fn disasm_shows_native_code() {
 
 #[test]
 fn explain_lists_the_rules_of_a_query() {
-    let (status, stdout, _) = run(&["explain", "plain.pl", "-e", "sum(1000, S)"]);
+    let (status, stdout, _) = run(&["explain", "plain.pl", "-e", "sum(10000, S)"]);
     let start = "sum/2 (plain.pl:6): unfolded\n  rule 1, from line 7\n  class: polynomial\n";
-    let end =
-        "?- sum(1000, S)\nS = 500500\n\nsum/2: built and applied rule 1 (polynomial), covering 1000 steps\n";
+    let end = "?- sum(10000, S)\nS = 50005000\n\nsum/2: built and applied rule 1 (polynomial), covering 10000 steps\n";
     assert!(status == 0 && stdout.starts_with(start) && stdout.ends_with(end), "{stdout}");
+    for query in ["sum(20, S)", "sum(10000.0, S)"] {
+        let stdout = run(&["explain", "plain.pl", "-e", query]).1;
+        assert!(
+            stdout.starts_with("sum/2 (plain.pl:6): not unfolded in this query\n  reason: no call"),
+            "{stdout}"
+        );
+    }
+    let stdout = run(&["explain", "--unfold=off", "plain.pl"]).1;
+    assert!(
+        stdout.starts_with("sum/2 (plain.pl:6): not unfolded\n  reason: unfolding is turned off"),
+        "{stdout}"
+    );
     let nothing =
         "the program has no recursive predicate\n\n?- pet(cow)\nfalse\n\nno rule was built or applied\n";
     check(&["explain", "pets.pl", "-e", "pet(cow)"], 1, nothing, "");

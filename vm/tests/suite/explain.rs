@@ -44,7 +44,7 @@ fn each_class_has_its_template_and_scheme() {
             "steps/3",
         ),
         (include_str!("../../../examples/parity.pl"), "polynomial, mutual", "N-2*K", "steps/3"),
-        (include_str!("../../../examples/tetrahedral.pl"), "polynomial, nested", "K^3", "steps/3"),
+        (include_str!("../../../examples/tetrahedral.pl"), "polynomial, nested", "K*(", "steps/3"),
     ] {
         let listing = listing_of(&mut engine(program));
         let class = format!("  class: {class}\n  template:\n");
@@ -83,9 +83,9 @@ fn a_refusal_has_its_reason_goal_and_line() {
 fn a_trace_lists_the_rules_and_their_steps() {
     let mut engine = engine(&[GCD, FIBONACCI].concat());
     engine.start_trace();
-    assert!(engine.run("gcd(1000001000, 1000000, D), D == 1000, fib(100, _)").unwrap());
+    assert!(engine.run("gcd(100000010000, 10000000, D), D == 10000, fib(100, _)").unwrap());
     let parts = [
-        "gcd/3: built and applied rule 1 (polynomial), covering 1000 steps\n",
+        "gcd/3: built and applied rule 1 (polynomial), covering 10000 steps\n",
         "gcd/3: built and applied rule 2 (polynomial), covering 999 steps\n",
         "fib/2: built and applied rule 1 (linear, recurrence of order 2), covering 99 steps\n",
         "power/2 for 99 steps",

@@ -9,10 +9,11 @@ use std::rc::Rc;
 use hashbrown::HashMap;
 use num_bigint::BigInt;
 use num_integer::Integer;
-use num_traits::{Signed, Zero};
+use num_traits::{One, Signed, Zero};
 use rrvm_runtime::Functor;
 use rrvm_runtime::arith::Comparison;
 
+use super::meter;
 use super::poly::Poly;
 use super::symbols::Sym;
 use crate::recursion::paths::Value;
@@ -81,13 +82,12 @@ impl Formula {
 
     /// `poly comparison 0`.
     pub fn sign(poly: &Poly, comparison: Comparison) -> Formula {
-        let (whole, constant) = (poly.numerator(), poly.constant_term());
-        let base = &whole - &constant.clone().into();
+        let (base, constant) = (poly.variable_part(), poly.constant_term());
         let Some((_, first)) = base.terms().next() else {
             return (!base.is_overflowed() && comparison.holds(constant.cmp(&BigInt::ZERO))).into();
         };
-        let factor =
-            base.terms().fold(BigInt::ZERO, |gcd, (_, coefficient)| gcd.gcd(coefficient)) * first.signum();
+        let common = |gcd: BigInt, (_, coefficient)| if gcd.is_one() { gcd } else { gcd.gcd(coefficient) };
+        let factor = base.terms().skip(1).fold(first.abs(), common) * first.signum();
         let comparison = if factor.is_negative() { comparison.swapped() } else { comparison };
         let (floor, remainder) = (-constant).div_mod_floor(&factor);
         let ceiling = &floor + u8::from(!remainder.is_zero());
@@ -102,7 +102,11 @@ impl Formula {
             Comparison::Greater => (Relation::AtLeast, floor + 1),
             Comparison::GreaterEqual => (Relation::AtLeast, ceiling),
         };
-        Formula::Bound(Bound { base: base.divided_by(&factor), relation, value })
+        Formula::Bound(Bound {
+            base: if factor.is_one() { base } else { base.divided_by(&factor) },
+            relation,
+            value,
+        })
     }
 
     pub fn all(parts: impl IntoIterator<Item = Formula>) -> Formula {
@@ -123,6 +127,7 @@ impl Formula {
                 (part, _) => vec![part],
             };
             for part in inner {
+                meter::charge(20 + 6 * flat.len());
                 if !flat.contains(&part) {
                     flat.push(part);
                 }
@@ -192,10 +197,36 @@ impl Formula {
         formula
     }
 
+    /// Whether it is plain from this conjunction's own parts that `other` holds too.
+    pub fn implies(&self, other: &Formula) -> bool {
+        let is_stricter = |own: &Bound, other: &Bound| {
+            use Relation::*;
+            own.base == other.base
+                && match (own.relation, other.relation) {
+                    (AtLeast | Equal, AtLeast) => own.value >= other.value,
+                    (AtMost | Equal, AtMost) => own.value <= other.value,
+                    (AtLeast, Unequal) => own.value > other.value,
+                    (AtMost, Unequal) => own.value < other.value,
+                    (Equal, Unequal) => own.value != other.value,
+                    _ => false,
+                }
+        };
+        meter::charge(10 * self.conjuncts().len());
+        match other {
+            Formula::All(parts) => parts.iter().all(|part| self.implies(part)),
+            Formula::Any(parts) => parts.iter().any(|part| self.implies(part)),
+            _ => self.conjuncts().iter().any(|own| match (own, other) {
+                (Formula::Bound(own), Formula::Bound(other)) if is_stricter(own, other) => true,
+                _ => own == other,
+            }),
+        }
+    }
+
     fn under(&self, known: &Facts) -> Formula {
         if let Formula::Any(parts) = self {
             return Formula::any(parts.iter().map(|part| part.under(known)));
         }
+        meter::charge(100 + 30 * (known.ranges.len() + known.tests.len()));
         let mut facts = known.clone();
         if !self.conjuncts().iter().all(|part| facts.add(part)) {
             return Formula::FALSE;
@@ -257,6 +288,7 @@ impl Range {
     /// False if nothing is left.
     fn narrow(&mut self, Bound { relation, value, .. }: &Bound) -> bool {
         let Range { low, high, holes } = self;
+        meter::charge(50 + 10 * holes.len());
         if matches!(relation, Relation::AtLeast | Relation::Equal)
             && low.as_ref().is_none_or(|low| low < value)
         {

@@ -1,6 +1,7 @@
 //! The mathematics of the analysis: polynomials, the symbols in them, and conditions on them.
 
 mod formula;
+pub mod meter;
 mod poly;
 mod symbols;
 

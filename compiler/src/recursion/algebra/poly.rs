@@ -1,7 +1,8 @@
 //! Polynomials in several symbols with rational coefficients.
 //!
 //! A result beyond the size limits becomes *overflowed*, and like a NaN spoils whatever is computed from
-//! it. So no program makes the analysis slow, and only final results need checking.
+//! it. So does any result once the [`meter`] has run out. No program makes the analysis slow, then, and only
+//! final results need checking.
 
 use std::collections::BTreeMap;
 use std::ops::{Add, Mul, Neg, Sub};
@@ -11,11 +12,13 @@ use num_integer::Integer;
 use num_traits::{One, Signed, Zero};
 use smallvec::SmallVec;
 
+use super::meter;
 use super::symbols::Sym;
 
 const MAX_TERMS: usize = 400;
 const MAX_DEGREE: u32 = 64;
 const MAX_BITS: u64 = 1 << 16;
+const COST_OF_TERM: usize = 18;
 
 /// A product of symbols, sorted, each with an exponent above 0.
 #[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -46,11 +49,18 @@ impl Monomial {
     }
 }
 
-/// In lowest terms, with no zero coefficient. The denominator is positive, or 0 after an overflow.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+/// In lowest terms, in the order of its monomials, with no zero coefficient. The denominator is positive, or 0 after an overflow.
+#[derive(Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Poly {
-    terms: BTreeMap<Monomial, BigInt>,
+    terms: Vec<(Monomial, BigInt)>,
     denominator: BigInt,
+}
+
+impl Clone for Poly {
+    fn clone(&self) -> Poly {
+        meter::charge(COST_OF_TERM * (1 + self.terms.len()));
+        Poly { terms: self.terms.clone(), denominator: self.denominator.clone() }
+    }
 }
 
 impl From<BigInt> for Poly {
@@ -79,16 +89,27 @@ impl From<Monomial> for Poly {
 
 impl Poly {
     pub fn overflowed() -> Poly {
-        Poly { terms: BTreeMap::new(), denominator: BigInt::ZERO }
+        Poly { terms: Vec::new(), denominator: BigInt::ZERO }
     }
 
     fn new(summands: impl IntoIterator<Item = (Monomial, BigInt)>, mut denominator: BigInt) -> Poly {
-        let mut terms: BTreeMap<Monomial, BigInt> = BTreeMap::new();
-        for (monomial, coefficient) in summands {
-            *terms.entry(monomial).or_default() += coefficient;
+        let mut terms: Vec<(Monomial, BigInt)> = Vec::new();
+        if !meter::charge(2 * COST_OF_TERM) {
+            return Poly::overflowed();
         }
-        terms.retain(|_, coefficient| !coefficient.is_zero());
-        let is_large = |(monomial, coefficient): (&Monomial, &BigInt)| {
+        for (monomial, coefficient) in summands {
+            // It may have come from a product, and may go into a greatest common divisor.
+            let limbs = coefficient.bits() as usize / 64;
+            if !meter::charge(COST_OF_TERM + terms.len() / 4 + limbs * limbs) {
+                return Poly::overflowed();
+            }
+            match terms.binary_search_by(|term| term.0.cmp(&monomial)) {
+                Ok(at) => terms[at].1 += coefficient,
+                Err(at) => terms.insert(at, (monomial, coefficient)),
+            }
+        }
+        terms.retain(|(_, coefficient)| !coefficient.is_zero());
+        let is_large = |(monomial, coefficient): &(Monomial, BigInt)| {
             monomial.degree() > MAX_DEGREE || coefficient.bits() > MAX_BITS
         };
         if denominator.is_zero()
@@ -100,8 +121,8 @@ impl Poly {
         }
         if !denominator.is_one() {
             let common =
-                terms.values().fold(denominator.abs(), |gcd, value| gcd.gcd(value)) * denominator.signum();
-            terms.values_mut().for_each(|coefficient| *coefficient /= &common);
+                terms.iter().fold(denominator.abs(), |gcd, term| gcd.gcd(&term.1)) * denominator.signum();
+            terms.iter_mut().for_each(|term| term.1 /= &common);
             denominator /= common;
         }
         Poly { terms, denominator }
@@ -117,7 +138,7 @@ impl Poly {
 
     /// The numerator's.
     pub fn terms(&self) -> impl DoubleEndedIterator<Item = (&Monomial, &BigInt)> {
-        self.terms.iter()
+        self.terms.iter().map(|(monomial, coefficient)| (monomial, coefficient))
     }
 
     pub fn denominator(&self) -> &BigInt {
@@ -125,12 +146,16 @@ impl Poly {
     }
 
     pub fn numerator(&self) -> Poly {
-        self * &self.denominator.clone().into()
+        if self.is_overflowed() {
+            Poly::overflowed()
+        } else {
+            Poly { denominator: BigInt::one(), ..self.clone() }
+        }
     }
 
     /// The numerator's.
     pub fn constant_term(&self) -> BigInt {
-        self.terms.get(&Monomial::default()).cloned().unwrap_or_default()
+        self.terms.first().filter(|term| term.0.0.is_empty()).map(|term| term.1.clone()).unwrap_or_default()
     }
 
     pub fn as_integer(&self) -> Option<BigInt> {
@@ -138,12 +163,14 @@ impl Poly {
     }
 
     pub fn as_symbol(&self) -> Option<Sym> {
-        self.symbols().next().filter(|&sym| *self == sym.into())
+        let [(monomial, coefficient)] = &self.terms[..] else { return None };
+        let [(sym, 1)] = monomial.0[..] else { return None };
+        (coefficient.is_one() && self.denominator.is_one()).then_some(sym)
     }
 
     /// With repetitions.
     pub fn symbols(&self) -> impl Iterator<Item = Sym> + '_ {
-        self.terms.keys().flat_map(|monomial| monomial.0.iter().map(|factor| factor.0))
+        self.terms.iter().flat_map(|(monomial, _)| monomial.0.iter().map(|factor| factor.0))
     }
 
     /// The terms whose coefficient is an integer, and the others.
@@ -154,7 +181,17 @@ impl Poly {
         (Poly::new(whole, self.denominator.clone()), Poly::new(fraction, self.denominator.clone()))
     }
 
+    /// The numerator without its constant term.
+    pub fn variable_part(&self) -> Poly {
+        let mut part = self.numerator();
+        part.terms.retain(|term| !term.0.0.is_empty());
+        part
+    }
+
     pub fn divided_by(&self, divisor: &BigInt) -> Poly {
+        if divisor.is_one() {
+            return self.clone();
+        }
         Poly::new(self.terms.clone(), &self.denominator * divisor)
     }
 
@@ -232,6 +269,9 @@ impl Add for &Poly {
 
     #[expect(clippy::suspicious_arithmetic_impl, reason = "fractions are added over a common denominator")]
     fn add(self, other: &Poly) -> Poly {
+        if self.denominator == other.denominator {
+            return Poly::new(self.terms.iter().chain(&other.terms).cloned(), self.denominator.clone());
+        }
         fn scaled<'p>(poly: &'p Poly, by: &'p BigInt) -> impl Iterator<Item = (Monomial, BigInt)> + 'p {
             poly.terms.iter().map(move |(monomial, coefficient)| (monomial.clone(), coefficient * by))
         }
@@ -244,7 +284,9 @@ impl Neg for &Poly {
     type Output = Poly;
 
     fn neg(self) -> Poly {
-        self * &Poly::from(-1)
+        let mut negated = self.clone();
+        negated.terms.iter_mut().for_each(|term| term.1 = -std::mem::take(&mut term.1));
+        negated
     }
 }
 

@@ -1,134 +1,35 @@
 //! The rule for K steps of a path on integers.
-//!
-//! The inputs are one [`System`], which runs forwards from the call. The guard may depend only on those
-//! that have closed forms, so that the machine can solve it for K. The results are a second system, which
-//! runs backwards from the remaining calls. Its variables are the results at the next few positions.
 
 use num_traits::{One, Zero};
-use rrvm_runtime::arith::Comparison;
 use rrvm_runtime::atom;
 
-use super::blocks::{self, Block, mirrored_step};
+use super::blocks::{self, Block};
 use super::gate::{Gate, at_both_ends, likely_cases};
-use super::offsets::Line;
-use super::system::System;
+use super::solution::Solution;
 use super::transition::{Flow, Transition};
-use super::{Class, Draft, Kind, Risk};
+use super::{Class, Draft, Kind, Price};
 use crate::ir::Term;
 use crate::recursion::Analysis;
 use crate::recursion::algebra::{Bound, Formula, Poly, Relation, Sym};
+use crate::recursion::assembly::{Outline, assemble};
+use crate::recursion::assumptions::{Assumption, strict_outputs};
 use crate::recursion::derivation::Subject;
 use crate::recursion::paths::{Path, Value};
 use crate::recursion::refusal::{Reason, Refusal};
-use crate::recursion::writer::{self, Writer, and, compound, if_then_else, integer};
+use crate::recursion::writer::{self, Writer, compound, if_then_else, integer};
 
-const LONG_PERIOD: usize = 32;
+/// The gate cannot tell how long a recursive helper runs, and takes it to be about as long as the recursion.
+const NESTED_STEPS: usize = 64;
 
-/// A step, solved for any number of repetitions.
-pub(super) struct Solution<'s> {
-    pub step: &'s Transition<'s>,
-    pub line: Line,
-    pub forward: System,
-    /// The parts of the guard that are the same at every step.
-    pub invariant: Formula,
-    /// The others, in terms of the first inputs and [`Sym::STEP`].
-    pub condition: Formula,
-    /// For each output of the step, its variable at each position of the frontier.
-    pub windows: Vec<Vec<Sym>>,
-    pub backward: System,
-    /// Outputs that only add up values that have no closed form. Each has a sum that runs forwards from 0.
-    pub sums: Vec<(Sym, Sym)>,
-    /// On the variables of the frontier, and the steps counted from there.
-    pub checks: Formula,
-}
+/// Terms for some of the symbols in a path's arguments.
+type Slots = Vec<(Sym, Term)>;
 
-impl<'a> Analysis<'a> {
-    pub(super) fn solve<'s>(&mut self, step: &'s Transition<'s>) -> Result<Solution<'s>, Refusal> {
-        let (site, symbols) = (step.path.site, &mut self.symbols);
-        let line =
-            Line::of(step).ok_or(Reason::Offsets.at(step.path.calls[step.path.calls.len() - 1].site))?;
-        let mut forward = System::solve(line.updates.clone(), symbols);
-
-        let varies = |part: &Formula| part.mentions(&|sym| symbols.involves(sym, &|sym| step.is_input(sym)));
-        let is_invariant = |part: &Formula| matches!(part, Formula::Integer(_)) || !varies(part);
-        let (invariant, moving): (Vec<_>, Vec<_>) =
-            step.guard.conjuncts().iter().cloned().partition(is_invariant);
-        let mut unsolved = Reason::GuardNotClosed.at(site);
-        let condition = Formula::all(moving).map_atoms(&mut |atom| match atom {
-            Formula::Bound(bound) => {
-                let at_step = symbols.substitute(&bound.excess(), &forward.closed);
-                let opaque = symbols.opaque_in(&at_step, &|sym| sym == Sym::STEP);
-                unsolved.site = opaque.and_then(|sym| symbols.definition(sym)?.site).or(unsolved.site);
-                forward.at_every_step(bound, symbols)
-            }
-            Formula::Integer(_) => atom.clone(),
-            _ => Formula::FALSE,
-        });
-        let condition = condition.simplified();
-        if condition == Formula::FALSE {
-            return Err(unsolved);
-        }
-        if !condition.mentions(&|sym| sym == Sym::STEP) {
-            return Err(Reason::Endless.at(site));
-        }
-
-        let windows: Vec<Vec<Sym>> =
-            step.outputs.iter().map(|_| (0..line.order()).map(|_| symbols.fresh()).collect()).collect();
-        let mut from_frontier = forward.after(&mirrored_step());
-        for (output, window) in step.outputs.iter().zip(&windows) {
-            from_frontier.extend(
-                output
-                    .answers
-                    .iter()
-                    .zip(&line.offsets)
-                    .map(|(&answer, offset)| (answer, window[offset - 1].into())),
-            );
-        }
-        let (mut updates, mut sums) = (Vec::new(), Vec::new());
-        for (output, window) in step.outputs.iter().zip(&windows) {
-            let Flow::Computed(value) = &output.flow else { continue };
-            if !symbols.depends(value, &|sym| forward.is_open(sym)) {
-                updates.push((window[0], symbols.substitute(value, &from_frontier)));
-                updates.extend(window.windows(2).map(|pair| (pair[1], pair[0].into())));
-                continue;
-            }
-            let gain = value - &output.answers[0].into();
-            let is_answer = |sym| symbols.involves(sym, &|sym| output.answers.contains(&sym));
-            let is_shared = step.computed().filter(|(_, value)| value.symbols().any(is_answer)).count() > 1
-                || step.checks.mentions(&is_answer);
-            if output.answers.len() > 1 || is_shared || symbols.depends(&gain, &|sym| step.is_answer(sym)) {
-                return Err(Reason::Nonlinear.at(site));
-            }
-            let sum = symbols.fresh();
-            forward.open.push((sum, &Poly::from(sum) + &symbols.substitute(&gain, &forward.closed)));
-            sums.push((output.sym, sum));
-        }
-        let checks =
-            step.checks.map_bounds(|bound| bound.with(|excess| symbols.substitute(excess, &from_frontier)));
-        let backward = System::solve(updates, symbols);
-        let checks = checks.without(&|sym| symbols.involves(sym, &|sym| forward.is_open(sym)));
-        let checks = checks.map_bounds(|bound| backward.at_every_step(bound, symbols));
-        if checks == Formula::FALSE {
-            return Err(Reason::ResultTested.at(site));
-        }
-        Ok(Solution {
-            step,
-            line,
-            forward,
-            invariant: Formula::all(invariant),
-            condition,
-            windows,
-            backward,
-            sums,
-            checks,
-        })
-    }
-
+impl Analysis<'_> {
     pub(in crate::recursion) fn arithmetic_rule(
         &mut self,
         step: &Transition,
         subject: &Subject,
-        tag: usize,
+        position: usize,
         has_others: bool,
     ) -> Result<Draft, Refusal> {
         let (solution, path) = (self.solve(step)?, step.path);
@@ -153,23 +54,23 @@ impl<'a> Analysis<'a> {
             is_modular: blocks().any(|block| block.modulus.is_some()),
             ..Class::of(blocks().map(|block| block.kind).max().unwrap_or(Kind::Polynomial), path)
         };
-        let worthwhile = match class.kind {
+        let price = Price::new(blocks(), line.growth());
+        let worthwhile = match price.break_even(class.period, blocks().any(|block| block.modulus.is_none())) {
             _ if subject.is_eager => 2,
-            _ if branches => line.break_even(),
-            // Each residue has a rule of its own, and deriving a step costs as much as running thousands.
-            _ if class.period > LONG_PERIOD => 4096,
-            _ if class.is_nested => 32,
-            Kind::Linear if class.is_modular => 2048 / class.period,
-            _ => 512 / class.period,
+            rounds if class.is_nested => rounds.min(NESTED_STEPS),
+            rounds => rounds,
         };
         let (frontier, span) = line.frontier();
         // Only an inner step is sure to have unbound outputs, which a cut after the call would notice.
         let sound = 1 + usize::from(path.is_once) + path.shifted_outputs;
         let least = blocks().map(Block::min_steps).fold(sound.max(span), usize::max);
         let min_steps = least.max(worthwhile).max(2).next_multiple_of(line.offsets[0]);
+        let (own_guard, work) = (self.own_guard(step), self.work_of(&solution));
+        // The state of the last step is at hand only if the remaining call makes that step.
+        let leaves_last = own_guard.mentions(&|sym| self.symbols.involves(sym, &|sym| forward.is_open(sym)));
 
         let mut writer = Writer::new(self, &subject.args, subject.names);
-        let mut guard = solution.guard(&mut writer);
+        let mut guard = solution.guard(&mut writer, leaves_last);
         let at_least = |writer: &mut Writer, steps| {
             compound(atom::GREATER_EQUAL, [writer.sym(Sym::COUNT), integer(steps)])
         };
@@ -179,31 +80,71 @@ impl<'a> Analysis<'a> {
         } else {
             guard.push(is_deep);
         }
-        let [mut before, calls] = solution.descent(&mut writer, subject, &before, &frontier);
-        before.insert(0, covered(&mut writer, tag, class.period));
-        let (ascent, is_checked) = solution.ascent(&mut writer, &after);
-        let after = commit(&mut writer, path, &mut before, ascent);
-        let head = subject.head(&mut writer);
-        let risk = match () {
-            _ if branches => Risk::Reordering,
-            _ if path.needs_success || solution.checks != Formula::TRUE || !path.strict.is_empty() => {
-                Risk::Other
-            }
-            _ if is_checked => Risk::ResultType,
-            _ => Risk::None,
+        let (mut descent, states) = solution.descent(&mut writer, &before, &frontier);
+        let mut assumptions = solution.shared_terms();
+        let last = leaves_last.then(|| &states[0][..]);
+        assumptions.push(solution.spot_check(&mut writer, &own_guard, last));
+        if leaves_last {
+            guard.append(&mut descent);
+        }
+        let (calls, answer) = solution.calls(&mut writer, subject, states, &frontier);
+        assumptions.extend(solution.of_results(&mut writer, &Vec::from_iter(0..line.order())));
+        assumptions.extend(strict_outputs(path));
+        let grows = after.iter().any(|block| block.modulus.is_none());
+        let outline = Outline {
+            position,
+            guard,
+            before: descent,
+            calls,
+            answer,
+            results: solution.ascent(&mut writer, &after),
+            reports_later: grows,
+            steps: writer.poly(&(&Poly::from(Sym::COUNT) * &(class.period as i64).into())),
+            work: writer.poly(&work),
+            assumptions,
         };
         Ok(Draft {
             class,
-            rule: writer.finish(writer::rule(head, [guard, before, calls, after])),
+            assembled: assemble(writer, subject, &[path], outline)?,
             helper: Vec::new(),
             gate: Gate::counter(&solution.condition, min_steps, &solution.invariant, &subject.args),
             is_deep: Formula::all([
                 solution.invariant.clone(),
                 at_both_ends(&likely_cases(&solution.condition, &solution.invariant), min_steps),
             ]),
-            risk,
+            price,
+            is_gate_optional: branches || !(grows || class.is_nested),
             site: path.site,
         })
+    }
+
+    /// The guard as the clauses and their rivals gave it, before anything was solved, as far as it speaks of inputs.
+    fn own_guard(&self, step: &Transition) -> Formula {
+        let is_result = |sym| step.is_answer(sym) || step.path.outputs.iter().any(|output| output.0 == sym);
+        Formula::all(step.path.guard.clone()).map_atoms(&mut |atom| {
+            if atom.mentions(&|sym| self.symbols.involves(sym, &is_result)) {
+                Formula::TRUE
+            } else {
+                atom.clone()
+            }
+        })
+    }
+
+    /// The calls that K rounds make, with those of recursive helpers where they are known in advance.
+    fn work_of(&mut self, Solution { step, forward, .. }: &Solution) -> Poly {
+        let mut per_round = Poly::from(step.path.extra_rounds as i64 + 1);
+        for steps in &step.path.inner_steps {
+            let steps = self.symbols.substitute(steps, &forward.closed);
+            let is_known = |sym| {
+                sym == Sym::STEP
+                    || (step.guard.conjuncts().contains(&Formula::Integer(sym)) && !forward.is_open(sym))
+            };
+            if steps.symbols().all(is_known) {
+                per_round = &per_round + &steps;
+            }
+        }
+        let total = per_round.sum_below(Sym::STEP).at(Sym::STEP, &Sym::COUNT.into());
+        if total.is_overflowed() { Sym::COUNT.into() } else { total }
     }
 }
 
@@ -212,154 +153,133 @@ pub(super) fn or_short_run(writer: &mut Writer, gains: Term) -> Term {
     if_then_else(gains, writer::TRUE, writer.goal("$short_run", []))
 }
 
-/// Tells the machine that the rule with this tag has covered K steps of `period` each.
-pub(super) fn covered(writer: &mut Writer, tag: usize, period: usize) -> Term {
-    let count = writer.sym(Sym::COUNT);
-    writer.goal("$_covered", [integer(tag), count, integer(period)])
+/// The call that has `slots` in the open places of the path's arguments.
+pub(super) fn call_with(writer: &mut Writer, subject: &Subject, path: &Path, slots: &[(Sym, Term)]) -> Term {
+    writer.with(slots, |writer| {
+        let args: Vec<Term> = path.args.iter().map(|arg| writer.value(arg, &mut Vec::new())).collect();
+        compound(subject.functor.name(), args)
+    })
 }
 
-/// Puts the cuts of the path, and the watch on its recursive calls, around `after`.
-pub(super) fn commit(writer: &mut Writer, path: &Path, before: &mut Vec<Term>, after: Term) -> Vec<Term> {
-    let is_watched = path.needs_success || path.calls.len() > 1;
-    if !is_watched && !path.is_once {
-        return vec![after];
-    }
-    let level = writer.var("Level");
-    before.push(writer.goal(if is_watched { "$_watch" } else { "$_level" }, [level.clone()]));
-    let mut goals = Vec::from_iter(path.is_once.then(|| writer.goal("$_cut", [level.clone()])));
-    let arrive = is_watched.then(|| writer.goal("$_arrive", [level]));
-    // Where the cut comes last, a result that does not unify sends the call to the next clause.
-    if path.is_once && path.needs_success {
-        goals.extend([after].into_iter().chain(arrive));
-    } else {
-        goals.extend(arrive.into_iter().chain([after]));
-    }
-    goals
-}
-
-/// The arguments of the path with `slots` put into their open places.
-pub(super) fn fill(writer: &mut Writer, pattern: &Value, slots: &[(Sym, Term)]) -> Term {
-    match pattern {
-        Value::Unknown(sym) if let Some((_, term)) = slots.iter().find(|slot| slot.0 == *sym) => term.clone(),
-        Value::Compound(functor, args) => {
-            Term::Compound(*functor, args.iter().map(|arg| fill(writer, arg, slots)).collect())
+/// The same with a new variable for each part that holds none of the `results`.
+pub(super) fn answer_with(
+    writer: &mut Writer,
+    subject: &Subject,
+    path: &Path,
+    results: &[(Sym, Term)],
+) -> Term {
+    fn part(writer: &mut Writer, pattern: &Value, results: &[(Sym, Term)]) -> Term {
+        let result = |sym| results.iter().find(|result| result.0 == sym);
+        match pattern {
+            Value::Unknown(sym) if let Some((_, term)) = result(*sym) => term.clone(),
+            Value::Compound(functor, args) if pattern.mentions(&|sym| result(sym).is_some()) => {
+                Term::Compound(*functor, args.iter().map(|arg| part(writer, arg, results)).collect())
+            }
+            _ => writer.var("Any"),
         }
-        other => writer.value(other, &mut Vec::new()),
     }
-}
-
-/// `then`, or a replay unless all `conditions` hold.
-pub(super) fn or_replay(writer: &mut Writer, conditions: Vec<Term>, then: Term) -> Term {
-    if conditions.is_empty() { then } else { if_then_else(and(conditions), then, writer.goal("$replay", [])) }
-}
-
-/// That the outputs which `succ/2` or `plus/3` computes would raise no error there.
-pub(super) fn strict_outputs(writer: &mut Writer, path: &Path) -> Vec<Term> {
-    let test = |&sym: &Sym| {
-        let is_natural = writer.test(&Formula::all([
-            Formula::Integer(sym),
-            Formula::sign(&sym.into(), Comparison::GreaterEqual),
-        ]));
-        if_then_else(compound(atom::VAR, [writer.sym(sym)]), writer::TRUE, is_natural)
-    };
-    if path.strict.is_empty() {
-        return Vec::new();
-    }
-    let outputs: Vec<Sym> = path.outputs.iter().map(|output| output.0).collect();
-    // What the caller has bound a shifted output to reaches the other places further down.
-    let mut tests: Vec<Term> =
-        if path.shifted_outputs > 0 { &outputs } else { &path.strict }.iter().map(test).collect();
-    tests.extend(distinct(writer, &outputs));
-    tests
-}
-
-/// That binding one of the outputs binds no other.
-pub(super) fn distinct(writer: &mut Writer, outputs: &[Sym]) -> Vec<Term> {
-    let pairs = outputs
-        .iter()
-        .enumerate()
-        .flat_map(|(at, &first)| outputs[at + 1..].iter().map(move |&second| [first, second]));
-    let are_apart = |pair: [Sym; 2]| {
-        let [first, second] = pair.map(|sym| writer.sym(sym));
-        if_then_else(
-            compound(atom::VAR, [first.clone()]),
-            compound(atom::NOT_IDENTICAL, [first, second]),
-            writer::TRUE,
-        )
-    };
-    pairs.map(are_apart).collect()
+    compound(
+        subject.functor.name(),
+        path.args.iter().map(|arg| part(writer, arg, results)).collect::<Vec<_>>(),
+    )
 }
 
 impl Solution<'_> {
-    fn guard(&self, writer: &mut Writer) -> Vec<Term> {
+    fn guard(&self, writer: &mut Writer, leaves_last: bool) -> Vec<Term> {
         let mut goals = writer.shapes(&self.step.path.world.shapes);
         goals.extend(self.invariant.conjuncts().iter().map(|part| writer.test(part)));
-        if self.step.path.calls.len() > 1 {
-            // One call must not bind what another sees.
-            let shared = self
-                .step
-                .unchanged
-                .iter()
-                .filter(|&&sym| !self.invariant.conjuncts().contains(&Formula::Integer(sym)));
-            for &sym in shared {
-                let term = writer.sym(sym);
-                goals.push(writer.goal("ground", [term]));
-            }
-        }
         let (step, condition, count) =
             (writer.sym(Sym::STEP), writer.condition(&self.condition), writer.sym(Sym::COUNT));
         let stride = self.line.offsets[0];
-        let most = if stride.is_one() { count.clone() } else { writer.var("Most") };
+        let most = if stride.is_one() && !leaves_last { count.clone() } else { writer.var("Most") };
         goals.push(writer.goal("$steps", [step, condition, most.clone()]));
-        if !stride.is_one() {
-            let excess = compound(atom::MOD, [most.clone(), integer(stride)]);
+        if most != count {
+            // Inputs with no closed form are the same in all calls, so then the stride is 1.
+            let excess =
+                if leaves_last { integer(1) } else { compound(atom::MOD, [most.clone(), integer(stride)]) };
             goals.push(compound(atom::IS, [count, compound(atom::MINUS, [most, excess])]));
         }
         goals
     }
 
-    /// `Before` and `Calls`.
-    fn descent(
+    fn shared_terms(&self) -> Vec<Assumption> {
+        let is_shared = |&sym: &Sym| {
+            self.step.path.calls.len() > 1 && !self.invariant.conjuncts().contains(&Formula::Integer(sym))
+        };
+        self.step.unchanged.iter().copied().filter(is_shared).map(Assumption::Ground).collect()
+    }
+
+    /// `last` is the state of the last step for which the guard was solved, unless the closed forms give it.
+    fn spot_check(
         &self,
         writer: &mut Writer,
-        subject: &Subject,
-        blocks: &[Block],
-        frontier: &[usize],
-    ) -> [Vec<Term>; 2] {
-        let (mut goals, mut calls, mut from_blocks) = (Vec::new(), Vec::new(), Vec::new());
+        own_guard: &Formula,
+        last: Option<&[(Sym, Term)]>,
+    ) -> Assumption {
+        let mut tests = vec![writer.test(own_guard)];
+        let symbols = &writer.analysis.symbols;
+        let varies =
+            |part: &&Formula| part.mentions(&|sym| symbols.involves(sym, &|sym| self.step.is_input(sym)));
+        let moving = Formula::all(own_guard.conjuncts().iter().filter(varies).cloned());
+        let mut state = last.map_or_else(Vec::new, Vec::from);
+        for (sym, value) in self.forward.after(&(&Poly::from(Sym::COUNT) - &1.into())) {
+            let symbols = &writer.analysis.symbols;
+            if last.is_none() && moving.mentions(&|other| symbols.involves(other, &|other| other == sym)) {
+                state.push((sym, writer.computed(&value, Some(sym), &mut tests)));
+            }
+        }
+        tests.push(writer.with(&state, |writer| writer.test(&moving)));
+        Assumption::GuardHoldsAtEnds(tests)
+    }
+
+    /// The goals that compute the inputs at each position of the frontier, and those inputs.
+    fn descent(&self, writer: &mut Writer, blocks: &[Block], frontier: &[usize]) -> (Vec<Term>, Vec<Slots>) {
+        let (mut goals, mut from_blocks) = (Vec::new(), Slots::new());
         self.sums.iter().for_each(|&(_, sum)| writer.set(sum, integer(0)));
         for block in blocks {
             let results: Vec<Term> = block.wanted.iter().map(|&sym| writer.var_like(sym)).collect();
             from_blocks.extend(block.wanted.iter().copied().zip(results.clone()));
-            goals.push(block.goal(writer, results));
+            goals.extend(block.goals(writer, results));
         }
-        for (visited, &beyond) in frontier.iter().enumerate() {
-            if visited > 0 {
-                // Plain execution might stop at a bad result, and the next call might not end.
-                let conditions = self.conditions(writer, &frontier[..visited]);
-                let check = or_replay(writer, conditions, writer::TRUE);
-                calls.push(compound(atom::CALL, [check]));
-            }
-            let mut slots = from_blocks.clone();
-            for (sym, value) in self.forward.after(&(&Poly::from(Sym::COUNT) + &(beyond as i64).into())) {
-                slots.push((sym, writer.computed(&value, Some(sym), &mut goals)));
-            }
+        for (sum, total) in from_blocks.extract_if(.., |(sym, _)| !self.step.is_input(*sym)) {
+            writer.set(sum, total);
+        }
+        let state = |&beyond: &usize| {
+            let closed = self.forward.after(&(&Poly::from(Sym::COUNT) + &(beyond as i64).into()));
+            let closed =
+                closed.iter().map(|(sym, value)| (*sym, writer.computed(value, Some(*sym), &mut goals)));
+            from_blocks.iter().cloned().chain(closed).collect()
+        };
+        let states = frontier.iter().map(state).collect();
+        (goals, states)
+    }
+
+    /// The remaining calls, and the answer of the first.
+    fn calls(
+        &self,
+        writer: &mut Writer,
+        subject: &Subject,
+        states: Vec<Slots>,
+        frontier: &[usize],
+    ) -> (Vec<(Term, Vec<Assumption>)>, Term) {
+        let (mut calls, mut first) = (Vec::new(), None);
+        for (visited, (state, &beyond)) in states.into_iter().zip(frontier).enumerate() {
+            let mut results = Slots::new();
             for (output, window) in self.step.outputs.iter().zip(&self.windows) {
                 let answer = writer.var_like(output.sym);
                 writer.set(window[beyond], answer.clone());
-                slots.push((output.sym, answer));
+                results.push((output.sym, answer));
             }
-            let args: Vec<Term> = self.step.path.args.iter().map(|arg| fill(writer, arg, &slots)).collect();
-            calls.push(compound(subject.functor.name(), args));
+            first.get_or_insert_with(|| answer_with(writer, subject, self.step.path, &results));
+            let call = call_with(writer, subject, self.step.path, &[state, results].concat());
+            // Plain execution might stop at a bad result, and the next call might not end.
+            calls.push((call, self.of_results(writer, &frontier[..=visited])));
         }
-        for (sum, total) in from_blocks.into_iter().filter(|(sym, _)| !self.step.is_input(*sym)) {
-            writer.set(sum, total);
-        }
-        [goals, calls]
+        (calls, first.unwrap_or(writer::TRUE))
     }
 
-    /// What the skipped steps require of the results at these positions of the frontier.
-    fn conditions(&self, writer: &mut Writer, positions: &[usize]) -> Vec<Term> {
+    /// What the skipped steps assume of the results at these positions of the frontier.
+    fn of_results(&self, writer: &mut Writer, positions: &[usize]) -> Vec<Assumption> {
         let computed = self
             .step
             .outputs
@@ -368,23 +288,26 @@ impl Solution<'_> {
             .filter(|(output, _)| matches!(output.flow, Flow::Computed(_)));
         let known: Vec<Sym> =
             computed.flat_map(|(_, window)| positions.iter().map(|&at| window[at])).collect();
-        let mut conditions: Vec<Term> =
-            known.iter().map(|&sym| writer.test(&Formula::Integer(sym))).collect();
+        let mut assumptions: Vec<_> = known.iter().map(|&sym| Assumption::Integer(writer.sym(sym))).collect();
         let is_unknown =
             |sym| !known.contains(&sym) && self.windows.iter().any(|window| window.contains(&sym));
-        let checks = self
-            .checks
-            .map_atoms(&mut |atom| if atom.mentions(&is_unknown) { Formula::TRUE } else { atom.clone() });
+        let symbols = &writer.analysis.symbols;
+        let checks = self.checks.map_atoms(&mut |atom| {
+            if atom.mentions(&|sym| symbols.involves(sym, &is_unknown)) {
+                Formula::TRUE
+            } else {
+                atom.clone()
+            }
+        });
         if checks != Formula::TRUE {
             let args = [writer.sym(Sym::STEP), writer.condition(&checks), writer.sym(Sym::COUNT)];
-            conditions.push(writer.goal("$holds_for", args));
+            assumptions.push(Assumption::ResultsPass(writer.goal("$holds_for", args)));
         }
-        conditions
+        assumptions
     }
 
-    /// `After`, and whether it can ask for a replay.
-    fn ascent(&self, writer: &mut Writer, blocks: &[Block]) -> (Term, bool) {
-        let mut conditions = self.conditions(writer, &Vec::from_iter(0..self.line.order()));
+    /// The goals that bind the outputs.
+    fn ascent(&self, writer: &mut Writer, blocks: &[Block]) -> Vec<Term> {
         let mut goals = Vec::new();
         let closed = self.backward.after(&Sym::COUNT.into());
         for (output, window) in self.step.outputs.iter().zip(&self.windows) {
@@ -401,7 +324,7 @@ impl Solution<'_> {
                     let value = sum.or_else(|| {
                         closed.iter().find(|closed| closed.0 == window[0]).map(|closed| closed.1.clone())
                     });
-                    goals.extend(value.map(|value| compound(atom::IS, [own, writer.poly(&value)])));
+                    goals.extend(value.map(|value| compound(atom::IS, [own, writer.poly_in_count(&value)])));
                 }
             }
         }
@@ -410,10 +333,8 @@ impl Solution<'_> {
                 |&sym: &Sym| self.step.outputs.iter().zip(&self.windows).find(|(_, window)| window[0] == sym);
             let results =
                 block.wanted.iter().filter_map(output).map(|(output, _)| writer.sym(output.sym)).collect();
-            goals.push(block.goal(writer, results));
+            goals.extend(block.goals(writer, results));
         }
-        conditions.extend(strict_outputs(writer, self.step.path));
-        let is_checked = !conditions.is_empty();
-        (or_replay(writer, conditions, and(goals)), is_checked)
+        goals
     }
 }

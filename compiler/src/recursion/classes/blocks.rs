@@ -232,13 +232,22 @@ impl Block {
         self.rows.iter().fold(BigInt::one(), |common, row| common.lcm(row.denominator()))
     }
 
+    pub fn size(&self) -> usize {
+        self.basis.len()
+    }
+
     /// The steps after which every copy holds a reduced value.
     pub fn min_steps(&self) -> usize {
         if self.modulus.is_some() { self.variables.len() } else { 1 }
     }
 
-    /// The goal that binds `results` to the wanted values after `K` steps.
-    pub fn goal(&self, writer: &mut Writer, results: Vec<Term>) -> Term {
+    /// The goals that bind `results` to the wanted values after `K` steps, and tell the machine how large they are.
+    pub fn goals(&self, writer: &mut Writer, results: Vec<Term>) -> [Term; 2] {
+        let size = [writer.sym(Sym::COUNT), results[0].clone()];
+        [self.goal(writer, results), writer.goal("$_grew", size)]
+    }
+
+    fn goal(&self, writer: &mut Writer, results: Vec<Term>) -> Term {
         let denominator = self.denominator();
         let mut matrix = Vec::new();
         for row in &self.rows {

@@ -5,7 +5,6 @@
 //! with no condition, and the result that the definition demands.
 
 use std::cmp::Ordering;
-use std::rc::Rc;
 
 use rrvm_runtime::Functor;
 
@@ -54,7 +53,7 @@ impl Analysis<'_> {
         helper: PredicateId,
         args: &[Value],
         result: usize,
-    ) -> Option<Value> {
+    ) -> Option<Joined> {
         let formal: Vec<Value> = args
             .iter()
             .map(|arg| {
@@ -71,7 +70,7 @@ impl Analysis<'_> {
             let items = items.map(&mut |leaf| {
                 formal.iter().position(|formal| formal == leaf).map_or(leaf, |at| &args[at]).clone()
             });
-            Some(Value::Joined(Rc::new(Joined { join, list: args[list].clone(), items })))
+            Some(Joined { mark: self.symbols.fresh(), join, list: args[list].clone(), items })
         });
         self.oracle = outer;
         found

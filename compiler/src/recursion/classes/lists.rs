@@ -1,29 +1,25 @@
-//! The rule for a recursion that appends to the end of a list, or inserts into a sorted one.
+//! The class of a recursion that appends to the end of a list, or inserts into a sorted one.
 //!
 //! Either operation is associative, so K of them are one operation with all K items. The steps are still
 //! visited, by a loop that does everything else that they do and collects the items. One loop serves all
 //! the paths of the predicate, so that they may take turns, as in a filter.
 
 use rrvm_runtime::arith::Comparison;
-use rrvm_runtime::{Cell, Functor, atom};
 
-use super::arithmetic::{commit, covered, distinct, or_replay};
-use super::joins::{Join, Order};
+use super::collector::Collector;
+use super::joins::Join;
 use super::system::System;
-use super::{Class, Draft, Gate, Kind, Risk};
-use crate::ir::{Term, TypeTest};
+use super::{Class, Draft, Gate, Kind, Price};
+use crate::ir::TypeTest;
 use crate::recursion::Analysis;
 use crate::recursion::algebra::{Formula, Poly, Sym};
 use crate::recursion::derivation::Subject;
-use crate::recursion::paths::{OrderKind, Path, Value};
+use crate::recursion::paths::{Path, Value};
 use crate::recursion::refusal::{Reason, Refusal};
-use crate::recursion::writer::{self, Sentence, Writer, and, compound, integer, list, proper_list};
-
-const NIL: Term = Term::Immediate(Cell::NIL);
 
 /// What an argument is to the loop.
 #[derive(Clone, PartialEq)]
-enum Role {
+pub(super) enum Role {
     /// It gets a new value at each step, or keeps its own.
     Carried,
     /// Items are joined to it on the way down.
@@ -37,18 +33,24 @@ enum Role {
 }
 
 /// What one path does to an argument that is not carried.
-enum Contribution {
+pub(super) enum Contribution {
     /// Lists of items, in the order in which they are joined.
     Items(Vec<Value>),
     Summand(Poly),
 }
 
+impl Role {
+    pub fn is_output(&self) -> bool {
+        !matches!(self, Role::Carried | Role::Accumulator(_))
+    }
+}
+
 /// A path, as a clause of the loop.
-struct Turn<'p> {
-    path: &'p Path,
-    guard: Formula,
+pub(super) struct Turn<'p> {
+    pub path: &'p Path,
+    pub guard: Formula,
     /// By argument.
-    contributions: Vec<Option<Contribution>>,
+    pub contributions: Vec<Option<Contribution>>,
 }
 
 pub fn joins_lists(path: &Path) -> bool {
@@ -116,7 +118,7 @@ impl<'a> Analysis<'a> {
         let first = first?;
         let mut turns = Vec::new();
         for path in paths {
-            let is_alike = (path.is_once, path.needs_success) == (first.is_once, first.needs_success);
+            let is_alike = (path.is_once, path.needs_success()) == (first.is_once, first.needs_success());
             match self
                 .turn(path, &roles, subject)
                 .and_then(|turn| if is_alike { Ok(turn) } else { Err(Reason::Overlap) })
@@ -136,21 +138,19 @@ impl<'a> Analysis<'a> {
             refusals.push(Reason::UnknownDepth.at(lead.path.site));
             return None;
         }
-        let mut helper = self.stops_at_variables(&turns, subject);
-        helper.extend(turns.iter().map(|turn| self.loop_clause(turn, &roles, subject)));
-        helper.push(self.stop_clause(subject, None));
-        let outputs: Vec<usize> = (0..roles.len())
-            .filter(|&at| !matches!(roles[at], Role::Carried | Role::Accumulator(_)))
-            .collect();
-        let can_fail = first.needs_success || !outputs.is_empty();
-        let (rule, risk) = (
-            self.collecting_rule(lead.path, &roles, subject),
-            if can_fail { Risk::Other } else { Risk::None },
-        );
-        Some((
-            Draft { class, rule, helper, gate, is_deep: Formula::FALSE, risk, site: lead.path.site },
-            outputs,
-        ))
+        let collector = Collector { subject, roles: &roles, turns: &turns };
+        let draft = Draft {
+            class,
+            assembled: collector.rule(self, lead.path).inspect_err(|refusal| refusals.push(*refusal)).ok()?,
+            helper: collector.clauses(self),
+            gate,
+            is_deep: Formula::FALSE,
+            price: Price::default(),
+            // Where steps may join nothing, walking the list is a large part of a call.
+            is_gate_optional: !turns.iter().all(|turn| joins_lists(turn.path)),
+            site: lead.path.site,
+        };
+        Some((draft, (0..roles.len()).filter(|&at| roles[at].is_output()).collect()))
     }
 
     fn turn<'p>(&self, path: &'p Path, roles: &[Role], subject: &Subject) -> Result<Turn<'p>, Reason> {
@@ -242,182 +242,4 @@ impl<'a> Analysis<'a> {
             gate => gate,
         }
     }
-
-    /// The loop has the arguments of the predicate, a count, and a place for their values at the end.
-    /// An accumulator stands there as the open end of its items, a result as its items so far.
-    fn loop_goal(subject: &Subject, args: Vec<Term>, count: Term, end: Term) -> Term {
-        compound(subject.helper, [args, vec![count, end]].concat())
-    }
-
-    fn stop_clause(&mut self, subject: &Subject, at_variable: Option<Sym>) -> Sentence {
-        let mut writer = Writer::new(self, &subject.args, subject.names);
-        let (args, count, end) =
-            (subject.head(&mut writer).args().to_vec(), writer.sym(Sym::COUNT), writer.var("End"));
-        let state = writer.goal("state", [args.clone(), vec![count.clone()]].concat());
-        let test = at_variable.map(|sym| [compound(atom::VAR, [writer.sym(sym)]), compound(atom::CUT, [])]);
-        let body = and(test.into_iter().flatten().chain([compound(atom::UNIFY, [end.clone(), state])]));
-        let head = Self::loop_goal(subject, args, count, end);
-        writer.finish(compound(atom::NECK, [head, body]))
-    }
-
-    /// With these first, the other clauses may match the arguments in their heads.
-    fn stops_at_variables(&mut self, turns: &[Turn], subject: &Subject) -> Vec<Sentence> {
-        let is_matched =
-            |sym: &&Sym| turns.iter().any(|turn| turn.path.world.shapes.iter().any(|shape| shape.0 == **sym));
-        subject.args.iter().filter(is_matched).map(|&sym| self.stop_clause(subject, Some(sym))).collect()
-    }
-
-    fn loop_clause(&mut self, turn: &Turn, roles: &[Role], subject: &Subject) -> Sentence {
-        let mut writer = Writer::new(self, &subject.args, subject.names);
-        let (in_head, nested): (Vec<_>, Vec<_>) =
-            turn.path.world.shapes.iter().cloned().partition(|shape| subject.args.contains(&shape.0));
-        for (sym, form) in in_head {
-            let form = writer.value(&form, &mut Vec::new());
-            writer.set(sym, form);
-        }
-        let mut tests = writer.shapes(&nested);
-        tests.extend(turn.guard.conjuncts().iter().map(|part| writer.test(part)));
-        let (mut goals, mut next) = (Vec::new(), Vec::new());
-        for (position, (&own, role)) in subject.args.iter().zip(roles).enumerate() {
-            let current = writer.sym(own);
-            next.push(match (role, &turn.contributions[position]) {
-                (Role::Carried, _) => writer.value(&turn.path.calls[0].args[position], &mut goals),
-                (Role::Accumulator(_), Some(Contribution::Items(items))) => {
-                    let end = writer.var_like(own);
-                    let items = prepend(&mut writer, items, end.clone(), &mut tests, &mut goals);
-                    goals.push(compound(atom::UNIFY, [current, items]));
-                    end
-                }
-                (_, Some(Contribution::Items(items))) => {
-                    prepend(&mut writer, items, current, &mut tests, &mut goals)
-                }
-                (_, Some(Contribution::Summand(summand))) => {
-                    writer.computed(&(summand + &own.into()), Some(own), &mut goals)
-                }
-                (_, None) => current,
-            });
-        }
-        let (count, end) = (writer.sym(Sym::COUNT), writer.var("End"));
-        let more = writer.computed(
-            &(&Poly::from(Sym::COUNT) + &(turn.path.extra_rounds as i64 + 1).into()),
-            Some(Sym::COUNT),
-            &mut goals,
-        );
-        goals.push(Self::loop_goal(subject, next, more, end.clone()));
-        let args = subject.head(&mut writer).args().to_vec();
-        let head = Self::loop_goal(subject, args, count, end);
-        writer.finish(compound(
-            atom::NECK,
-            [head, and(tests.into_iter().chain([compound(atom::CUT, [])]).chain(goals))],
-        ))
-    }
-
-    fn collecting_rule(&mut self, lead: &Path, roles: &[Role], subject: &Subject) -> Sentence {
-        let mut writer = Writer::new(self, &subject.args, subject.names);
-        let [mut guard, mut start, mut end, mut passed] = [const { Vec::new() }; 4];
-        let [mut joins, mut conditions, mut after] = [const { Vec::new() }; 3];
-        let mut outputs = Vec::new();
-        for (&own, role) in subject.args.iter().zip(roles) {
-            let (arg, next) = (writer.sym(own), writer.var_like(own));
-            let collected = writer.var(if *role == Role::Total { "Sum" } else { "Items" });
-            if !matches!(role, Role::Carried | Role::Accumulator(_)) {
-                guard.push(compound(atom::VAR, [arg.clone()]));
-                // The remaining call may bind it, through another argument.
-                conditions.push(compound(atom::VAR, [arg.clone()]));
-                outputs.push(own);
-            }
-            let (first, last) = match role {
-                Role::Carried => (arg, next.clone()),
-                Role::Accumulator(join) => {
-                    joins.push(join_goal(&mut writer, join, [arg, collected.clone(), next.clone()]));
-                    (collected, NIL)
-                }
-                Role::Result(join) => {
-                    let joined = writer.var_like(own);
-                    conditions.push(join_goal(
-                        &mut writer,
-                        join,
-                        [next.clone(), collected.clone(), joined.clone()],
-                    ));
-                    after.push(compound(atom::UNIFY, [arg, joined]));
-                    // Otherwise the caller's own variable might have reached the remaining call.
-                    joins.push(compound(atom::NOT_IDENTICAL, [collected.clone(), NIL]));
-                    (NIL, collected)
-                }
-                Role::Total => {
-                    conditions.push(compound(atom::INTEGER, [next.clone()]));
-                    after.push(compound(
-                        atom::IS,
-                        [arg, compound(atom::PLUS, [next.clone(), collected.clone()])],
-                    ));
-                    (integer(0), collected)
-                }
-                Role::Copy => {
-                    after.push(compound(atom::UNIFY, [arg, next.clone()]));
-                    (NIL, NIL)
-                }
-            };
-            start.push(first);
-            end.push(last);
-            passed.push(next);
-        }
-        let count = writer.sym(Sym::COUNT);
-        let state = writer.goal("state", [end, vec![count.clone()]].concat());
-        guard.push(Self::loop_goal(subject, start, integer(0), state));
-        guard.push(compound(atom::GREATER_EQUAL, [count, integer(2)]));
-        guard.extend(joins);
-        let mut before = vec![covered(&mut writer, subject.first_tag, 1)];
-        conditions.extend(distinct(&mut writer, &outputs));
-        let after = or_replay(&mut writer, conditions, and(after));
-        let after = commit(&mut writer, lead, &mut before, after);
-        let head = subject.head(&mut writer);
-        writer.finish(writer::rule(
-            head,
-            [guard, before, vec![compound(subject.functor.name(), passed)], after],
-        ))
-    }
-}
-
-/// The items of all `lists`, in front of `tail`.
-fn prepend(
-    writer: &mut Writer,
-    lists: &[Value],
-    tail: Term,
-    tests: &mut Vec<Term>,
-    goals: &mut Vec<Term>,
-) -> Term {
-    lists.iter().rev().fold(tail, |mut tail, items| {
-        let (known, rest) = items.split_list();
-        if *rest != Value::NIL {
-            let (rest, both) = (writer.value(rest, tests), writer.var("Items"));
-            tests.push(writer.goal("is_list", [rest.clone()]));
-            goals.push(writer.goal("$append", [rest, std::mem::replace(&mut tail, both.clone()), both]));
-        }
-        list(known.into_iter().map(|item| writer.value(item, goals)).collect(), tail)
-    })
-}
-
-/// A goal on a list, items and their join. It fails if joining them one by one might go otherwise.
-fn join_goal(writer: &mut Writer, join: &Join, args: [Term; 3]) -> Term {
-    let Join::Insert(Order { kind, is_descending, is_new_first, key }) = join else {
-        return writer.goal("$append", args);
-    };
-    let kind = match kind {
-        OrderKind::Arithmetic => "numbers",
-        OrderKind::Standard => "terms",
-        OrderKind::Identity => "integers",
-    };
-    let words = [
-        kind,
-        if *is_descending { "descending" } else { "ascending" },
-        if *is_new_first { "new_first" } else { "new_last" },
-    ];
-    let mut parts: Vec<Term> = words.into_iter().map(|word| writer.goal(word, [])).collect();
-    let step = |&(functor, position): &(Functor, usize)| {
-        let indicator = compound(atom::SLASH, [compound(functor.name(), []), integer(functor.arity())]);
-        compound(atom::MINUS, [indicator, integer(position + 1)])
-    };
-    parts.push(proper_list(key.iter().map(step).collect()));
-    let order = writer.goal("order", parts);
-    writer.goal("$merge", [vec![order], args.into()].concat())
 }

@@ -2,11 +2,14 @@
 
 mod arithmetic;
 mod blocks;
+mod collector;
 mod gate;
 mod joins;
 mod lists;
 mod nested;
 mod offsets;
+mod price;
+mod solution;
 mod swap;
 mod system;
 mod transition;
@@ -14,6 +17,7 @@ mod transition;
 use std::fmt;
 
 use super::algebra::Formula;
+use super::assembly::Assembled;
 use super::paths::Path;
 use super::refusal::Site;
 use super::writer::Sentence;
@@ -22,6 +26,7 @@ pub(super) use gate::Gate;
 pub(super) use joins::Join;
 pub(super) use lists::joins_lists;
 pub(super) use nested::Results;
+pub use price::Price;
 pub(super) use transition::Transition;
 
 /// In rising order of cost. A rule that does several things has the kind of the costliest.
@@ -50,7 +55,7 @@ pub struct Class {
 
 impl Class {
     fn of(kind: Kind, path: &Path) -> Class {
-        let (is_mutual, is_nested) = (!path.partners.is_empty(), path.uses_closed_helper);
+        let (is_mutual, is_nested) = (!path.partners.is_empty(), !path.inner_steps.is_empty());
         Class { kind, order: None, is_modular: false, period: path.extra_rounds + 1, is_mutual, is_nested }
     }
 }
@@ -76,26 +81,18 @@ impl fmt::Display for Class {
     }
 }
 
-/// What can make a rule give up once it has been applied.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Risk {
-    None,
-    /// A result that is not an integer.
-    ResultType,
-    Other,
-    /// Also an error, since the remaining calls do not run in the plain program's order.
-    Reordering,
-}
-
 /// A rule as a class has written it.
 pub(super) struct Draft {
     pub class: Class,
-    pub rule: Sentence,
+    pub assembled: Assembled,
     /// The clauses of a loop that the rule calls.
     pub helper: Vec<Sentence>,
     pub gate: Gate,
     /// When the rule is likely to gain, in terms of any part of the arguments.
     pub is_deep: Formula,
-    pub risk: Risk,
+    pub price: Price,
+    /// Whether its gate may rest while no call is deep. It may not if the steps that run before a poll finds a deep
+    /// call are far slower than the others, as when each multiplies or copies the whole result.
+    pub is_gate_optional: bool,
     pub site: Option<Site>,
 }

@@ -6,8 +6,9 @@
 use num_traits::One;
 use rrvm_runtime::arith::Comparison;
 
-use super::arithmetic::Solution;
 use super::gate::likely_cases;
+use super::solution::Solution;
+use super::system::throughout;
 use super::transition::{Flow, Transition};
 use crate::bytecode::PredicateId;
 use crate::recursion::Analysis;
@@ -16,6 +17,8 @@ use crate::recursion::paths::{Aim, Value, World};
 
 pub struct Shortcut {
     pub guard: Formula,
+    /// How many it skips.
+    pub steps: Poly,
     /// Of the call that remains.
     pub args: Vec<Value>,
     pub results: Results,
@@ -40,22 +43,6 @@ fn lifetime(bound: &Bound) -> Option<Poly> {
         Relation::Unequal => Some(steps),
         Relation::AtMost if slope.is_one() => Some(&steps + &1.into()),
         _ => None,
-    }
-}
-
-/// That a bound holds at the steps below `count`, which is at least 1.
-fn throughout(bound: &Bound, count: &Poly) -> Formula {
-    let slope = bound.base.difference(Sym::STEP);
-    let ends = |comparison| {
-        Formula::all(
-            [0.into(), count - &1.into()]
-                .map(|step| Formula::sign(&bound.excess().at(Sym::STEP, &step), comparison)),
-        )
-    };
-    match bound.relation {
-        _ if slope.symbols().any(|sym| sym == Sym::STEP) => Formula::FALSE,
-        Relation::Unequal => Formula::any([ends(Comparison::Less), ends(Comparison::Greater)]),
-        _ => ends(bound.comparison()),
     }
 }
 
@@ -158,6 +145,6 @@ impl Analysis<'_> {
             if let Formula::Bound(bound) = atom { throughout(bound, &count) } else { Formula::FALSE }
         });
         results.checks = Formula::any([Formula::sign(&count, Comparison::Equal), checks]);
-        (guard != Formula::FALSE).then_some(Shortcut { guard, args: rest, results })
+        (guard != Formula::FALSE).then_some(Shortcut { guard, steps: count, args: rest, results })
     }
 }

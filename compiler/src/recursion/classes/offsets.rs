@@ -11,8 +11,6 @@ use super::transition::Transition;
 use crate::recursion::algebra::{Poly, Sym};
 
 const MAX_ORDER: usize = 48;
-/// The calls of plain execution that cost about as much as a rule.
-const BREAK_EVEN: u64 = 4000;
 
 pub struct Line {
     /// From one position to the next.
@@ -84,13 +82,16 @@ impl Line {
         frontier
     }
 
-    /// The least depth at which the rule is likely to be faster than the calls.
-    pub fn break_even(&self) -> usize {
-        let mut calls: Vec<u64> = Vec::new();
-        while calls.last().is_none_or(|&count| count < BREAK_EVEN) {
-            let below = |offset: &usize| calls.len().checked_sub(*offset).map_or(1, |depth| calls[depth]);
-            calls.push(1 + self.offsets.iter().map(below).sum::<u64>());
+    /// If there are several calls, about how many times as many of them one more position makes.
+    pub fn growth(&self) -> Option<f64> {
+        let is_below = |growth: f64| {
+            self.offsets.iter().map(|&offset| growth.powi(-(offset as i32))).sum::<f64>() >= 1.0
+        };
+        let (mut low, mut high) = (1.0, self.offsets.len() as f64 + 1.0);
+        for _ in 0..20 {
+            let middle = f64::midpoint(low, high);
+            *(if is_below(middle) { &mut low } else { &mut high }) = middle;
         }
-        calls.len()
+        (self.offsets.len() > 1).then_some(low)
     }
 }

@@ -4,14 +4,16 @@
 
 use rrvm_runtime::atom;
 
-use super::arithmetic::{fill, or_replay, or_short_run, strict_outputs};
+use super::arithmetic::{answer_with, call_with, or_short_run};
 use super::transition::{Flow, Transition};
-use super::{Class, Draft, Gate, Kind, Risk};
+use super::{Class, Draft, Gate, Kind, Price};
 use crate::ir::Term;
 use crate::recursion::Analysis;
 use crate::recursion::algebra::{Formula, Poly, Sym};
+use crate::recursion::assembly::{Outline, assemble};
+use crate::recursion::assumptions::{Assumption, strict_outputs};
 use crate::recursion::derivation::Subject;
-use crate::recursion::writer::{self, Writer, and, compound, integer};
+use crate::recursion::writer::{Writer, compound, integer};
 
 impl Analysis<'_> {
     /// `gains` says when one of the other rules is likely to.
@@ -20,7 +22,7 @@ impl Analysis<'_> {
         step: &Transition,
         gains: &Formula,
         subject: &Subject,
-        tag: usize,
+        position: usize,
     ) -> Option<Draft> {
         let path = step.path;
         let next: Vec<(Sym, Poly)> = step.inputs.iter().map(|(sym, next)| (*sym, next[0].clone())).collect();
@@ -46,42 +48,50 @@ impl Analysis<'_> {
         tests.extend(step.guard.conjuncts().iter().map(|part| writer.test(part)));
         let gains = writer.condition(&gains.simplified());
         tests.push(or_short_run(&mut writer, gains));
-        let mut before =
-            vec![writer.goal("$_covered", [integer(tag), integer(1), integer(path.extra_rounds + 1)])];
-        let mut slots: Vec<(Sym, Term)> =
+        let mut before = Vec::new();
+        let inputs: Vec<(Sym, Term)> =
             next.iter().map(|(sym, value)| (*sym, writer.computed(value, Some(*sym), &mut before))).collect();
+        let mut answers = Vec::new();
         for output in &step.outputs {
             let answer = writer.var_like(output.sym);
             writer.set(output.answers[0], answer.clone());
-            slots.push((output.sym, answer));
+            answers.push((output.sym, answer));
         }
-        let (mut conditions, mut after) = (strict_outputs(&mut writer, path), Vec::new());
+        let (mut assumptions, mut results) = (strict_outputs(path), Vec::new());
         for output in &step.outputs {
             let (own, answer) = (writer.sym(output.sym), writer.sym(output.answers[0]));
             match &output.flow {
                 Flow::Unbound => {}
-                Flow::Copied => after.push(compound(atom::UNIFY, [own, answer])),
+                Flow::Copied => results.push(compound(atom::UNIFY, [own, answer])),
                 Flow::Computed(value) => {
-                    conditions.push(compound(atom::INTEGER, [answer]));
-                    after.push(compound(atom::IS, [own, writer.poly(value)]));
+                    assumptions.push(Assumption::Integer(answer));
+                    results.push(compound(atom::IS, [own, writer.poly(value)]));
                 }
             }
         }
-        let risk = if conditions.is_empty() { Risk::None } else { Risk::Other };
-        let call = compound(
-            subject.functor.name(),
-            path.args.iter().map(|arg| fill(&mut writer, arg, &slots)).collect::<Vec<_>>(),
-        );
-        let (head, after) = (subject.head(&mut writer), or_replay(&mut writer, conditions, and(after)));
-        let rule = writer.finish(writer::rule(head, [tests, before, vec![call], vec![after]]));
-        let gate = Gate::of(&guard, &step.guard, &subject.args);
+        let (answer, steps) =
+            (answer_with(&mut writer, subject, path, &answers), integer(path.extra_rounds + 1));
+        let call = call_with(&mut writer, subject, path, &[inputs, answers].concat());
+        let outline = Outline {
+            position,
+            guard: tests,
+            before,
+            calls: vec![(call, Vec::new())],
+            answer,
+            results,
+            reports_later: false,
+            work: steps.clone(),
+            steps,
+            assumptions,
+        };
         Some(Draft {
             class: Class::of(Kind::Swap, path),
-            rule,
+            assembled: assemble(writer, subject, &[path], outline).ok()?,
             helper: Vec::new(),
-            gate,
+            gate: Gate::of(&guard, &step.guard, &subject.args),
             is_deep: Formula::FALSE,
-            risk,
+            price: Price::default(),
+            is_gate_optional: true,
             site: path.site,
         })
     }

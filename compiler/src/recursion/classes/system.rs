@@ -37,16 +37,31 @@ impl System {
         self.open.iter().any(|open| open.0 == sym)
     }
 
-    /// A condition on the first values and the step number that implies `bound` on the current values.
-    pub fn at_every_step(&self, bound: &Bound, symbols: &mut Symbols) -> Formula {
-        let excess = symbols.substitute(&bound.excess(), &self.closed);
-        let is_hard = |sym| self.is_hard(sym, symbols);
-        match bound.relation {
-            _ if !excess.symbols().any(is_hard) => bound.with(|_| excess),
-            Relation::AtLeast => self.stays_natural(&excess, &mut Vec::new(), symbols),
-            Relation::AtMost => self.stays_natural(&-&excess, &mut Vec::new(), symbols),
-            Relation::Equal | Relation::Unequal => Formula::FALSE,
-        }
+    /// A condition on the first values and the step number that, if it holds at each step so far, implies
+    /// `formula` on the current values.
+    pub fn at_every_step(&self, formula: &Formula, symbols: &mut Symbols) -> Formula {
+        Formula::all(formula.conjuncts().iter().map(|part| {
+            let is_required = matches!(part, Formula::Bound(_));
+            part.map_bounds(|bound| {
+                let excess = symbols.substitute(&bound.excess(), &self.closed);
+                let induction = match bound.relation {
+                    _ if !excess.symbols().any(|sym| self.is_hard(sym, symbols)) => {
+                        return bound.with(|_| excess);
+                    }
+                    Relation::AtLeast => self.stays_natural(&excess, &mut Vec::new(), symbols),
+                    Relation::AtMost => self.stays_natural(&-&excess, &mut Vec::new(), symbols),
+                    Relation::Equal | Relation::Unequal => Formula::FALSE,
+                };
+                // An induction needs its premises at all earlier steps, also at those that another side of a
+                // disjunction has covered.
+                let so_far = &Poly::from(Sym::STEP) + &1.into();
+                if is_required {
+                    induction
+                } else {
+                    induction.map_bounds(|premise| throughout(premise, &so_far))
+                }
+            })
+        }))
     }
 
     /// Whether it changes, and not as a polynomial in the step number.
@@ -88,5 +103,21 @@ impl System {
     /// The closed forms after `steps` steps.
     pub fn after(&self, steps: &Poly) -> Vec<(Sym, Poly)> {
         self.closed.iter().map(|(sym, form)| (*sym, form.at(Sym::STEP, steps))).collect()
+    }
+}
+
+/// That a bound holds at the steps below `count`, which is at least 1.
+pub fn throughout(bound: &Bound, count: &Poly) -> Formula {
+    let slope = bound.base.difference(Sym::STEP);
+    let ends = |comparison| {
+        Formula::all(
+            [0.into(), count - &1.into()]
+                .map(|step| Formula::sign(&bound.excess().at(Sym::STEP, &step), comparison)),
+        )
+    };
+    match bound.relation {
+        _ if slope.symbols().any(|sym| sym == Sym::STEP) => Formula::FALSE,
+        Relation::Unequal => Formula::any([ends(Comparison::Less), ends(Comparison::Greater)]),
+        _ => ends(bound.comparison()),
     }
 }

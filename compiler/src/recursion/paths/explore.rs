@@ -9,13 +9,16 @@ use super::stack::Stack;
 use super::value::{Value, World};
 use crate::bytecode::PredicateId;
 use crate::ir::{Call, Goal};
-use crate::recursion::algebra::{Formula, Sym};
+use crate::recursion::algebra::{Formula, Poly, Sym, meter};
+use crate::recursion::assumptions::Assumption;
 use crate::recursion::refusal::{Reason, Refusal, Site};
 use crate::recursion::{Analysis, Callee};
 
 const MAX_PATHS: usize = 32;
 /// How deep helpers are opened within helpers.
 const MAX_NESTING: usize = 24;
+/// How many goals a recursive call may lie ahead.
+const MAX_LOOKAHEAD: usize = 64;
 
 #[derive(Clone, Default)]
 pub struct Path {
@@ -32,8 +35,8 @@ pub struct Path {
     pub strict: Vec<Sym>,
     /// A cut after the recursive calls leaves only their first answer.
     pub is_once: bool,
-    /// That cut also removes a rival, which would apply if the path failed.
-    pub needs_success: bool,
+    /// What it rests on beyond its guard.
+    pub assumptions: Vec<Assumption>,
     /// How many outputs go straight into other places of the recursive call. A value that the caller
     /// has bound them to travels down for that many steps at most.
     pub shifted_outputs: usize,
@@ -41,9 +44,23 @@ pub struct Path {
     pub extra_rounds: usize,
     /// The other predicates of the cycle that it passes through.
     pub partners: Vec<PredicateId>,
-    pub uses_closed_helper: bool,
+    /// For each recursive helper whose closed form it uses, the steps that this stands for.
+    pub inner_steps: Vec<Poly>,
     /// Its first clause.
     pub site: Option<Site>,
+}
+
+impl Path {
+    pub fn assume(&mut self, assumption: Assumption) {
+        if !self.assumptions.contains(&assumption) {
+            self.assumptions.push(assumption);
+        }
+    }
+
+    /// Whether its cut after the recursive calls removes a rival that would apply if they failed.
+    pub fn needs_success(&self) -> bool {
+        self.assumptions.contains(&Assumption::Succeeds)
+    }
 }
 
 #[derive(Default)]
@@ -70,6 +87,8 @@ pub enum Aim {
 pub(super) enum Choice<'a> {
     Rival(Rc<Agenda<'a>>),
     RecursiveCall,
+    /// A recursive call whose choice points have been cut. A wider cut still waits for its success.
+    CutCall,
     Refuted,
 }
 
@@ -89,7 +108,7 @@ pub(super) struct Explorer<'e, 'a> {
     pub root: Option<PredicateId>,
     pub aim: Aim,
     pub waiting: Vec<State<'a>>,
-    found: Exploration,
+    pub found: Exploration,
 }
 
 /// Whether the state at hand goes on. One that forks leaves its successors waiting, and stops.
@@ -139,6 +158,9 @@ impl<'e, 'a> Explorer<'e, 'a> {
                 self.found.refusals.push(Reason::TooComplex.at(None));
                 break;
             }
+            if self.is_ruled_out(&mut state) {
+                continue;
+            }
             if self.aim != Aim::RecursivePaths
                 || !state.path.calls.is_empty()
                 || self.may_recurse(&state.agenda)
@@ -152,18 +174,20 @@ impl<'e, 'a> Explorer<'e, 'a> {
 
     fn may_recurse(&mut self, agenda: &Agenda) -> bool {
         let cycle = self.root.map(|root| self.analysis.program.cycle(root)).unwrap_or_default();
-        agenda.tasks.iter().rev().any(|task| {
+        // Further down lie the last parts of earlier rounds, in which a call would be refused.
+        agenda.tasks.iter().rev().take(MAX_LOOKAHEAD).any(|task| {
+            meter::charge(40);
             let Task::Goal(goal, _) = task else { return false };
             let mut recurses = false;
             goal.each_call(&mut |call| {
-                recurses = recurses || matches!(self.analysis.program.callee(call), Callee::Static(id) if cycle.contains(&id));
+                recurses = recurses || matches!(self.analysis.program.callee(call), Callee::Static(id) if cycle.binary_search(&id).is_ok());
             });
             recurses
         })
     }
 
     fn follow(&mut self, mut state: State<'a>) {
-        while let Some(task) = state.agenda.tasks.pop() {
+        while let Some(task) = state.agenda.tasks.pop().filter(|_| meter::charge(100)) {
             let site = match &task {
                 Task::Goal(Goal::Call(call), frame) => Some(frame.site_of(call)),
                 Task::Goal(_, frame) | Task::Head(_, frame) => Some(frame.site),
@@ -231,6 +255,7 @@ impl<'e, 'a> Explorer<'e, 'a> {
     fn fork(&mut self, state: &State<'a>, alternatives: Vec<Agenda<'a>>) {
         let alternatives: Vec<_> = alternatives.into_iter().map(Rc::new).collect();
         for (index, agenda) in alternatives.iter().enumerate().rev() {
+            meter::charge(300 + 20 * alternatives.len());
             let mut next = State { agenda: Agenda::clone(agenda), ..state.clone() };
             next.earlier.extend_from_slice(&alternatives[..index]);
             next.later.extend(alternatives[index + 1..].iter().cloned().map(Choice::Rival));
@@ -300,11 +325,18 @@ impl<'e, 'a> Explorer<'e, 'a> {
         if Some(predicate) == self.root {
             return self.recursive_call(state, call, site);
         }
-        if self.analysis.open.contains(&predicate) || call.ancestors.len() >= MAX_NESTING {
+        if self.analysis.open.contains(&predicate)
+            || call.ancestors.len() >= MAX_NESTING
+            || self.analysis.is_blind
+        {
             return Err(Reason::TooComplex);
         }
+        self.analysis.helpers_opened += 1;
+        if !state.path.calls.is_empty() {
+            state.path.assume(Assumption::HelpersAreUnchanged);
+        }
         let cycle = self.analysis.program.cycle(predicate);
-        if self.root.is_some_and(|root| cycle.contains(&root)) {
+        if self.root.is_some_and(|root| cycle.binary_search(&root).is_ok()) {
             if call.ancestors.contains(&predicate) {
                 // That predicate is unfolded on its own, if at all.
                 self.found.hint.get_or_insert(Reason::Helper.at(site));
@@ -336,9 +368,18 @@ impl<'e, 'a> Explorer<'e, 'a> {
             Value::Unknown(sym) => state.path.outputs.iter().any(|output| output.0 == *sym),
             arg => matches!(arg, Value::Var(_)),
         };
+        let open_rivals = self.analysis.open_rivals;
+        let note_rivals = |analysis: &Analysis, path: &mut Path| {
+            if analysis.open_rivals > open_rivals {
+                path.assume(Assumption::RivalsStillFail { is_cut: false });
+            }
+        };
         if let Some(result) = call.args.iter().rposition(is_open)
             && let Some(joined) = self.analysis.join(call.predicate, &call.args, result)
         {
+            note_rivals(self.analysis, &mut state.path);
+            state.path.assume(Assumption::JoinIsKept(joined.mark));
+            let joined = Value::Joined(Rc::new(joined));
             return self.leaf(state, site, call.in_condition, |leaf| leaf.unify(&call.args[result], &joined));
         }
         // It ends by itself on a list of known length.
@@ -361,61 +402,15 @@ impl<'e, 'a> Explorer<'e, 'a> {
             });
         }
         self.found.hint.get_or_insert(Reason::Helper.at(site));
+        note_rivals(self.analysis, &mut state.path);
         for shortcut in shortcuts {
             let mut next = state.clone();
             next.path.guard.push(shortcut.guard);
-            next.path.uses_closed_helper = true;
+            next.path.inner_steps.push(shortcut.steps);
             next.agenda.tasks.push(Task::Finish(Rc::new(shortcut.results)));
             self.fork_clauses(&next, &Invocation { args: shortcut.args.into(), ..call.clone() });
         }
         Ok(false)
-    }
-
-    fn refute(&mut self, rival: &Agenda<'a>, state: &State<'a>, guard: &Formula) -> Formula {
-        let mut rival = rival.clone();
-        let is_open = |sym: &Sym| !guard.conjuncts().contains(&Formula::Integer(*sym));
-        rival
-            .world
-            .open
-            .extend(state.path.args.iter().filter_map(|arg| arg.as_poly()?.as_symbol()).filter(is_open));
-        rival.world.shapes.clone_from(&state.agenda.world.shapes);
-        let after_binding =
-            rival.world.has_called || matches!(self.aim, Aim::Successes { after_binding: true });
-        self.analysis.refute(rival, after_binding)
-    }
-
-    /// Adds to the guard that the rivals so far fail. False if then the guard never holds.
-    pub fn settle_rivals(&mut self, state: &mut State<'a>) -> bool {
-        let mut rivals = std::mem::take(&mut state.earlier);
-        for at in 0..state.later.len() {
-            if let Choice::Rival(rival) = &state.later[at] {
-                rivals.push(rival.clone());
-                state.later[at] = Choice::Refuted;
-            }
-        }
-        let mut guard = Formula::all(std::mem::take(&mut state.path.guard)).simplified();
-        // Simplifying takes time quadratic in the guard, which may grow with every round.
-        self.analysis.fuel = self.analysis.fuel.saturating_sub(guard.conjuncts().len().pow(2) / 16);
-        for rival in rivals {
-            if guard == Formula::FALSE {
-                return false;
-            }
-            guard = Formula::all([guard.clone(), self.refute(&rival, state, &guard)]).simplified();
-            if guard == Formula::FALSE {
-                self.found.hint.get_or_insert(Reason::Overlap.at(rival.site()));
-            }
-        }
-        for rival in std::mem::take(&mut state.pending) {
-            let stricter = Formula::all([guard.clone(), self.refute(&rival, state, &guard)]).simplified();
-            // A rival that only the value of an output rules out applies to every inner call.
-            let is_output = |sym| state.path.outputs.iter().any(|output| output.0 == sym);
-            if stricter.without(&is_output) == Formula::FALSE {
-                state.path.needs_success = true;
-            } else {
-                guard = stricter;
-            }
-        }
-        *state.path.guard.push_mut(guard) != Formula::FALSE
     }
 
     fn complete(&mut self, State { agenda, mut path, later, .. }: State<'a>) {
@@ -435,9 +430,10 @@ impl<'e, 'a> Explorer<'e, 'a> {
             path.args = path.args.iter().map(|arg| path.world.resolve(arg)).collect::<Option<_>>()?;
             Some(())
         })();
-        match resolved {
-            Some(()) => self.found.paths.push(path),
-            None => self.found.refusals.push(Reason::TooComplex.at(path.site)),
+        let resolved = resolved.ok_or(Reason::TooComplex.at(path.site));
+        match resolved.and_then(|()| self.analysis.vouch_for(&mut path, self.aim == Aim::RecursivePaths)) {
+            Ok(()) => self.found.paths.push(path),
+            Err(refusal) => self.found.refusals.push(refusal),
         }
     }
 }
@@ -445,8 +441,10 @@ impl<'e, 'a> Explorer<'e, 'a> {
 impl State<'_> {
     fn cut(&mut self, level: usize) {
         let removed = self.later.split_off(level);
-        let last_call = removed.iter().rposition(|choice| matches!(choice, Choice::RecursiveCall));
+        let last_call =
+            removed.iter().rposition(|choice| matches!(choice, Choice::RecursiveCall | Choice::CutCall));
         self.path.is_once |= last_call.is_some();
+        self.later.extend(last_call.map(|_| Choice::CutCall));
         for (position, choice) in removed.into_iter().enumerate() {
             let Choice::Rival(rival) = choice else { continue };
             if last_call.is_some_and(|call| position < call) {

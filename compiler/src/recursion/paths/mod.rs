@@ -10,6 +10,7 @@ mod explore;
 mod leaf;
 mod recursive_call;
 mod refute;
+mod rivals;
 mod stack;
 mod value;
 

@@ -4,7 +4,7 @@ use super::agenda::{Agenda, Frame, Invocation, Task};
 use super::explore::{Aim, Explorer, State};
 use super::leaf::{Leaf, Stance};
 use crate::ir::{Call, Goal, Primitive};
-use crate::recursion::algebra::Formula;
+use crate::recursion::algebra::{Formula, meter};
 use crate::recursion::refusal::Reason;
 use crate::recursion::{Analysis, Callee};
 
@@ -35,7 +35,7 @@ impl<'a> Analysis<'a> {
         mut after_binding: bool,
         layers: &mut Vec<[Formula; 2]>,
     ) -> Formula {
-        while let Some(task) = rival.tasks.pop().filter(|_| layers.len() < MAX_GOALS) {
+        while let Some(task) = rival.tasks.pop().filter(|_| layers.len() < MAX_GOALS && meter::charge(100)) {
             type Run<'r> = &'r dyn Fn(&mut Leaf) -> Result<(), Reason>;
             let (run, binds): (Run, bool) = match &task {
                 Task::Head(args, frame) => (&|leaf| leaf.head(args, frame), true),
@@ -59,7 +59,7 @@ impl<'a> Analysis<'a> {
             }
             let verdict = leaf.verdict();
             after_binding |= binds && verdict.holds != Formula::TRUE;
-            let is_decided = verdict.safe == Formula::FALSE || verdict.fails == Formula::TRUE;
+            let is_decided = verdict.safe == Formula::FALSE || self.known.implies(&verdict.fails);
             layers.push([verdict.safe, verdict.fails]);
             if is_decided {
                 break;
@@ -112,7 +112,11 @@ impl<'a> Analysis<'a> {
 
     fn helper(&mut self, call: &Call, frame: &Frame<'a>) -> Option<Invocation<'a>> {
         let Callee::Static(predicate) = self.program.callee(call) else { return None };
-        let clauses = self.clauses(predicate).filter(|_| self.program.cycle(predicate).is_empty())?;
+        if self.is_blind || !self.program.cycle(predicate).is_empty() {
+            return None;
+        }
+        let clauses = self.clauses(predicate)?;
+        self.helpers_opened += 1;
         Some(Invocation {
             predicate,
             clauses,

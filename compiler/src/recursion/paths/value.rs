@@ -7,7 +7,7 @@ use rrvm_runtime::{Cell, Functor};
 
 use super::stack::Stack;
 use crate::ir::{Literal, Term};
-use crate::recursion::algebra::{Poly, Sym};
+use crate::recursion::algebra::{Poly, Sym, meter};
 use crate::recursion::classes::Join;
 
 #[derive(Clone, Debug, PartialEq)]
@@ -29,6 +29,8 @@ pub enum Value {
 /// A list after the items of `items` have been joined to it, one after the other.
 #[derive(Debug, PartialEq)]
 pub struct Joined {
+    /// Tells it from any other join on its path.
+    pub mark: Sym,
     pub join: Join,
     pub list: Value,
     pub items: Value,
@@ -99,6 +101,7 @@ impl Value {
                 Value::Compound(*functor, args.iter().map(|arg| arg.map(leaf)).collect())
             }
             Value::Joined(joined) => Value::Joined(Rc::new(Joined {
+                mark: joined.mark,
                 join: joined.join.clone(),
                 list: joined.list.map(leaf),
                 items: joined.items.map(leaf),
@@ -128,6 +131,7 @@ impl World {
 
     /// Returns the number of the first.
     pub fn new_vars(&mut self, count: usize) -> usize {
+        meter::charge(150 + 10 * count);
         self.bindings.extend(std::iter::repeat_n(None, count));
         self.bindings.len() - count
     }
@@ -157,6 +161,7 @@ impl World {
     pub fn resolve(&self, value: &Value) -> Option<Value> {
         let mut budget = Self::MAX_NODES;
         let value = self.resolve_within(value, &mut budget);
+        meter::charge(20 * (1 + Self::MAX_NODES - budget) + self.shapes.len());
         (budget > 0).then_some(value)
     }
 

@@ -4,8 +4,8 @@
 
 use std::fmt::Display;
 use std::io::{self, IsTerminal, Write};
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex, PoisonError};
 
 use rrvm::{Diagnostic, Error};
 
@@ -16,6 +16,14 @@ use crate::session::ERROR;
 #[derive(Clone, Default)]
 pub struct Output {
     is_inside_line: Arc<AtomicBool>,
+    held: Arc<Mutex<Option<Held>>>,
+}
+
+/// Output that waits for a text which is to stand before it.
+struct Held {
+    bytes: Vec<u8>,
+    /// The text to use if too much has to wait.
+    default: String,
 }
 
 impl Output {
@@ -37,9 +45,33 @@ impl Output {
         }
     }
 
+    /// Keeps back what is printed from now on, until [`Output::release`].
+    pub fn hold(&self, default: String) {
+        *self.held.lock().unwrap_or_else(PoisonError::into_inner) = Some(Held { bytes: Vec::new(), default });
+    }
+
+    /// Prints `preface` and then what was kept back, unless that has been printed already.
+    pub fn release(&self, preface: Option<String>) {
+        let held = self.held.lock().unwrap_or_else(PoisonError::into_inner).take();
+        if let Some(Held { bytes, default }) = held {
+            self.text(preface.unwrap_or(default));
+            self.print(&bytes);
+        }
+    }
+
     fn print(&self, bytes: &[u8]) {
+        const MOST_HELD: usize = 1 << 20;
         let Some(&last) = bytes.last() else { return };
         self.is_inside_line.store(last != b'\n', Ordering::Relaxed);
+        let mut guard = self.held.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(held) = &mut *guard {
+            held.bytes.extend(bytes);
+            let is_full = held.bytes.len() > MOST_HELD;
+            drop(guard);
+            return if is_full {
+                self.release(None)
+            };
+        }
         let mut stdout = io::stdout().lock();
         if let Err(error) = stdout.write_all(bytes).and_then(|()| stdout.flush()) {
             if error.kind() != io::ErrorKind::BrokenPipe {

@@ -2,6 +2,7 @@
 
 mod arguments;
 mod console;
+mod explain;
 mod json;
 mod session;
 mod stats;

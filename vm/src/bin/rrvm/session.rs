@@ -12,7 +12,7 @@ use rrvm::{Diagnostic, Engine, Error, Layout, Severity};
 use crate::arguments::{Arguments, Command, Disasm};
 use crate::console::{Output, takes_colour, tell, tell_diagnostic, tell_error};
 use crate::json::Deadline;
-use crate::{json, stats, top_level};
+use crate::{explain, json, stats, top_level};
 
 const SUCCESS: u8 = 0;
 const FAILURE: u8 = 1;
@@ -186,13 +186,20 @@ impl Session<'_> {
 
     fn explain(&mut self, file: &Path) -> Result<(), Error> {
         self.load(file)?;
-        let listing = joined(&self.engine.explain()?, "\n\n");
-        self.print(if listing.is_empty() { "the program has no recursive predicate" } else { &listing });
-        let Some(query) = &self.arguments.query else { return Ok(()) };
+        let explanations = self.engine.explain()?;
+        self.reporter.output.end_line();
+        let Some(query) = &self.arguments.query else {
+            self.reporter.output.text(explain::listing(&explanations, None));
+            return Ok(());
+        };
+        // The listing comes first, but tells what the query has made of the rules.
+        self.reporter.output.hold(explain::listing(&explanations, None));
         self.reporter.output.line(format_args!("\n?- {query}"));
         self.engine.start_trace();
         let result = self.answer(query);
-        let listing = self.engine.end_trace().to_string();
+        let trace = self.engine.end_trace();
+        self.reporter.output.release(Some(explain::listing(&explanations, Some(&trace))));
+        let listing = trace.to_string();
         self.print(&format!(
             "\n{}",
             if listing.is_empty() { "no rule was built or applied" } else { &listing }

@@ -1,25 +1,33 @@
 //! Which predicates call themselves, found from their stored clauses without compiling them.
+//!
+//! Each predicate is looked at once, until one that has been looked at changes.
 
 use std::rc::Rc;
 
-use hashbrown::{DefaultHashBuilder, HashMap};
-use petgraph::Direction;
-use petgraph::algo::tarjan_scc;
+use hashbrown::{DefaultHashBuilder, HashMap, HashSet};
+use petgraph::algo::kosaraju_scc;
 use petgraph::graphmap::DiGraphMap;
 use rrvm_compiler::bytecode::PredicateId;
 use rrvm_compiler::ir::Control;
-use rrvm_runtime::{Cell, Functor, Tag};
+use rrvm_runtime::term::{Mark, Marks};
+use rrvm_runtime::{Atom, Cell, Functor, Tag};
 
 use crate::database::{Clause, Database, Kind};
 
-/// A longer cycle, or one that lies behind more predicates than this, counts as none.
-const MAX_VISITED: usize = 48;
+/// Of looking at a predicate, and at each of its clauses.
+const COST_OF_VISIT: u64 = 100;
 
 #[derive(Default)]
 pub(super) struct CallGraph {
-    version: u64,
-    callees: HashMap<PredicateId, Rc<[PredicateId]>>,
+    /// Of the database: its version, and the changes to predicates that it was told to observe.
+    versions: (u64, u64),
     cycles: HashMap<PredicateId, Rc<[PredicateId]>>,
+    direct: HashSet<PredicateId>,
+    /// The names that were called and had no definition.
+    missing: HashSet<(Atom, Functor)>,
+    /// How many predicates and clauses were visited before the graph was last dropped.
+    dropped: u64,
+    visited: u64,
 }
 
 /// The goals of a rule, with the control constructs opened up.
@@ -40,29 +48,42 @@ fn goals(clause: &Clause, mut visit: impl FnMut(Functor)) {
 }
 
 impl CallGraph {
-    /// The predicates with clauses that it calls. A program's predicate has no callees in the library,
-    /// which calls back only through `call/N`.
-    fn callees(&mut self, db: &Database, id: PredicateId) -> Rc<[PredicateId]> {
-        let callees = self.callees.entry(id).or_insert_with(|| {
-            let mut callees = Vec::new();
-            for rule in db[id].table.iter().filter(|clause| !clause.is_fact()) {
-                goals(rule, |functor| {
-                    let callee = db.defined(db[id].module, functor);
-                    callees.extend(
-                        callee.filter(|&callee| matches!(db[callee].kind, Kind::Static | Kind::Dynamic)),
-                    );
-                });
-            }
-            callees.sort_unstable();
-            callees.dedup();
-            callees.into()
-        });
-        callees.clone()
+    pub fn bytes(&self) -> usize {
+        64 * (self.cycles.len() + self.missing.len())
     }
 
-    /// Whether a clause makes several calls into the predicate's cycle.
-    pub fn branches(&mut self, db: &Database, id: PredicateId) -> bool {
-        let cycle = self.cycle_of(db, id);
+    /// The predicates with clauses that it calls. A program's predicate has no callees in the library,
+    /// which calls back only through `call/N`.
+    fn callees(&mut self, db: &mut Database, id: PredicateId) -> Vec<PredicateId> {
+        let (mut names, module) = (Vec::new(), db[id].module);
+        db[id]
+            .table
+            .iter()
+            .filter(|clause| !clause.is_fact())
+            .for_each(|rule| goals(rule, |name| names.push(name)));
+        self.visited += 1 + names.len() as u64 + db[id].table.len() as u64 / 32;
+        db.observe(id);
+        let callee = |functor| {
+            if db.lookup(module, functor).is_none() {
+                self.missing.insert((module, functor));
+            }
+            db.defined(module, functor)
+                .filter(|&callee| matches!(db[callee].kind, Kind::Static | Kind::Dynamic))
+        };
+        names.into_iter().filter_map(callee).collect()
+    }
+
+    /// Only for a predicate whose cycle is known.
+    pub fn calls_itself(&self, id: PredicateId) -> bool {
+        self.direct.contains(&id)
+    }
+
+    /// Whether a clause of a predicate whose cycle is known makes several calls into that.
+    pub fn branches(&self, db: &Database, id: PredicateId) -> bool {
+        /// A larger cycle has too many paths to be unfolded.
+        const MOST_MEMBERS: usize = 8;
+        let cycle =
+            self.cycles.get(&id).filter(|cycle| cycle.len() <= MOST_MEMBERS).map_or(&[][..], |cycle| cycle);
         cycle.iter().flat_map(|&member| db[member].table.iter()).filter(|clause| !clause.is_fact()).any(
             |rule| {
                 let mut calls = 0;
@@ -74,27 +95,68 @@ impl CallGraph {
         )
     }
 
-    /// The predicates on a cycle of calls with this one, itself included. Empty if it is not recursive.
-    pub fn cycle_of(&mut self, db: &Database, id: PredicateId) -> Rc<[PredicateId]> {
-        if self.version != db.version() {
-            *self = CallGraph { version: db.version(), ..CallGraph::default() };
-        }
-        if let Some(cycle) = self.cycles.get(&id) {
-            return cycle.clone();
-        }
-        let (mut calls, mut visited) = (DiGraphMap::<PredicateId, (), DefaultHashBuilder>::default(), 0);
-        calls.add_node(id);
-        while let Some(caller) = { calls.nodes().nth(visited) } {
-            for &callee in self.callees(db, caller).iter() {
-                if calls.node_count() < MAX_VISITED || calls.contains_node(callee) {
-                    calls.add_edge(caller, callee, ());
+    /// The work that is repeated because the program has changed. A first visit costs a small part of loading.
+    pub fn take_cost(&mut self) -> u64 {
+        COST_OF_VISIT * std::mem::take(&mut self.dropped)
+    }
+
+    /// The predicates on a cycle of calls with this one, itself included, in order. Empty if it is not recursive.
+    /// Unless `may_start_over`, changes that would drop the whole graph are put off.
+    pub fn cycle_of(
+        &mut self,
+        db: &mut Database,
+        id: PredicateId,
+        may_start_over: bool,
+    ) -> Rc<[PredicateId]> {
+        let versions = (db.version(), db.observed_changes());
+        if self.versions != versions {
+            let is_stale = self.versions.1 != versions.1
+                || self.missing.iter().any(|&(module, functor)| db.defined(module, functor).is_some());
+            self.dropped += self.missing.len() as u64 / 8;
+            match (is_stale, may_start_over) {
+                (false, _) => self.versions = versions,
+                (true, true) => {
+                    *self =
+                        CallGraph { versions, dropped: self.dropped + self.visited, ..CallGraph::default() }
                 }
+                (true, false) if self.cycles.get(&id).is_some_and(|cycle| cycle.len() <= 1) => {
+                    self.cycles.remove(&id);
+                }
+                (true, false) => {}
             }
-            visited += 1;
         }
-        // It reaches all the others, so its component is the last. One without a cycle has no call into it.
-        let is_recursive = calls.neighbors_directed(id, Direction::Incoming).next().is_some();
-        let cycle = tarjan_scc(&calls).pop().filter(|_| is_recursive).unwrap_or_default();
-        self.cycles.entry(id).or_insert(cycle.into()).clone()
+        if !self.cycles.contains_key(&id) {
+            self.explore(db, id);
+        }
+        self.cycles[&id].clone()
+    }
+
+    /// Finds the cycles of all that `start` can reach. One that is known already lies on none of the new ones.
+    fn explore(&mut self, db: &mut Database, start: PredicateId) {
+        let (mut calls, mut waiting) =
+            (DiGraphMap::<PredicateId, (), DefaultHashBuilder>::default(), vec![start]);
+        calls.add_node(start);
+        while let Some(caller) = waiting.pop() {
+            for callee in
+                self.callees(db, caller).into_iter().filter(|callee| !self.cycles.contains_key(callee))
+            {
+                waiting.extend((!calls.contains_node(callee)).then_some(callee));
+                calls.add_edge(caller, callee, ());
+            }
+        }
+        self.direct.extend(calls.nodes().filter(|&id| calls.contains_edge(id, id)));
+        let none: Rc<[PredicateId]> = Rc::default();
+        for mut members in kosaraju_scc(&calls) {
+            members.sort_unstable();
+            let is_cycle = members.len() > 1 || calls.contains_edge(members[0], members[0]);
+            let cycle = if is_cycle { members.as_slice().into() } else { none.clone() };
+            self.cycles.extend(members.into_iter().map(|member| (member, cycle.clone())));
+        }
+    }
+}
+
+impl Mark for CallGraph {
+    fn mark_atoms(&self, marks: &mut Marks) {
+        marks.keep_all(&self.missing);
     }
 }

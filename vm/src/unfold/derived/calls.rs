@@ -1,102 +1,114 @@
-//! Where a call goes: to the twin while its predicate is cold, and from the gate through the rules.
+//! Where a call of a recursive predicate goes, at each of its stages.
 
 use std::rc::Rc;
 
 use rrvm_compiler::bytecode::{Code, PredicateId};
-use rrvm_compiler::recursion::Peel;
 use rrvm_runtime::{Cell, Result, atom};
 
-use super::Derived;
-use super::gate::{compile_gated, compile_redirected};
-use super::patience::patience;
-use super::plan::plan_for_call;
-use crate::database::{Compiled, Directive, Kind, Role};
+use super::analysis::{analyse, analyse_if_paid};
+use super::code::{compile_plain, link};
+use super::plan::MAX_BUDGET;
+use super::promise::Build;
+use super::recursion::{Recursion, Stage, stamp};
+use super::tries::try_rules;
+use super::{Derived, accounts, cycle_of};
+use crate::database::{Database, Directive, Kind, Role};
 use crate::machine::{Machine, Next, Purpose};
 use crate::options::Mode;
-use crate::unfold::round_robin;
 
-/// A call of a static predicate that is not linked. `None` if it is to be linked now.
-pub fn call_static(m: &mut Machine, id: PredicateId) -> Result<Option<Next>> {
-    if may_derive(m, id) && stays_cold(m, id) {
-        return Ok(Some(enter_as(m, id, Role::Twin)));
-    }
-    code_with_gate(m, id).map(|_| None)
-}
-
-/// Counts a call with the arguments in the registers, and tells whether it is to run on the twin.
-fn stays_cold(m: &mut Machine, id: PredicateId) -> bool {
-    let (Derived { graph, cold, analysed, .. }, state) = (Derived::of(&mut m.stores), &m.state);
-    let args = &state.x[..m.db[id].functor().arity()];
-    m.options.unfold == Mode::Auto
-        && !analysed.contains_key(&id)
-        && !graph.cycle_of(&m.db, id).is_empty()
-        && cold.entry(id, &m.db, graph).admits(args, &state.heap, &m.evaluator)
-}
-
-/// The code that the predicate's callers get, unless it runs from its table.
-pub fn code_with_gate(m: &mut Machine, id: PredicateId) -> Result<Option<Rc<Code>>> {
-    if may_derive(m, id)
-        && let Some(code) = compile_gated(m, id)?
-    {
-        m.db.set_code(id, Some(code));
-    }
-    m.code_of(id)
-}
-
-/// Whether the predicate may have rules, and has no code yet.
-fn may_derive(m: &Machine, id: PredicateId) -> bool {
-    let predicate = &m.db[id];
-    m.options.unfold != Mode::Off
-        && matches!(predicate.compiled(), Compiled::NotYet)
-        && predicate.is_small_and_static()
+/// Whether the predicate may have rules, if it is recursive.
+pub(super) fn may_derive(db: &Database, id: PredicateId) -> bool {
+    let predicate = &db[id];
+    predicate.is_small_and_static()
         && predicate.module != atom::SYSTEM
         && !matches!(predicate.directive, Some(Directive::With(_) | Directive::Never))
 }
 
-pub fn call_companion(m: &mut Machine, id: PredicateId, of: PredicateId, role: Role) -> Result<Next> {
-    match role {
-        Role::Rules => return call_rules(m, of),
-        Role::Former => return Ok(m.enter(of)),
-        Role::Twin | Role::OneStep if m.db[of].kind != Kind::Static => return Ok(m.enter(of)),
-        Role::Twin | Role::OneStep => {}
+/// Brings what is known of the predicate up to date. False if it is no recursion that may have rules.
+pub(super) fn refresh(m: &mut Machine, id: PredicateId) -> Result<bool> {
+    let (stamp, derived) = (stamp(&m.db, id), Derived::of(&mut m.stores));
+    if let Some(recursion) = derived.recursions.get_mut(&id).filter(|recursion| recursion.stamp == stamp) {
+        if recursion.stage.is_stale(&mut m.db) {
+            recursion.stage = Stage::COLD;
+            link(m, id);
+        }
+        return Ok(true);
     }
-    let code = if role == Role::Twin { compile_redirected(m, of, None)? } else { m.compile_plainly(of)? };
-    let Some(code) = code else { return m.walk_clauses(of, Purpose::Call, Cell::NIL) };
-    if role == Role::Twin {
-        Derived::of(&mut m.stores).twins.insert(code.start(), of);
+    derived.recursions.remove(&id);
+    if m.options.unfold == Mode::Off || !may_derive(&m.db, id) || cycle_of(m, id).is_empty() {
+        return Ok(false);
     }
-    m.db.set_code(id, Some(code));
-    m.db.link(id);
-    Ok(m.enter(id))
+    let plain = compile_plain(m, id)?;
+    let derived = Derived::of(&mut m.stores);
+    let build = Build::of(&m.db[id], derived.graph.branches(&m.db, id));
+    derived.recursions.insert(
+        id,
+        Recursion { stamp, build, account: accounts::Account::default(), stage: Stage::COLD, plain },
+    );
+    link(m, id);
+    Ok(true)
 }
 
-/// Runs the predicate's clauses, in the given role, on the registers.
-pub fn enter_as(m: &mut Machine, id: PredicateId, role: Role) -> Next {
+/// A call of a static predicate that is not linked. `None` if it is to be linked now.
+pub fn call_static(m: &mut Machine, id: PredicateId) -> Result<Option<Next>> {
+    if !refresh(m, id)? {
+        return Ok(None);
+    }
+    if !matches!(Derived::of(&mut m.stores).recursion(id).stage, Stage::Cold { .. }) {
+        link(m, id);
+        return Ok(None);
+    }
+    if !analyse_if_paid(m, id, true)? {
+        return run_clauses(m, id).map(Some);
+    }
+    // The gate may not see what makes this call deep.
+    let has_gate =
+        Derived::of(&mut m.stores).recursion(id).planned().is_some_and(|planned| planned.gated.is_some());
+    if has_gate { Ok(None) } else { try_rules(m, id).map(Some) }
+}
+
+pub fn call_companion(m: &mut Machine, id: PredicateId, of: PredicateId, role: Role) -> Result<Next> {
+    if m.db[of].kind != Kind::Static || !refresh(m, of)? {
+        return Ok(m.enter(of));
+    }
+    match role {
+        Role::Rules => {
+            if matches!(Derived::of(&mut m.stores).recursion(of).stage, Stage::Cold { .. }) {
+                analyse_if_paid(m, of, false)?;
+            }
+            try_rules(m, of)
+        }
+        Role::Twin => {
+            link(m, of);
+            run_clauses(m, of)
+        }
+        Role::OneStep => {
+            let Some(code) = m.compile_plainly(of)? else { return run_clauses(m, of) };
+            m.db.set_code(id, Some(code));
+            m.db.link(id);
+            Ok(m.enter(id))
+        }
+    }
+}
+
+/// Runs the clauses of a recursion on the registers, past its gate.
+pub fn run_clauses(m: &mut Machine, id: PredicateId) -> Result<Next> {
+    match Derived::of(&mut m.stores).recursions.get(&id).and_then(|recursion| recursion.plain.clone()) {
+        Some(code) => Ok(m.enter_code(&code)),
+        None => m.walk_clauses(id, Purpose::Call, Cell::NIL),
+    }
+}
+
+pub(super) fn enter_as(m: &mut Machine, id: PredicateId, role: Role) -> Next {
     let companion = m.db.companion(id, role);
     m.enter(companion)
 }
 
-/// The gate has let the call through.
-fn call_rules(m: &mut Machine, id: PredicateId) -> Result<Next> {
-    let Some(plan) = plan_for_call(m, id)? else { return Ok(enter_as(m, id, Role::Twin)) };
-    let is_unbound = |position: usize| m.heap.deref(m.x[position]).is_var();
-    let must_peel = |peel: &Peel| match *peel {
-        Peel::IfBound(position) => !is_unbound(position),
-        Peel::IfUnbound(position) => is_unbound(position),
-    };
-    if plan.derivation.peels.iter().any(must_peel) {
-        return Ok(enter_as(m, id, Role::OneStep));
+/// The code that the predicate's callers get once it has been analysed, unless it runs from its table.
+pub fn code_with_gate(m: &mut Machine, id: PredicateId) -> Result<Option<Rc<Code>>> {
+    if refresh(m, id)? && matches!(Derived::of(&mut m.stores).recursion(id).stage, Stage::Cold { .. }) {
+        analyse(m, id, &[], MAX_BUDGET)?;
     }
-    if let Some(patience) = patience(m, id) {
-        patience.note_try();
-    }
-    let functor = m.db[id].functor();
-    let goal = m.state.heap.compound(functor.name(), &m.state.x[..functor.arity()]);
-    let term = m.heap.load(&plan.term)?;
-    let [lists, retreat] = [0, 1].map(|position| m.heap.args(term)[position]);
-    let lists = m.heap.list_items(lists)?;
-    let is_gated = plan.is_gated_throughout() && Derived::of(&mut m.stores).gains.note_branching_try();
-    let role = if is_gated { Role::OneStep } else { Role::Twin };
-    let rest = m.db.companion(id, role);
-    round_robin::start(m, goal, &lists, [atom::SYSTEM.cell(), round_robin::NO_SCHEME], Some(rest), retreat)
+    let gated = Derived::of(&mut m.stores).recursions.get_mut(&id).and_then(|it| it.planned()?.gated.clone());
+    gated.map_or_else(|| m.code_of(id), |code| Ok(Some(code)))
 }

@@ -4,11 +4,13 @@ use std::rc::Rc;
 
 use rrvm_compiler::bytecode::PredicateId;
 use rrvm_compiler::ir::{self, Term};
-use rrvm_compiler::recursion::{Class, Derivation, DerivedRule, Kind as ClassKind, Refusal, Sentence, Site};
+use rrvm_compiler::recursion::{
+    Class, Derivation, DerivedRule, Kind as ClassKind, Reason, Refusal, Sentence, Site,
+};
 use rrvm_runtime::syntax::{WriteOptions, write_term};
 use rrvm_runtime::{Atoms, Cell, Functor, Result, atom};
 
-use super::plan::derive;
+use super::plan::{MAX_BUDGET, Question, derive};
 use crate::database::{Clause, Database, Directive, Origin};
 use crate::machine::Machine;
 use crate::report::{self, Place};
@@ -34,6 +36,8 @@ pub struct RuleText {
     pub class: Class,
     pub line: Option<u32>,
     pub template: String,
+    pub bound_arguments: Vec<String>,
+    pub assumptions: Vec<String>,
     /// Prolog text, with its comments.
     pub scheme: String,
 }
@@ -54,7 +58,15 @@ pub fn explain(m: &mut Machine, id: PredicateId) -> Result<Explanation> {
         Some(Directive::With(scheme)) => hand_written(m, id, scheme),
         _ => {
             let names = argument_names(m, id)?;
-            match derive(m, id, &names, None) {
+            let question = Question {
+                predicate: id,
+                names: &names,
+                periodicity: None,
+                integers: &[],
+                budget: MAX_BUDGET,
+            };
+            let outcome = derive(m, question, Term::Immediate(Cell::NIL)).0;
+            match outcome.verdict.unwrap_or(Err(Reason::TooComplex.at(None))) {
                 Ok(derivation) => derived(m, &derivation),
                 Err(refusal) => refusal_text(m, refusal).map(Verdict::Refused),
             }
@@ -174,6 +186,10 @@ fn clause_text(m: &Machine, clause: Cell, names: &[(Cell, String)], is_rule: boo
     ))
 }
 
+fn is_condition(term: &Term) -> bool {
+    matches!(term, Term::Compound(functor, _) if functor.name() == atom::ARROW)
+}
+
 /// Without the machine's bookkeeping, and without the marks that keep its names apart from the program's.
 fn for_reading(m: &mut Machine, term: &Term, depth: usize) -> Term {
     let (functor, args) = match term {
@@ -190,8 +206,17 @@ fn for_reading(m: &mut Machine, term: &Term, depth: usize) -> Term {
     if functor == Functor::COMMA && !is_spine && args.contains(&nothing) {
         return args.swap_remove(usize::from(args[0] == nothing));
     }
+    // A test whose failure only the machine's bookkeeping hears of.
+    let is_hidden = |term: &Term| matches!(term, Term::Immediate(name) if name.as_atom().is_some_and(|name| m.atoms.name(name).starts_with("$_")));
+    if functor.name() == atom::SEMICOLON && term.args().get(1).is_some_and(is_hidden) {
+        return nothing;
+    }
+    if functor.name() == atom::SEMICOLON && args.get(1) == Some(&nothing) && !is_condition(&args[0]) {
+        return args.swap_remove(0);
+    }
     let name = match name.strip_prefix('$').filter(|_| m.atoms.is_internal(functor.name())) {
         Some(bare) if bare.starts_with('_') => return nothing,
+        Some(bare @ ("retrace" | "replay" | "unchanged")) => return Term::Immediate(m.atom(bare).cell()),
         None if functor.name() == atom::CALL => return nothing,
         Some(bare) => m.atom(bare.split(' ').next().unwrap_or(bare)),
         None => functor.name(),
@@ -219,18 +244,8 @@ fn sentence_text(m: &mut Machine, sentence: &Sentence, is_rule: bool) -> Result<
 
 fn derived(m: &mut Machine, derivation: &Derivation) -> Result<Verdict> {
     let mut rules = Vec::new();
-    for DerivedRule { class, rule, site } in &derivation.rules {
-        let mut template = String::new();
-        for (position, residue) in
-            derivation.periodicity.iter().flat_map(|periodicity| &periodicity.arguments)
-        {
-            let period = derivation.periodicity.as_ref().map_or(1, |periodicity| periodicity.period);
-            template += &format!(
-                "% For {} mod {period} =:= {residue}. Each residue gets its own rule.\n",
-                rule.names[*position]
-            );
-        }
-        template += &sentence_text(m, rule, true)?;
+    for DerivedRule { class, rule, assumptions, bound_arguments, site, .. } in &derivation.rules {
+        let template = sentence_text(m, rule, true)?;
         let mut scheme = String::from(scheme_text(class.kind));
         for clause in &derivation.helper {
             scheme += &sentence_text(m, clause, false)?;
@@ -239,7 +254,14 @@ fn derived(m: &mut Machine, derivation: &Derivation) -> Result<Verdict> {
             .and_then(|site| clause_at(&m.db, site))
             .map(|clause| clause.origin.line)
             .filter(|&line| line > 0);
-        rules.push(RuleText { class: *class, line, template, scheme });
+        rules.push(RuleText {
+            class: *class,
+            line,
+            template,
+            bound_arguments: bound_arguments.clone(),
+            assumptions: assumptions.clone(),
+            scheme,
+        });
     }
     let refusals =
         derivation.refusals.iter().map(|&refusal| refusal_text(m, refusal)).collect::<Result<_>>()?;

@@ -1,4 +1,6 @@
 //! Joining many items to a list at once. Each of these fails where doing so item by item might go otherwise.
+//!
+//! None looks at more of a list than the steps would, and each tells the account the least that it has saved.
 
 use std::cmp::Ordering;
 
@@ -6,13 +8,20 @@ use rrvm_runtime::arith::Number;
 use rrvm_runtime::term::ListEnd;
 use rrvm_runtime::{Cell, Functor, Heap, Lookout, Result, Tag, View, atom, sort};
 
+use super::tries::bill;
 use crate::machine::{Machine, Registry};
+
+/// Of passing one item in an insertion.
+const COST_OF_PASS: f64 = 2.0;
+/// How many items tell what inserting them would have cost.
+const SAMPLE: usize = 48;
 
 pub(super) fn declare(registry: &mut Registry) {
     registry.test("$has_cells", |m, [list, count]| {
         Ok(m.heap.iter_list(list).take(count.index()).count() == count.index())
     });
     registry.pure("$append", append);
+    registry.pure("$append_each", append_each);
     registry.pure("$merge", merge);
 }
 
@@ -22,9 +31,34 @@ fn proper_items(heap: &Heap, list: Cell) -> Option<Vec<Cell>> {
     (iter.end() == ListEnd::Proper).then_some(items)
 }
 
-fn append(m: &mut Machine, [front, back, both]: [Cell; 3]) -> Result<bool> {
-    let Some(items) = proper_items(&m.heap, front) else { return Ok(false) };
-    let list = m.heap.list_with_tail(&items, back)?;
+/// `'$append'(+Front, +Items, -Both)`: appends the items, the first one first.
+fn append(m: &mut Machine, [front, items, both]: [Cell; 3]) -> Result<bool> {
+    if items == Cell::NIL {
+        return m.unify(both, front);
+    }
+    let Some(front) = proper_items(&m.heap, front) else { return Ok(false) };
+    // Past that many, there is no doubt that it pays.
+    let count = m.heap.iter_list(items).take(1 << 12).count() as f64;
+    bill(m, 2.0 * front.len() as f64, count * (front.len() as f64 + count / 2.0));
+    let list = m.heap.list_with_tail(&front, items)?;
+    m.unify(both, list)
+}
+
+/// The same for a list of lists. The last of them may be any term.
+fn append_each(m: &mut Machine, [front, lists, both]: [Cell; 3]) -> Result<bool> {
+    let (mut items, mut last, mut saving) = (Vec::new(), front, 0);
+    for next in m.heap.list_items(lists)? {
+        let mut iter = m.heap.iter_list(std::mem::replace(&mut last, next));
+        items.extend(iter.by_ref());
+        if iter.end() != ListEnd::Proper {
+            return Ok(false);
+        }
+        // One list may be there many times.
+        m.heap.admit(3 * size_of_val(&items[..]))?;
+        saving += items.len();
+    }
+    bill(m, 2.0 * items.len() as f64, saving as f64);
+    let list = m.heap.list_with_tail(&items, last)?;
     m.unify(both, list)
 }
 
@@ -36,6 +70,9 @@ enum Keys {
     /// Ground terms, in the standard order.
     Terms,
 }
+
+/// A key and its item.
+type Keyed = (Cell, Cell);
 
 /// As a term, `order(Keys, Direction, Ties, Path)`.
 struct Order {
@@ -80,20 +117,23 @@ impl Order {
         is_comparable.then_some(key)
     }
 
-    /// Each item after its key, if all have one.
-    fn keyed(&self, m: &mut Machine, items: Vec<Cell>) -> Result<Option<Vec<(Cell, Cell)>>> {
-        let mut keyed = Vec::with_capacity(items.len());
-        for item in items {
-            if self.keys == Keys::Terms && item.is_compound() {
-                m.spend_on_walk()?;
-            }
-            let Some(key) = self.key(&m.heap, item) else { return Ok(None) };
-            keyed.push((key, item));
+    /// The item after its key, if it has one.
+    fn keyed(&self, m: &mut Machine, item: Cell) -> Result<Option<Keyed>> {
+        if self.keys == Keys::Terms && item.is_compound() {
+            m.spend_on_walk()?;
         }
-        Ok(Some(keyed))
+        Ok(self.key(&m.heap, item).map(|key| (key, item)))
+    }
+
+    /// Of a small integer.
+    fn rank(&self, key: Cell) -> i64 {
+        key.bits() as i64 ^ -i64::from(self.is_descending)
     }
 
     fn precedes(&self, m: &Machine, a: Cell, b: Cell, lookout: &Lookout) -> Result<bool> {
+        if a.tag() == Tag::Int && b.tag() == Tag::Int {
+            return Ok(self.rank(a) < self.rank(b));
+        }
         let mut ordering = m.heap.compare_under(a, b, &m.atoms, m.options.dialect, lookout)?;
         // By value, a float and an integer may be equal.
         if self.keys == Keys::Numbers && (a.tag() == Tag::Boxed || b.tag() == Tag::Boxed) {
@@ -113,40 +153,104 @@ impl Order {
         old
     }
 
-    /// `None` unless all items have keys, and the old ones are in order.
-    fn merge(&self, m: &mut Machine, old: Vec<Cell>, new: Vec<Cell>) -> Result<Option<Vec<Cell>>> {
-        let rank = |key: Cell| key.bits() as i64 ^ -i64::from(self.is_descending);
-        if self.path.is_empty() && old.iter().chain(&new).all(|item| item.tag() == Tag::Int) {
-            if !old.is_sorted_by_key(|&item| rank(item)) {
+    /// Whether an item with the key `new` is inserted somewhere after one with the key `old`.
+    fn passes(&self, m: &Machine, new: Cell, old: Cell, lookout: &Lookout) -> Result<bool> {
+        if self.is_new_first {
+            self.precedes(m, old, new, lookout)
+        } else {
+            Ok(!self.precedes(m, new, old, lookout)?)
+        }
+    }
+
+    /// The items of `list` that the key `last` passes, and the rest of it. `None` unless they are in order.
+    fn passed(&self, m: &mut Machine, mut list: Cell, last: Cell) -> Result<Option<(Vec<Keyed>, Cell)>> {
+        let (mut passed, whole) = (Vec::<Keyed>::new(), list);
+        while let Some([item, rest]) = m.heap.unpack(list, atom::DOT) {
+            let Some(item) = self.keyed(m, item)? else { return Ok(None) };
+            let lookout = Lookout::new(&m.interrupts);
+            if !self.passes(m, last, item.0, &lookout)? {
+                return Ok(Some((passed, list)));
+            }
+            let is_out_of_order =
+                passed.last().map_or(Ok(false), |before| self.precedes(m, item.0, before.0, &lookout))?;
+            if is_out_of_order || (passed.len() == m.heap.top && m.heap.is_cyclic(whole)) {
                 return Ok(None);
             }
-            let mut all = self.line_up(old, new);
-            return sort::unstable_by_integer(&mut all, rank, &Lookout::new(&m.interrupts))
-                .map(|()| Some(all));
+            passed.push(item);
+            list = rest;
         }
-        let Some((old, new)) = self.keyed(m, old)?.zip(self.keyed(m, new)?) else { return Ok(None) };
+        Ok((list == Cell::NIL).then_some((passed, list)))
+    }
+
+    /// The least that inserting would have passed, going by the last few of `new`. `sorted` has all the items.
+    fn saving<T>(&self, m: &Machine, new: &[Cell], sorted: &[T], key: impl Fn(&T) -> Cell) -> Result<f64> {
+        let (lookout, mut saving) = (Lookout::new(&m.interrupts), 0);
+        for (later, &own) in new.iter().rev().enumerate() {
+            let (mut low, mut high) = (0, sorted.len());
+            while low < high {
+                let middle = low.midpoint(high);
+                let is_passed = self.passes(m, own, key(&sorted[middle]), &lookout)?;
+                (low, high) = if is_passed { (middle + 1, high) } else { (low, middle) };
+            }
+            saving += low.saturating_sub(later + 1);
+        }
+        Ok(COST_OF_PASS * saving as f64)
+    }
+
+    /// The merged items, and the rest of `list`. `None` unless all that are compared have keys, and the old are in order.
+    fn merge(&self, m: &mut Machine, list: Cell, items: Vec<Cell>) -> Result<Option<(Vec<Cell>, Cell)>> {
+        let sample = |keys: &mut dyn Iterator<Item = Cell>| -> Vec<Cell> {
+            keys.skip(items.len().saturating_sub(SAMPLE)).collect()
+        };
+        let are_integers = self.path.is_empty() && items.iter().all(|item| item.tag() == Tag::Int);
+        if are_integers && let Some(&last) = items.iter().max_by_key(|&&item| self.rank(item)) {
+            let Some((old, rest)) = self.passed(m, list, last)? else { return Ok(None) };
+            if old.iter().all(|old| old.0.tag() == Tag::Int) {
+                let sample = sample(&mut items.iter().copied());
+                let mut all = self.line_up(old.into_iter().map(|old| old.1).collect(), items);
+                sort::unstable_by_integer(&mut all, |item| self.rank(item), &Lookout::new(&m.interrupts))?;
+                settle(m, all.len(), self.saving(m, &sample, &all, |&item| item)?);
+                return Ok(Some((all, rest)));
+            }
+        }
+        let mut new = Vec::with_capacity(items.len());
+        for &item in &items {
+            let Some(keyed) = self.keyed(m, item)? else { return Ok(None) };
+            new.push(keyed);
+        }
         let lookout = Lookout::new(&m.interrupts);
-        let precedes = |a: (Cell, Cell), b: (Cell, Cell)| self.precedes(m, a.0, b.0, &lookout);
-        for pair in old.windows(2) {
-            if precedes(pair[1], pair[0])? {
-                return Ok(None);
-            }
-        }
+        let later = |last: Cell, item: &Keyed| {
+            self.precedes(m, last, item.0, &lookout).map(|it| if it { item.0 } else { last })
+        };
+        let last = new.iter().try_fold(new[0].0, later)?;
+        let Some((old, rest)) = self.passed(m, list, last)? else { return Ok(None) };
+        let (sample, lookout) = (sample(&mut new.iter().map(|item| item.0)), Lookout::new(&m.interrupts));
         let mut all = self.line_up(old, new);
         if all.iter().all(|(key, _)| key.tag() == Tag::Int) {
-            sort::stable_by_integer(&mut all, |(key, _)| rank(key), &lookout)?;
+            sort::stable_by_integer(&mut all, |(key, _)| self.rank(key), &lookout)?;
         } else {
-            sort::stable_by(&mut all, precedes)?;
+            sort::stable_by(&mut all, |a: Keyed, b: Keyed| self.precedes(m, a.0, b.0, &lookout))?;
         }
-        Ok(Some(all.into_iter().map(|(_, item)| item).collect()))
+        settle(m, all.len(), self.saving(m, &sample, &all, |item| item.0)?);
+        Ok(Some((all.into_iter().map(|(_, item)| item).collect(), rest)))
     }
+}
+
+/// A sort of items that are nearly in order takes about as long as the steps do.
+fn settle(m: &mut Machine, count: usize, saving: f64) {
+    let count = count as f64;
+    bill(m, (count * count.log2()).min(saving / 2.0), saving);
 }
 
 /// `'$merge'(+Order, +Sorted, +Items, -Merged)`: inserts the items, the first one first.
 fn merge(m: &mut Machine, [order, sorted, items, merged]: [Cell; 4]) -> Result<bool> {
-    let lists = proper_items(&m.heap, sorted).zip(proper_items(&m.heap, items));
-    let Some((order, (old, new))) = Order::read(m, order).zip(lists) else { return Ok(false) };
-    let Some(all) = order.merge(m, old, new)? else { return Ok(false) };
-    let list = m.heap.list(&all)?;
+    if items == Cell::NIL {
+        return m.unify(merged, sorted);
+    }
+    let Some((order, new)) = Order::read(m, order).zip(proper_items(&m.heap, items)) else {
+        return Ok(false);
+    };
+    let Some((all, rest)) = order.merge(m, sorted, new)? else { return Ok(false) };
+    let list = m.heap.list_with_tail(&all, rest)?;
     m.unify(merged, list)
 }

@@ -16,7 +16,7 @@ use super::matrix::{
     vector_term,
 };
 use crate::machine::{Machine, Registry};
-use crate::unfold::round_robin::{self, NO_RETREAT};
+use crate::unfold::round_robin;
 use crate::unfold::rule::items;
 use crate::unfold::trace::{Event, trace};
 
@@ -28,7 +28,7 @@ pub(super) fn declare(registry: &mut Registry) {
     registry.control("$unfold_with", 3, |m| {
         let [scheme, goal, lists] = m.args();
         let (lists, scheme) = (items(&m.heap, lists)?, m.expect_atom(scheme)?);
-        round_robin::start(m, goal, &lists, [atom::SYSTEM.cell(), scheme.cell()], None, NO_RETREAT)
+        round_robin::start(m, goal, &lists, [atom::SYSTEM.cell(), scheme.cell()], None)
     });
 }
 

@@ -12,7 +12,7 @@ use rrvm_runtime::{Cell, Result};
 use super::matrix::{
     Matrix, admit_numbers, exact_quotient, integer, most_bits, read_matrix, unify_integer, vector,
 };
-use super::steps::{Polynomial, polynomial};
+use super::polynomial::{Polynomial, polynomial};
 use crate::machine::{Machine, Registry};
 
 /// The size of a stretch's entries while the vector is smaller than this.

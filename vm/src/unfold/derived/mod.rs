@@ -1,64 +1,78 @@
 //! Running the rules that the compiler derives from ordinary clauses.
 //!
-//! A recursive predicate is analysed once it is no longer [`cold`]. If it has rules, it gets two hidden companions:
-//!
 //! ```text
 //! caller -> predicate: gate, clauses --deep--> rules: round robin --remaining call--> twin: clauses
 //!                             \--------------------shallow---------------------------^   \--^
 //! ```
 //!
 //! The *gate* is a test in front of the clauses. Their recursive calls go to the *twin*, which has no gate,
-//! so a shallow or refused call pays for one test and not for one at each step. A twin that runs for long is
-//! sent back to the gate now and then, in case it has come to a deep phase. Only a recursion with several calls
-//! in a step passes the gate at each of them.
+//! so a shallow or refused call pays for one test and not for one at each step. Only a recursion with several
+//! calls in a step passes the gate at each of them. Until the [`accounts`] allow its analysis, and whenever its
+//! gate does not pay, a recursion is just its twin.
 
+mod accounts;
+mod analysis;
+mod basis;
 mod call_graph;
 mod calls;
-mod cold;
+mod code;
 mod explain;
-mod gains;
-mod gate;
+mod former;
 mod joins;
 mod matrix;
 mod matrix_power;
 mod matrix_product;
-mod patience;
 mod plan;
-mod program;
+mod polls;
+mod polynomial;
+mod promise;
+mod recursion;
 mod replay;
+mod retrace;
+mod stand_in;
 mod steps;
+mod tries;
 
+use std::collections::BTreeSet;
 use std::rc::Rc;
 
 use hashbrown::HashMap;
 use num_bigint::BigUint;
-use rrvm_compiler::bytecode::PredicateId;
+use rrvm_compiler::bytecode::{Code, PredicateId};
+use rrvm_compiler::recursion::Class;
 use rrvm_runtime::machine::CodePtr;
 use rrvm_runtime::term::{Mark, Marks};
-use rrvm_runtime::{Cell, Result};
 
+use self::accounts::Ledger;
 use self::call_graph::CallGraph;
-use self::cold::ColdPredicates;
-use self::gains::Gains;
-use self::matrix::integer;
-use self::plan::Analysed;
-use super::trace::{Event, trace};
+use self::plan::Tickets;
+use self::recursion::{Recursion, Stage, stamp};
+use self::tries::Try;
+use crate::database::Database;
 use crate::machine::{Machine, Registry, Stores};
+use crate::stats::Stats;
 use crate::unfold::Unfolding;
 
 pub use calls::{call_companion, call_static, code_with_gate};
 pub use explain::{Explanation, RuleText, Verdict, explain};
-pub use patience::recheck;
-pub use replay::expect_replay;
+pub use polls::recheck;
+pub use stand_in::{STAND_IN, before_stand_in, instantiate_stand_in};
+pub use tries::{end_try, resume_try};
 
 #[derive(Default)]
 pub struct Derived {
     graph: CallGraph,
-    cold: ColdPredicates,
-    analysed: HashMap<PredicateId, Analysed>,
-    /// For the code of each twin, the predicate that it stands for.
-    twins: HashMap<CodePtr, PredicateId>,
-    gains: Gains,
+    recursions: HashMap<PredicateId, Recursion>,
+    /// For the code of each recursion, its predicate. Some of the code may be gone.
+    owners: HashMap<CodePtr, PredicateId>,
+    tickets: Tickets,
+    ledger: Ledger,
+    trying: Option<Try>,
+    /// When to open which gate.
+    reopenings: BTreeSet<(u64, PredicateId)>,
+    /// The clock at the last poll that counted.
+    polled_at: u64,
+    steps_covered: BigUint,
 }
 
 impl Derived {
@@ -66,38 +80,70 @@ impl Derived {
         &mut stores.get_mut::<Unfolding>().derived
     }
 
-    pub fn steps_covered(&self) -> &BigUint {
-        self.gains.steps()
+    fn recursion(&mut self, id: PredicateId) -> &mut Recursion {
+        self.recursions.get_mut(&id).expect("it has been refreshed")
+    }
+
+    fn note_owner(&mut self, code: &Code, id: PredicateId) {
+        if self.owners.len() > 4 * self.recursions.len() + 64 {
+            let codes =
+                self.recursions.iter().flat_map(|(&id, it)| it.codes().map(move |code| (code.start(), id)));
+            self.owners = codes.collect();
+        }
+        self.owners.insert(code.start(), id);
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.graph.bytes() + self.tickets.bytes() + self.recursions.len() * 2 * size_of::<Recursion>()
+    }
+
+    pub fn add_counts(&self, stats: &mut Stats) {
+        stats.steps_covered += &self.steps_covered;
+        (stats.unfolding_cost, stats.work_saved) = (self.ledger.spent(), self.ledger.saved());
+    }
+
+    /// The class of a rule that the predicate has had.
+    pub fn class_of_rule(&self, id: PredicateId, rule: usize) -> Option<Class> {
+        self.recursions
+            .get(&id)?
+            .plans()
+            .find_map(|plan| plan.derivation.rules.get(rule))
+            .map(|rule| rule.class)
+    }
+
+    /// Lets the next call of each recursion be looked at, unless its verdict still holds.
+    pub fn forget_stale_verdicts(&mut self, db: &mut Database) {
+        self.recursions.retain(|&id, recursion| recursion.stamp == stamp(db, id));
+        for (&id, recursion) in &mut self.recursions {
+            if recursion.stage.is_stale(db) || matches!(recursion.stage, Stage::Cold { .. }) {
+                recursion.stage = Stage::COLD;
+                db.unlink(id);
+            }
+        }
     }
 }
 
 impl Mark for Derived {
     fn mark_atoms(&self, marks: &mut Marks) {
-        marks.keep_all(self.analysed.values());
+        marks.keep_all(self.recursions.values());
+        marks.keep(&(&self.tickets, &self.graph));
     }
 }
 
-/// The predicates on a cycle of calls with this one, itself included. Empty if it is not recursive.
+/// The predicates on a cycle of calls with this one, itself included, in order. Empty if it is not recursive.
 pub fn cycle_of(m: &mut Machine, id: PredicateId) -> Rc<[PredicateId]> {
-    Derived::of(&mut m.stores).graph.cycle_of(&m.db, id)
+    let (now, Derived { graph, ledger, .. }) = (m.work(), Derived::of(&mut m.stores));
+    let cycle = graph.cycle_of(&mut m.db, id, ledger.balance(now) > 0);
+    ledger.pay(graph.take_cost());
+    cycle
 }
 
 pub fn declare(registry: &mut Registry) {
-    registry.effect("$_covered", covered);
-    registry.effect("$short_run", |m, []| Ok(Derived::of(&mut m.stores).gains.take_short_run()));
     joins::declare(registry);
     matrix_power::declare(registry);
     matrix_product::declare(registry);
     replay::declare(registry);
+    retrace::declare(registry);
     steps::declare(registry);
-}
-
-/// The rule for `count` rounds of `period` steps has been built and is being applied.
-fn covered(m: &mut Machine, [tag, count, period]: [Cell; 3]) -> Result<bool> {
-    let steps = integer(m, count)?.into_parts().1 * m.expect_count(period)?;
-    m.stats.rules_built += 1;
-    Derived::of(&mut m.stores).gains.note_covered(&steps);
-    let (predicate, rule) = plan::untag(m.expect_count(tag)?);
-    trace(m, |_| Event::Derived { predicate, rule, steps });
-    Ok(true)
+    tries::declare(registry);
 }

@@ -1,35 +1,39 @@
-//! Deriving a predicate's rules when they are first needed, and keeping them while the program stays the same.
+//! Deriving a predicate's rules, and keeping what the calls that run on them need.
+//!
+//! A call may outlive its plan, if the program changes. So the rules name a [`Ticket`], by a big integer that
+//! nothing else makes. Those are counted by reference, which tells when no term on the heap has it any more.
 
-use std::rc::Rc;
+use std::cell::{Cell as Mutable, OnceCell};
+use std::rc::{Rc, Weak};
 use std::time::Instant;
 
 use hashbrown::HashMap;
-use num_integer::Integer;
-use num_traits::ToPrimitive;
+use num_bigint::BigInt;
 use rrvm_compiler::bytecode::PredicateId;
-use rrvm_compiler::recursion::{self, Class, Derivation, Periodicity, Reason, Refusal, Request, Sentence};
-use rrvm_runtime::term::{Mark, Marks};
-use rrvm_runtime::{Cell, Record, Result, atom};
+use rrvm_compiler::ir::{Literal, Term};
+use rrvm_compiler::recursion::{self, Derivation, Outcome, Periodicity, Reason, Refusal, Request, Sentence};
+use rrvm_runtime::term::{Blob, Mark, Marks};
+use rrvm_runtime::{Cell, Record, Result, View, atom};
 
-use super::program::Analysable;
-use super::replay::retreat;
+use super::basis::{Basis, Survey};
+use super::former::Former;
+use super::stand_in::Prepared;
 use super::{Derived, cycle_of};
-use crate::database::{Database, Directive, End, Kind, Origin};
+use crate::database::{Directive, End, Kind, Origin};
 use crate::machine::Machine;
 use crate::options::Mode;
 
-/// More than a predicate has rules.
-const TAGS: usize = 64;
-
-/// The predicate and the position of the rule that has this tag.
-pub(super) fn untag(tag: usize) -> (PredicateId, usize) {
-    (PredicateId((tag / TAGS) as u32), tag % TAGS)
-}
+/// What needs more, about a second, is too complex.
+pub(super) const MAX_BUDGET: u64 = 1 << 29;
+/// Of compiling a rule or a clause of a loop to bytecode, for each cell of it, and of taking in a goal.
+const COST_PER_CELL: u64 = 100;
 
 pub(super) struct Plan {
     pub derivation: Derivation,
-    /// `Lists-Retreat`: a list with a list of one rule for each path, and what a replay needs.
+    pub ticket: Rc<Ticket>,
+    /// A list with a list of one stand-in for each rule.
     pub term: Record,
+    _bytes: Claim,
 }
 
 impl Plan {
@@ -40,41 +44,108 @@ impl Plan {
     }
 }
 
-pub(super) struct Analysed {
-    version: u64,
-    /// `None` if it was refused.
-    plan: Option<Rc<Plan>>,
-    /// For a periodic recursion, by the residues of its arguments.
-    variants: HashMap<Vec<(usize, u32)>, Option<Rc<Plan>>>,
-    pub patience: super::patience::Patience,
+pub(super) struct Ticket {
+    pub predicate: PredicateId,
+    pub basis: Basis,
+    pub rules: Vec<Prepared>,
+    pub has_open_rivals: bool,
+    name: Weak<BigInt>,
+    former: OnceCell<Former>,
+    _bytes: Claim,
 }
 
-impl Analysed {
-    pub fn is_cheap_to_try(&self) -> bool {
-        self.plan.as_ref().is_some_and(|plan| plan.derivation.is_cheap_to_try)
-    }
-
-    /// Whether only the gate keeps a shallow call from deriving rules for yet another residue.
-    pub fn has_gated_variants(&self) -> bool {
-        self.plan
-            .as_ref()
-            .is_some_and(|plan| plan.derivation.periodicity.is_some() && plan.derivation.gate.is_some())
+impl Ticket {
+    pub fn former(&self, m: &mut Machine) -> Result<&Former> {
+        match self.former.get() {
+            Some(former) => Ok(former),
+            None => Former::compile(m, &self.basis).map(|former| self.former.get_or_init(|| former)),
+        }
     }
 }
 
-/// The rules of a predicate, or why it has none. `names` are for its arguments.
-pub(super) fn derive(
-    m: &mut Machine,
-    id: PredicateId,
-    names: &[String],
-    periodicity: Option<Periodicity>,
-) -> std::result::Result<Derivation, Refusal> {
+/// Bytes that count against the memory limit until this is dropped.
+pub(super) struct Claim(usize, Rc<Mutable<usize>>);
+
+impl Drop for Claim {
+    fn drop(&mut self) {
+        self.1.update(|total| total - self.0);
+    }
+}
+
+#[derive(Default)]
+pub(super) struct Tickets {
+    /// By the low digit of the name.
+    all: HashMap<u64, Rc<Ticket>>,
+    issued: u64,
+    /// The number at which to look for those that nothing names.
+    sweep_at: usize,
+    bytes: Rc<Mutable<usize>>,
+}
+
+impl Tickets {
+    pub fn bytes(&self) -> usize {
+        self.bytes.get()
+    }
+
+    pub fn claim(&self, bytes: usize) -> Claim {
+        self.bytes.update(|total| total + bytes);
+        Claim(bytes, self.bytes.clone())
+    }
+
+    fn next_name(&mut self) -> (u64, Rc<BigInt>) {
+        if self.all.len() >= self.sweep_at {
+            self.all.retain(|_, ticket| ticket.name.strong_count() > 0);
+            self.sweep_at = 2 * self.all.len() + 8;
+        }
+        self.issued += 1;
+        (self.issued, Rc::new((BigInt::from(1) << 64) + self.issued))
+    }
+}
+
+impl Mark for Tickets {
+    fn mark_atoms(&self, marks: &mut Marks) {
+        marks.keep_all(self.all.values().map(|ticket| &ticket.basis));
+        marks.keep_all(self.all.values().flat_map(|ticket| &ticket.rules));
+    }
+}
+
+impl Mark for Plan {
+    fn mark_atoms(&self, marks: &mut Marks) {
+        let Derivation { rules, helper, gate, .. } = &self.derivation;
+        marks.keep_all(
+            rules.iter().map(|rule| &rule.rule).chain(helper).chain(gate).map(|sentence| &sentence.term),
+        );
+        marks.keep(&self.term);
+    }
+}
+
+pub(super) fn ticket_of(m: &mut Machine, name: Cell) -> Rc<Ticket> {
+    let View::Big(name) = m.state.heap.view(name) else { unreachable!("only a rule names a ticket") };
+    Derived::of(&mut m.stores).tickets.all[&name.iter_u64_digits().next().unwrap_or(0)].clone()
+}
+
+/// What the analysis of one predicate is asked.
+pub(super) struct Question<'q> {
+    pub predicate: PredicateId,
+    /// For its arguments.
+    pub names: &'q [String],
+    pub periodicity: Option<Periodicity>,
+    /// The integers among the arguments of the call at hand.
+    pub integers: &'q [Option<BigInt>],
+    pub budget: u64,
+}
+
+/// The rules of a predicate or why it has none, and what that rests on. They name their ticket by `name`.
+pub(super) fn derive(m: &mut Machine, question: Question, name: Term) -> (Outcome, Basis) {
+    let Question { predicate: id, names, periodicity, integers, budget } = question;
     let is_recursive = !cycle_of(m, id).is_empty();
-    match (m.db[id].kind, &m.db[id].directive) {
-        (_, Some(Directive::Never)) => return Err(Reason::OptedOut.at(None)),
-        (Kind::Dynamic, _) => return Err(Reason::Dynamic.at(None)),
-        _ if !is_recursive => return Err(Reason::NotRecursive.at(None)),
-        _ => {}
+    let reason = match (m.db[id].kind, &m.db[id].directive) {
+        (_, Some(Directive::Never)) => Some(Reason::OptedOut),
+        (Kind::Dynamic, _) => Some(Reason::Dynamic),
+        _ => (!is_recursive).then_some(Reason::NotRecursive),
+    };
+    if let Some(reason) = reason {
+        return (Outcome { verdict: Some(Err(reason.at(None))), cost: 0 }, Survey::new(m).finish());
     }
     let start = Instant::now();
     let (functor, is_eager) = (m.db[id].functor(), m.options.unfold == Mode::Eager);
@@ -88,77 +159,76 @@ pub(super) fn derive(
         functor,
         names,
         helper,
-        first_tag: id.0 as usize * TAGS,
+        plan: name,
+        budget,
         is_eager,
         periodicity,
+        integers,
     };
-    let derivation = recursion::derive(&mut Analysable(m), &request);
+    let mut survey = Survey::new(m);
+    let mut outcome = recursion::derive(&mut survey, &request);
+    if budget == MAX_BUDGET {
+        outcome.verdict.get_or_insert(Err(Reason::TooComplex.at(None)));
+    }
+    if let Some(Ok(derivation)) = &outcome.verdict
+        && derivation.rules.iter().any(|rule| rule.class.order.is_some())
+    {
+        outcome.cost += COST_PER_CELL * survey.reach_all() as u64;
+    }
+    let basis = survey.finish();
     m.stats.analysis_time += start.elapsed();
-    derivation
+    (outcome, basis)
 }
 
-/// The predicate's plan. That of a periodic one holds only for some residues.
-pub(super) fn plan_of(m: &mut Machine, id: PredicateId) -> Result<Option<Rc<Plan>>> {
-    let version = m.db.version();
-    if let Some(known) = Derived::of(&mut m.stores).analysed.get(&id).filter(|known| known.version == version)
-    {
-        return Ok(known.plan.clone());
-    }
-    Derived::of(&mut m.stores).cold.forget(id, &mut m.db);
-    let plan = make_plan(m, id, None)?;
-    let analysed =
-        Analysed { version, plan: plan.clone(), variants: HashMap::new(), patience: Default::default() };
-    Derived::of(&mut m.stores).analysed.insert(id, analysed);
-    Ok(plan)
+pub(super) enum Verdict {
+    Rules(Rc<Plan>),
+    Refused(Refusal, Basis),
+    OutOfBudget,
 }
 
-/// The plan for the arguments in the registers.
-pub(super) fn plan_for_call(m: &mut Machine, id: PredicateId) -> Result<Option<Rc<Plan>>> {
-    let plan = plan_of(m, id)?;
-    let Some(Periodicity { period, arguments }) =
-        plan.as_ref().and_then(|plan| plan.derivation.periodicity.clone())
-    else {
-        return Ok(plan);
-    };
-    let residue = |&(position, _): &(usize, u32)| {
-        let number = m.heap.as_number(m.x[position])?;
-        Some((position, number.to_bigint()?.mod_floor(&period.into()).to_u32()?))
-    };
-    let Some(actual) = arguments.iter().map(residue).collect::<Option<Vec<_>>>() else { return Ok(None) };
-    if actual == arguments {
-        return Ok(plan);
-    }
-    if let Some(variant) =
-        Derived::of(&mut m.stores).analysed.get(&id).and_then(|known| known.variants.get(&actual))
-    {
-        return Ok(variant.clone());
-    }
-    let variant = make_plan(m, id, Some(Periodicity { period, arguments: actual.clone() }))?;
-    if let Some(known) = Derived::of(&mut m.stores).analysed.get_mut(&id) {
-        if known.variants.len() > 2 * period as usize {
-            known.variants.clear();
-        }
-        known.variants.insert(actual, variant.clone());
-    }
-    Ok(variant)
-}
-
-fn make_plan(m: &mut Machine, id: PredicateId, periodicity: Option<Periodicity>) -> Result<Option<Rc<Plan>>> {
-    let derivation = derive(m, id, &[], periodicity);
+/// Also tells what it has cost.
+pub(super) fn make_plan(m: &mut Machine, question: Question) -> Result<(Verdict, u64)> {
+    let (predicate, (number, name)) = (question.predicate, Derived::of(&mut m.stores).tickets.next_name());
+    let (Outcome { verdict, cost }, basis) =
+        derive(m, question, Term::Literal(Literal::Blob(Blob::Big(name.clone()))));
     // An analysis that was cut short must not be kept.
     m.interrupts.check()?;
-    let Ok(derivation) = derivation else { return Ok(None) };
-    m.with_scratch(|m| {
+    let derivation = match verdict {
+        None => return Ok((Verdict::OutOfBudget, cost)),
+        Some(Err(refusal)) => return Ok((Verdict::Refused(refusal, basis), cost)),
+        Some(Ok(derivation)) => derivation,
+    };
+    let mut rules = Vec::new();
+    let term = m.with_scratch(|m| {
         m.unnoticed(|m| define_helper(m, &derivation.helper))?;
-        let mut lists = Vec::new();
-        for rule in &derivation.rules {
-            let rule = rule.rule.build(&mut m.heap).0;
-            lists.push(m.heap.cons(rule, Cell::NIL));
+        let (mut lists, name) = (Vec::new(), m.heap.blob(Blob::Big(name.clone())));
+        for (position, rule) in derivation.rules.iter().enumerate() {
+            let (prepared, stand_in) = Prepared::new(m, rule, [name, Cell::count(position)])?;
+            rules.push(prepared);
+            lists.push(m.heap.cons(stand_in, Cell::NIL));
         }
-        let parts = [m.heap.list(&lists)?, retreat(m, id, &derivation)?];
-        let term = m.heap.compound(atom::MINUS, &parts);
-        Ok(Some(Rc::new(Plan { term: m.heap.record(term)?, derivation })))
-    })
+        let term = m.heap.list(&lists)?;
+        m.heap.record(term)
+    });
+    let cells: usize = rules.iter().map(Prepared::len).sum();
+    let (own_bytes, basis_bytes) = (64 * cells, 8 * cells + basis.bytes(&m.db));
+    // The clauses need no more room, so a call is not to fail for want of it.
+    let Ok(term) = m.admit(own_bytes + basis_bytes).and(term) else {
+        return Ok((Verdict::Refused(Reason::TooComplex.at(None), basis), cost));
+    };
+    let tickets = &mut Derived::of(&mut m.stores).tickets;
+    let ticket = Rc::new(Ticket {
+        predicate,
+        basis,
+        rules,
+        has_open_rivals: derivation.has_open_rivals,
+        name: Rc::downgrade(&name),
+        former: OnceCell::new(),
+        _bytes: tickets.claim(basis_bytes),
+    });
+    tickets.all.insert(number, ticket.clone());
+    let cost = cost + COST_PER_CELL * cells as u64;
+    Ok((Verdict::Rules(Rc::new(Plan { derivation, ticket, term, _bytes: tickets.claim(own_bytes) })), cost))
 }
 
 fn define_helper(m: &mut Machine, clauses: &[Sentence]) -> Result<()> {
@@ -173,34 +243,4 @@ fn define_helper(m: &mut Machine, clauses: &[Sentence]) -> Result<()> {
         m.db.add_clause(id, clause, Origin::ASSERTED, End::Back);
     }
     Ok(())
-}
-
-impl Derived {
-    /// The class of a rule that the predicate has had.
-    pub fn class_of_rule(&self, id: PredicateId, rule: usize) -> Option<Class> {
-        let known = self.analysed.get(&id)?;
-        let plans = known.plan.iter().chain(known.variants.values().flatten());
-        plans.filter_map(|plan| plan.derivation.rules.get(rule)).map(|rule| rule.class).next()
-    }
-
-    pub fn forget_stale_plans(&mut self, db: &mut Database) {
-        let version = db.version();
-        self.analysed.extract_if(|_, known| known.version != version).for_each(|(id, _)| db.unlink(id));
-        self.cold.forget_all(db);
-        self.twins.retain(|&code, &mut id| db.is_twin_code(id, code));
-    }
-}
-
-impl Mark for Analysed {
-    fn mark_atoms(&self, marks: &mut Marks) {
-        for Plan { derivation, term } in
-            self.plan.iter().chain(self.variants.values().flatten()).map(|plan| &**plan)
-        {
-            let rules = derivation.rules.iter().map(|rule| &rule.rule);
-            marks.keep_all(
-                rules.chain(&derivation.helper).chain(&derivation.gate).map(|sentence| &sentence.term),
-            );
-            marks.keep(term);
-        }
-    }
 }

@@ -1,274 +1,161 @@
 //! Solving a guard: for how many steps does a condition on the step number hold?
 //!
-//! The condition is made of comparisons between polynomials in that number. A linear one is solved by a
-//! division. Any other is monotone between the sign changes of its difference, where bisection finds its own.
+//! The condition is made of comparisons between polynomials in that number. The solver tests it at a step as
+//! Prolog would, from the left and no further than it must. Each comparison that it comes to also tells for how
+//! long its outcome lasts, and the solver goes on from there. So it computes nothing that the clauses would not,
+//! and its work grows with the logarithm of the steps that it finds.
 
 use num_bigint::BigInt;
-use num_integer::Integer;
-use num_traits::{Signed, ToPrimitive, Zero};
-use rrvm_runtime::arith::Comparison;
-use rrvm_runtime::arith::big::{self, Budget};
+use rrvm_runtime::arith::{Comparison, big};
 use rrvm_runtime::error::Type;
 use rrvm_runtime::{Cell, Error, Result, View, atom};
 
 use super::matrix::{integer, unify_integer};
+use super::polynomial::{MAX_DEPTH, Polynomial, polynomial};
+use super::tries::{bill, note_solution};
 use crate::machine::{Machine, Registry};
 
-/// More than any term that the compiler writes.
-const MAX_DEPTH: usize = 200;
-const MAX_DEGREE: usize = 256;
+/// Of one operation on the solver's integers.
+const COST_OF_OPERATION: f64 = 20.0;
+/// How far it first looks for the sign changes of a curve. Each later horizon is the square of the last.
+const FIRST_HORIZON: u32 = 64;
 
 pub(super) fn declare(registry: &mut Registry) {
     // Fails if the condition never does.
-    registry.pure("$steps", |m, [step, condition, count]| match first_failure(m, step, condition)? {
-        Some(first) => unify_integer(m, count, first),
-        None => Ok(false),
+    registry.pure("$steps", |m, [step, condition, count]| {
+        let Some(first) = first_failure(m, step, condition, None)? else { return Ok(false) };
+        note_solution(m, &first);
+        unify_integer(m, count, first)
     });
     registry.test("$holds_for", |m, [step, condition, count]| {
         let count = integer(m, count)?;
-        Ok(first_failure(m, step, condition)?.is_none_or(|first| first >= count))
+        Ok(first_failure(m, step, condition, Some(&count))?.is_none())
     });
 }
 
-/// Coefficients from the constant up. The last is not 0.
-#[derive(Clone, Default)]
-pub(super) struct Polynomial(Vec<BigInt>);
-
-impl Polynomial {
-    fn new(mut coefficients: Vec<BigInt>) -> Polynomial {
-        while coefficients.pop_if(|last| last.is_zero()).is_some() {}
-        Polynomial(coefficients)
-    }
-
-    fn plus(mut self, other: Polynomial) -> Polynomial {
-        self.0.resize(self.0.len().max(other.0.len()), BigInt::ZERO);
-        self.0.iter_mut().zip(other.0).for_each(|(own, other)| *own += other);
-        Polynomial::new(self.0)
-    }
-
-    fn negated(self) -> Polynomial {
-        Polynomial(self.0.into_iter().map(|coefficient| -coefficient).collect())
-    }
-
-    fn times(&self, other: &Polynomial, budget: Budget) -> Result<Polynomial> {
-        let mut product = vec![BigInt::ZERO; self.0.len() + other.0.len()];
-        for (i, a) in self.0.iter().enumerate() {
-            for (b, sum) in other.0.iter().zip(&mut product[i..]) {
-                *sum += big::mul(a, b, budget)?;
-            }
+/// `None` if there is none below `end`.
+fn first_failure(m: &mut Machine, step: Cell, term: Cell, end: Option<&BigInt>) -> Result<Option<BigInt>> {
+    let (mut condition, mut at) = (Condition::Unread(term, MAX_DEPTH), BigInt::ZERO);
+    while end.is_none_or(|end| at < *end) {
+        match condition.at(m, step, &at)? {
+            (false, _) => return Ok(Some(at)),
+            (true, Some(until)) => at = until,
+            (true, None) => break,
         }
-        Ok(Polynomial::new(product))
     }
-
-    pub fn at(&self, x: &BigInt, budget: Budget) -> Result<BigInt> {
-        self.0
-            .iter()
-            .rev()
-            .try_fold(BigInt::ZERO, |sum, coefficient| Ok(big::mul(&sum, x, budget)? + coefficient))
-    }
-
-    /// `p(x + 1) - p(x)`.
-    fn difference(&self) -> Polynomial {
-        let mut shifted = self.0.clone();
-        for first in 0..shifted.len() {
-            for i in (first..shifted.len() - 1).rev() {
-                shifted[i] = &shifted[i] + &shifted[i + 1];
-            }
-        }
-        Polynomial(shifted).plus(self.clone().negated())
-    }
-
-    /// The points above 0 at which it becomes negative or stops being so, in rising order.
-    fn sign_changes(&self, budget: Budget) -> Result<Vec<BigInt>> {
-        match &self.0[..] {
-            [] | [_] => return Ok(Vec::new()),
-            [constant, slope] if constant.is_negative() == slope.is_negative() => return Ok(Vec::new()),
-            [constant, slope] => {
-                let (quotient, remainder) = big::div_rem(&constant.abs(), &slope.abs(), budget)?;
-                return Ok(vec![quotient + u8::from(slope.is_negative() || !remainder.is_zero())]);
-            }
-            _ => {}
-        }
-        let mut changes = Vec::new();
-        let mut low = BigInt::ZERO;
-        for end in self.difference().sign_changes(budget)?.into_iter().chain([self.beyond_roots()]) {
-            let was_negative = self.at(&low, budget)?.is_negative();
-            let mut high = end.clone();
-            if high > low && self.at(&high, budget)?.is_negative() != was_negative {
-                while &high - &low > BigInt::from(1) {
-                    budget.interrupt.check()?;
-                    let middle: BigInt = (&low + &high) >> 1;
-                    if self.at(&middle, budget)?.is_negative() == was_negative {
-                        low = middle
-                    } else {
-                        high = middle
-                    }
-                }
-                changes.push(high);
-            }
-            low = low.max(end);
-        }
-        Ok(changes)
-    }
-
-    /// Fujiwara's bound, rounded up to a power of two.
-    fn beyond_roots(&self) -> BigInt {
-        let (leading, degree) = (self.0[self.0.len() - 1].bits(), self.0.len() - 1);
-        let bits = |(i, coefficient): (usize, &BigInt)| {
-            Integer::div_ceil(&(coefficient.bits() + 1).saturating_sub(leading), &((degree - i) as u64))
-        };
-        BigInt::from(4) << self.0[..degree].iter().enumerate().map(bits).max().unwrap_or(0)
-    }
+    Ok(None)
 }
 
-enum StepCondition {
-    /// Whether it holds at 0, and where that changes.
-    Alternating(bool, Vec<BigInt>),
-    All(Vec<StepCondition>),
-    Any(Vec<StepCondition>),
+enum Condition {
+    /// With how much deeper it may go.
+    Unread(Cell, usize),
+    Fixed(bool),
+    Natural(Sign),
+    /// A conjunction if `true`, else a disjunction. The second part counts where the first has that value.
+    Pair(bool, Box<[Condition; 2]>),
 }
 
-impl StepCondition {
-    /// The first step from `from` on at which it does not hold.
-    fn first_failure(&self, from: &BigInt) -> Option<BigInt> {
+/// Whether something holds at a step, and a later one up to which that lasts. `None` if it always does.
+type Stretch = (bool, Option<BigInt>);
+
+impl Condition {
+    fn at(&mut self, m: &mut Machine, step: Cell, at: &BigInt) -> Result<Stretch> {
         match self {
-            StepCondition::Alternating(holds_at_first, changes) => {
-                let passed = changes.partition_point(|change| change <= from);
-                if *holds_at_first == passed.is_multiple_of(2) {
-                    changes.get(passed).cloned()
+            &mut Condition::Unread(term, depth) => {
+                *self = match Condition::read(m, step, term, depth) {
+                    // The clauses get to raise that themselves, if they come to it.
+                    Err(error) if matches!(*error, Error::Resource(_) | Error::Evaluation(_)) => {
+                        Condition::Fixed(false)
+                    }
+                    read => read?,
+                };
+                self.at(m, step, at)
+            }
+            Condition::Fixed(holds) => Ok((*holds, None)),
+            Condition::Natural(sign) => sign.at(m, at),
+            Condition::Pair(is_all, parts) => {
+                let first = parts[0].at(m, step, at)?;
+                if first.0 != *is_all {
+                    return Ok(first);
+                }
+                let second = parts[1].at(m, step, at)?;
+                Ok(if second.0 == *is_all {
+                    (second.0, first.1.into_iter().chain(second.1).min())
                 } else {
-                    Some(from.clone())
-                }
-            }
-            StepCondition::All(parts) => parts.iter().filter_map(|part| part.first_failure(from)).min(),
-            StepCondition::Any(parts) => {
-                let mut at = from.clone();
-                loop {
-                    let next = parts
-                        .iter()
-                        .try_fold(at.clone(), |latest, part| Some(latest.max(part.first_failure(&at)?)))?;
-                    if next == at {
-                        return Some(at);
-                    }
-                    at = next;
-                }
+                    second
+                })
             }
         }
     }
 
-    fn never_holds(&self) -> bool {
-        match self {
-            StepCondition::Alternating(holds, changes) => !holds && changes.is_empty(),
-            StepCondition::All(parts) => parts.iter().any(StepCondition::never_holds),
-            StepCondition::Any(parts) => parts.iter().all(StepCondition::never_holds),
-        }
+    fn read(m: &mut Machine, step: Cell, term: Cell, depth: usize) -> Result<Condition> {
+        let depth = depth.checked_sub(1).ok_or(Error::Type(Type::AcyclicTerm, term))?;
+        let (comparison, left, right) = match m.heap.view(term) {
+            View::Compound(name @ (atom::COMMA | atom::SEMICOLON), &[first, second]) => {
+                let parts = [first, second].map(|part| Condition::Unread(part, depth));
+                return Ok(Condition::Pair(name == atom::COMMA, parts.into()));
+            }
+            View::Compound(atom::INTEGER, &[value]) => {
+                return Ok(Condition::Fixed(matches!(m.heap.view(value), View::Int(_) | View::Big(_))));
+            }
+            View::Compound(name, &[left, right]) if let Some(comparison) = Comparison::from_atom(name) => {
+                (comparison, left, right)
+            }
+            _ => return Ok(Condition::Fixed(m.heap.deref(term) == Cell::TRUE)),
+        };
+        let excess = polynomial(m, step, left)?.plus(polynomial(m, step, right)?.negated());
+        bill(m, 4.0 * COST_OF_OPERATION * excess.len().pow(2) as f64, 0.0);
+        let at_least = |excess: Polynomial, least: i32| {
+            let polynomial = excess.plus(Polynomial::new(vec![(-least).into()]));
+            Condition::Natural(Sign { polynomial, changes: Vec::new(), horizon: Some(BigInt::ZERO) })
+        };
+        let both = |is_all, least| {
+            Condition::Pair(
+                is_all,
+                [at_least(excess.clone(), least), at_least(excess.clone().negated(), least)].into(),
+            )
+        };
+        Ok(match comparison {
+            Comparison::Equal => both(true, 0),
+            Comparison::NotEqual => both(false, 1),
+            Comparison::GreaterEqual => at_least(excess, 0),
+            Comparison::Greater => at_least(excess, 1),
+            Comparison::LessEqual => at_least(excess.negated(), 0),
+            Comparison::Less => at_least(excess.negated(), 1),
+        })
     }
 }
 
-fn first_failure(m: &mut Machine, step: Cell, condition: Cell) -> Result<Option<BigInt>> {
-    Ok(read_condition(m, step, condition, MAX_DEPTH)?.first_failure(&BigInt::ZERO))
+/// That a polynomial is not negative.
+struct Sign {
+    polynomial: Polynomial,
+    changes: Vec<BigInt>,
+    /// The step from which `changes` may be incomplete.
+    horizon: Option<BigInt>,
 }
 
-fn read_condition(m: &mut Machine, step: Cell, term: Cell, depth: usize) -> Result<StepCondition> {
-    let depth = depth.checked_sub(1).ok_or(Error::Type(Type::AcyclicTerm, term))?;
-    let (comparison, left, right) = match m.heap.view(term) {
-        View::Compound(atom::COMMA, &[first, second]) => {
-            // The first may be what makes the second safe to evaluate.
-            let first = read_condition(m, step, first, depth)?;
-            return Ok(if first.never_holds() {
-                first
-            } else {
-                StepCondition::All(vec![first, read_condition(m, step, second, depth)?])
-            });
+impl Sign {
+    fn at(&mut self, m: &mut Machine, at: &BigInt) -> Result<Stretch> {
+        if self.horizon.as_ref().is_some_and(|horizon| at >= horizon) {
+            self.look_past(m, at)?;
         }
-        View::Compound(atom::SEMICOLON, &[first, second]) => {
-            return Ok(StepCondition::Any(vec![
-                read_condition(m, step, first, depth)?,
-                read_condition(m, step, second, depth)?,
-            ]));
-        }
-        View::Compound(atom::INTEGER, &[value]) => {
-            return Ok(StepCondition::Alternating(
-                matches!(m.heap.view(value), View::Int(_) | View::Big(_)),
-                Vec::new(),
-            ));
-        }
-        View::Compound(name, &[left, right]) if let Some(comparison) = Comparison::from_atom(name) => {
-            (comparison, left, right)
-        }
-        _ => return Ok(StepCondition::Alternating(m.heap.deref(term) == Cell::TRUE, Vec::new())),
-    };
-    let excess =
-        polynomial_within(m, step, left, depth)?.plus(polynomial_within(m, step, right, depth)?.negated());
-    let at_least = |excess: Polynomial, least: i32| -> Result<StepCondition> {
-        let excess = excess.plus(Polynomial::new(vec![(-least).into()]));
-        Ok(StepCondition::Alternating(
-            !excess.0.first().is_some_and(BigInt::is_negative),
-            excess.sign_changes(m.budget())?,
-        ))
-    };
-    Ok(match comparison {
-        Comparison::GreaterEqual => at_least(excess, 0)?,
-        Comparison::Greater => at_least(excess, 1)?,
-        Comparison::LessEqual => at_least(excess.negated(), 0)?,
-        Comparison::Less => at_least(excess.negated(), 1)?,
-        Comparison::Equal => {
-            StepCondition::All(vec![at_least(excess.clone(), 0)?, at_least(excess.negated(), 0)?])
-        }
-        Comparison::NotEqual => {
-            StepCondition::Any(vec![at_least(excess.clone(), 1)?, at_least(excess.negated(), 1)?])
-        }
-    })
-}
+        let passed = self.changes.partition_point(|change| change <= at);
+        let until = self.changes.get(passed).or(self.horizon.as_ref()).cloned();
+        Ok((self.polynomial.starts_negative() != passed.is_multiple_of(2), until))
+    }
 
-/// An expression in `+`, `-`, `*` and `^` of the variable `step`, and in anything else of integers.
-pub(super) fn polynomial(m: &mut Machine, step: Cell, term: Cell) -> Result<Polynomial> {
-    polynomial_within(m, step, term, MAX_DEPTH)
-}
-
-fn polynomial_within(m: &mut Machine, step: Cell, term: Cell, depth: usize) -> Result<Polynomial> {
-    let depth = depth.checked_sub(1).ok_or(Error::Type(Type::AcyclicTerm, term))?;
-    let polynomial = match m.heap.view(term) {
-        View::Var(var) if var == step => Polynomial(vec![0.into(), 1.into()]),
-        View::Compound(name @ (atom::PLUS | atom::MINUS | atom::STAR | atom::CARET), &[left, right])
-            if m.heap.any_subterm(term, |part| part == step) =>
-        {
-            let left = polynomial_within(m, step, left, depth)?;
-            match name {
-                atom::PLUS => left.plus(polynomial_within(m, step, right, depth)?),
-                atom::MINUS => left.plus(polynomial_within(m, step, right, depth)?.negated()),
-                atom::STAR => left.times(&polynomial_within(m, step, right, depth)?, m.budget())?,
-                _ => {
-                    let exponent = integer(m, right)?
-                        .to_usize()
-                        .filter(|&exponent| exponent <= MAX_DEGREE)
-                        .ok_or(Error::OUT_OF_MEMORY)?;
-                    (0..exponent)
-                        .try_fold(Polynomial(vec![1.into()]), |power, _| power.times(&left, m.budget()))?
-                }
-            }
+    fn look_past(&mut self, m: &mut Machine, at: &BigInt) -> Result<()> {
+        let size = self.polynomial.len();
+        // A line needs only a division.
+        let (mut horizon, mut is_whole) = (BigInt::ZERO, true);
+        if size > 2 {
+            let (end, square) = (self.polynomial.beyond_roots(), big::mul(at, at, m.budget())?);
+            horizon = square.max(FIRST_HORIZON.into()).min(end.clone());
+            is_whole = horizon == end;
+            bill(m, COST_OF_OPERATION * (size * size * (size + horizon.bits() as usize)) as f64, 0.0);
         }
-        _ => Polynomial::new(vec![integer(m, term)?]),
-    };
-    if polynomial.0.len() > MAX_DEGREE { Error::OUT_OF_MEMORY.into() } else { Ok(polynomial) }
-}
-
-#[cfg(test)]
-mod tests {
-    use proptest::prelude::*;
-
-    use super::*;
-
-    proptest! {
-        #![proptest_config(ProptestConfig { rng_seed: proptest::test_runner::RngSeed::Fixed(1), ..ProptestConfig::default() })]
-
-        #[test]
-        fn sign_changes_are_those_that_counting_finds(roots in prop::collection::vec(-20..120i64, 1..6), scale in -3..4i64, shift in -50..50i64) {
-            let product = roots.iter().fold(Polynomial::new(vec![scale.into()]), |p, root| p.times(&Polynomial(vec![(-root).into(), 1.into()]), Budget::UNLIMITED).unwrap());
-            let polynomial = product.plus(Polynomial::new(vec![shift.into()]));
-            let is_negative = |x: i64| polynomial.at(&x.into(), Budget::UNLIMITED).unwrap().is_negative();
-            let counted: Vec<BigInt> = (1..400).filter(|&x| is_negative(x) != is_negative(x - 1)).map(BigInt::from).collect();
-            prop_assert_eq!(polynomial.sign_changes(Budget::UNLIMITED).unwrap(), counted);
-        }
+        self.changes = self.polynomial.sign_changes(&horizon, m.budget())?;
+        self.horizon = (!is_whole).then_some(horizon);
+        Ok(())
     }
 }

@@ -1,0 +1,215 @@
+//! Putting a rule together: what its class computes, the checks of its assumptions, and the way back to the
+//! clauses where one of those fails.
+//!
+//! ```text
+//! Head :- (EntryChecks, Guard, CommitChecks), !, Before, Calls, (AnswerChecks -> Results ; GiveUp).
+//! ```
+//!
+//! A rule with one call gives up by a *retrace*: the machine runs the skipped steps as they are written, with the
+//! answer at hand in place of the call. One with several calls is pure, and has its whole call *replayed*.
+
+use rrvm_runtime::atom;
+
+use super::Analysis;
+use super::algebra::{Formula, Relation, Sym};
+use super::assumptions::{Assumption, Check, Redo};
+use super::derivation::Subject;
+use super::paths::{Path, Value};
+use super::refusal::Refusal;
+use super::writer::{self, Sentence, TRUE, Writer, and, compound, if_then_else, integer};
+use crate::ir::{Primitive, Term, TypeTest};
+
+/// What a class has to say about its rule.
+pub(super) struct Outline {
+    /// The rule's position among those of its predicate.
+    pub position: usize,
+    pub guard: Vec<Term>,
+    pub before: Vec<Term>,
+    /// Each with what must hold of its answer before the next is made.
+    pub calls: Vec<(Term, Vec<Assumption>)>,
+    /// The first call, with its results and nothing else.
+    pub answer: Term,
+    /// Goals that bind the outputs.
+    pub results: Vec<Term>,
+    /// Whether the checks on an answer, or the results, tell the machine what they have saved.
+    pub reports_later: bool,
+    /// How many calls of the predicate the rule stands for, as an expression.
+    pub steps: Term,
+    /// The same with those of its recursive helpers.
+    pub work: Term,
+    /// Beyond the path's own.
+    pub assumptions: Vec<Assumption>,
+}
+
+/// What the machine looks at if backtracking comes to the choice point that it keeps below a rule's calls.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Watch {
+    /// Nothing: the rivals are to be run.
+    Failure,
+    /// Whether the program has changed, so that they are.
+    Program,
+    /// Whether the several calls have had exactly one answer.
+    Calls,
+}
+
+/// A rule, and each of its assumptions in words.
+pub(super) struct Assembled {
+    pub rule: Sentence,
+    pub assumptions: Vec<String>,
+    pub bound_arguments: Vec<String>,
+    pub watch: Option<Watch>,
+    /// Whether backtracking must notice a change of the program even if the calls leave no choice point.
+    pub has_open_rivals: bool,
+}
+
+#[derive(Default)]
+struct Checks {
+    on_entry: Vec<Term>,
+    on_commit: Vec<Term>,
+    on_answer: Vec<Term>,
+    on_redo: Vec<Redo>,
+    words: Vec<String>,
+}
+
+impl Checks {
+    fn of<'a>(
+        assumptions: impl IntoIterator<Item = &'a Assumption>,
+        writer: &mut Writer,
+        path: &Path,
+        subject: &Subject,
+    ) -> Result<Checks, Refusal> {
+        let mut checks = Checks::default();
+        for assumption in assumptions {
+            let check = assumption.check(writer, path, &subject.plan)?;
+            let words = format!("{} ({})", assumption.describe(writer), check.describe());
+            if !checks.words.contains(&words) {
+                checks.words.push(words);
+            }
+            match check {
+                Check::Proved | Check::InGuard => {}
+                Check::OnEntry(test) => checks.on_entry.push(test),
+                Check::OnCommit(test) => checks.on_commit.push(test),
+                Check::OnAnswer(test) => checks.on_answer.push(test),
+                Check::OnEntryAndAnswer(test, later) => {
+                    checks.on_entry.push(test);
+                    checks.on_answer.push(later);
+                }
+                Check::OnRedo(redo) => checks.on_redo.push(redo),
+            }
+        }
+        Ok(checks)
+    }
+}
+
+fn unless(tests: Vec<Term>, then: Vec<Term>, give_up: Term) -> Term {
+    if tests.is_empty() { and(then) } else { if_then_else(and(tests), and(then), give_up) }
+}
+
+/// `paths` are those whose steps the rule covers. The first has the cuts that all of them have.
+pub(super) fn assemble(
+    mut writer: Writer,
+    subject: &Subject,
+    paths: &[&Path],
+    outline: Outline,
+) -> Result<Assembled, Refusal> {
+    let Outline { position, guard, before, calls, answer, results, reports_later, steps, work, assumptions } =
+        outline;
+    let (path, plan, branches) = (paths[0], subject.plan.clone(), paths[0].calls.len() > 1);
+    let mut all = writer.analysis.residues.assumptions();
+    all.extend(
+        branches
+            .then_some([Assumption::Pure(subject.predicate), Assumption::OneAnswer])
+            .into_iter()
+            .flatten(),
+    );
+    for assumption in paths.iter().flat_map(|path| &path.assumptions) {
+        // A path has proved those of its own joins.
+        let is_foreign =
+            matches!(assumption, Assumption::JoinIsKept(_)) && !path.assumptions.contains(assumption);
+        if !is_foreign && !all.contains(assumption) {
+            all.push(assumption.clone());
+        }
+    }
+    let Checks { on_entry, on_commit, mut on_answer, on_redo, words } =
+        Checks::of(all.iter().chain(&assumptions), &mut writer, path, subject)?;
+
+    let (head, level) = (subject.head(&mut writer), writer.var("Level"));
+    let covered =
+        writer.goal("$_covered", [plan.clone(), integer(position), steps.clone(), work, level.clone()]);
+    let (before, mut after) = ([vec![covered], before].concat(), Vec::new());
+    after.extend(reports_later.then(|| writer.goal("$_bill", [plan.clone()])));
+    let cut = Vec::from_iter(path.is_once.then(|| writer.goal("$_cut", [level.clone()])));
+    // Where the cut comes last, a result that does not unify sends the call to the next clause.
+    let must_unify = path.is_once && on_redo.contains(&Redo::Rivals);
+    let has_open_rivals = on_redo.contains(&Redo::AllIfChanged);
+    let watch = match () {
+        _ if on_redo.contains(&Redo::Calls) => Some(Watch::Calls),
+        _ if on_redo.contains(&Redo::Rivals) => Some(Watch::Failure),
+        _ => (!on_redo.is_empty()).then_some(Watch::Program),
+    };
+    let mut goals = Vec::new();
+    if branches {
+        let (replay, last) = (writer.goal("$replay", [level.clone()]), calls.len() - 1);
+        for (at, (call, assumptions)) in calls.into_iter().enumerate() {
+            goals.push(call);
+            let tests = Checks::of(&assumptions, &mut writer, path, subject)?.on_answer;
+            goals.extend(
+                (at < last).then(|| compound(atom::CALL, [unless(tests, Vec::new(), replay.clone())])),
+            );
+        }
+        let mut ending = [writer.goal("$_arrive", [level]), unless(on_answer, results, replay)];
+        if must_unify {
+            ending.reverse();
+        }
+        after.extend(cut.into_iter().chain(ending));
+    } else {
+        goals.extend(calls.into_iter().map(|call| call.0));
+        let way_back = [plan.clone(), head.clone(), steps, level, answer];
+        let (mut then, mut results) = (cut, and(results));
+        if must_unify {
+            let twice_negated = |goal| compound(atom::NOT_PROVABLE, [compound(atom::NOT_PROVABLE, [goal])]);
+            on_answer.push(if has_open_rivals {
+                twice_negated(results.clone())
+            } else {
+                std::mem::replace(&mut results, TRUE)
+            });
+        }
+        if has_open_rivals {
+            // The conjunction keeps the last goal from taking this for its else.
+            results = compound(
+                atom::SEMICOLON,
+                [compound(atom::COMMA, [results, TRUE]), writer.goal("$_recheck", &way_back[..])],
+            );
+        }
+        then.push(results);
+        after.push(unless(on_answer, then, writer.goal("$retrace", way_back)));
+    }
+    let rule = writer::rule(head, [[on_entry, guard, on_commit].concat(), before, goals, after]);
+    let must_be_bound = |&&sym: &&Sym| paths.iter().all(|path| must_be_bound(path, sym, writer.analysis));
+    let bound: Vec<Sym> = subject.args.iter().filter(must_be_bound).copied().collect();
+    let bound_arguments = bound.into_iter().map(|sym| writer.name(sym)).collect();
+    Ok(Assembled { rule: writer.finish(rule), watch, assumptions: words, bound_arguments, has_open_rivals })
+}
+
+/// Whether the steps only hand the argument on, and yet the guard fails if it is unbound. Most often it is a result.
+fn must_be_bound(path: &Path, sym: Sym, analysis: &Analysis) -> bool {
+    let (own, guard) = (Value::Unknown(sym), Formula::all(path.guard.clone()));
+    let involves = |other| analysis.symbols.involves(other, &|other| other == sym);
+    let passed = || path.calls.iter().flat_map(|call| &call.args);
+    let results = path.outputs.iter().filter_map(|output| output.1.as_ref());
+    let mut is_operand = passed().chain(results).any(|value| *value != own && value.mentions(&involves));
+    let if_unbound = guard.map_atoms(&mut |atom| match atom {
+        _ if !atom.mentions(&involves) => Formula::TRUE,
+        Formula::Bound(bound) => {
+            is_operand |= matches!(bound.relation, Relation::AtLeast | Relation::AtMost);
+            Formula::FALSE
+        }
+        Formula::Test { functor, expected, .. } => match Primitive::of(*functor) {
+            Some(Primitive::Type(test)) => (*expected == (test == TypeTest::Var)).into(),
+            Some(Primitive::Identical(are_identical)) => (*expected != are_identical).into(),
+            _ => (!expected || analysis.program.name(functor.name()).starts_with('@')).into(),
+        },
+        _ => Formula::FALSE,
+    });
+    if_unbound == Formula::FALSE && !is_operand && passed().any(|value| *value == own)
+}

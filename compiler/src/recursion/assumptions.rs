@@ -1,0 +1,334 @@
+//! What a rule takes for granted, and how each such thing is made sure of.
+//!
+//! A path's guard says when one step is all that a call does. Whatever else it takes for K steps to be one
+//! rule is an [`Assumption`]. The explorer and the classes only name those. Each is either proved here, from
+//! the path and the program, or becomes a goal by which the rule tests it at run time.
+
+use rrvm_runtime::arith::Comparison;
+use rrvm_runtime::{Functor, atom};
+
+use super::Analysis;
+use super::algebra::{Formula, Sym};
+use super::paths::{Path, Value};
+use super::refusal::{Reason, Refusal};
+use super::writer::{TRUE, Writer, and, compound, if_then_else, integer};
+use crate::bytecode::PredicateId;
+use crate::ir::{Primitive, Term, TypeTest};
+
+#[derive(Clone, PartialEq)]
+pub enum Assumption {
+    /// The append or insertion with this mark succeeds exactly once. Only a rule that makes it can tell.
+    JoinIsKept(Sym),
+    /// Each new variable of the recursive calls stands in one place only.
+    AnswersAreApart,
+    /// A term that the steps build or take apart cannot be told from a copy.
+    NothingMutates,
+    /// One call of the predicate stands for all that are equal to it.
+    Pure(PredicateId),
+    /// The tests on terms come out the same whatever is bound or assigned later.
+    TestsAreStable,
+    /// The counter has the residue that the rule was derived for.
+    Residue { counter: Sym, period: u32, residue: u32 },
+    /// No recursive call binds what another sees of this term.
+    Ground(Sym),
+    /// The path's own guard holds at the first and the last of the steps. These goals test that.
+    GuardHoldsAtEnds(Vec<Term>),
+    /// Joining the items at once does what joining them one by one would. The goal does it, or fails.
+    Joinable { goal: Term, is_result: bool },
+    /// The output is unbound, when the call begins and when the remaining one has an answer.
+    Unbound(Sym),
+    /// This result of the remaining call is an integer.
+    Integer(Term),
+    /// The steps' tests on the results hold. The goal solves them.
+    ResultsPass(Term),
+    /// `succ/2` or `plus/3` raises no error for this output.
+    Natural(Sym),
+    /// Binding one of these outputs does not bind the other.
+    Apart(Sym, Sym),
+    /// The assumption need not hold of an answer if the goal does.
+    Unless(Term, Box<Assumption>),
+    /// The helpers that a step calls after its recursive call are still what they were.
+    HelpersAreUnchanged,
+    /// The remaining call has an answer, so that a cut removes the rivals that would apply otherwise.
+    Succeeds,
+    /// A rival that backtracking reaches still fails, though it calls a helper that may change by then.
+    RivalsStillFail { is_cut: bool },
+    /// Each remaining call has exactly one answer, raises no error and draws no random number.
+    OneAnswer,
+}
+
+/// How a rule makes sure of an assumption.
+pub enum Check {
+    Proved,
+    /// The path's guard has been made to test it.
+    InGuard,
+    /// Tested before the guard. If that fails, so does the rule.
+    OnEntry(Term),
+    /// The same, once the steps are counted.
+    OnCommit(Term),
+    /// Tested on each answer of the remaining calls. If that fails, the steps are run as they are written.
+    OnAnswer(Term),
+    OnEntryAndAnswer(Term, Term),
+    /// The machine keeps a choice point, and looks when backtracking comes to it.
+    OnRedo(Redo),
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Redo {
+    /// Once the remaining call has no more answers, the rivals are run.
+    Rivals,
+    /// The same, if a helper has changed.
+    RivalsIfChanged,
+    /// That, and the same at each answer for the rivals within the steps' last parts.
+    AllIfChanged,
+    /// The machine watches the several calls of such a rule.
+    Calls,
+}
+
+impl Check {
+    pub fn describe(&self) -> &'static str {
+        match self {
+            Check::Proved => "proved",
+            Check::InGuard | Check::OnEntry(_) | Check::OnCommit(_) => "tested by the guard",
+            Check::OnAnswer(_) | Check::OnRedo(Redo::Calls) => "tested on each answer",
+            Check::OnEntryAndAnswer(..) => "tested by the guard and on each answer",
+            Check::OnRedo(_) => "tested on backtracking",
+        }
+    }
+}
+
+/// What a path passes down, and what it gives back.
+fn values(path: &Path) -> impl Iterator<Item = &Value> {
+    let results = path.outputs.iter().filter_map(|output| output.1.as_ref());
+    path.calls.iter().flat_map(|call| &call.args).chain(results)
+}
+
+fn occurrences(sym: Sym, value: &Value) -> usize {
+    match value {
+        Value::Unknown(own) => usize::from(*own == sym),
+        Value::Joined(joined) => occurrences(sym, &joined.list) + occurrences(sym, &joined.items),
+        value => value.args().iter().map(|arg| occurrences(sym, arg)).sum(),
+    }
+}
+
+impl Analysis<'_> {
+    /// Adds what any use of a finished path assumes, and proves what can be. No path gets past the explorer without.
+    pub(super) fn vouch_for(&mut self, path: &mut Path, is_recursive: bool) -> Result<(), Refusal> {
+        if is_recursive {
+            if path.calls.iter().any(|call| !call.answers.is_empty()) {
+                path.assume(Assumption::AnswersAreApart);
+            }
+            let forms = path.world.shapes.iter().map(|shape| &shape.1);
+            if values(path).chain(forms).any(|value| matches!(value, Value::Compound(..) | Value::Joined(_)))
+            {
+                path.assume(Assumption::NothingMutates);
+            }
+            self.stabilise_tests(path);
+        }
+        path.assumptions.iter().try_for_each(|assumption| self.prove(assumption, path))
+    }
+
+    /// Refuses an assumption that no test at run time could make sure of, unless it holds.
+    fn prove(&mut self, assumption: &Assumption, path: &Path) -> Result<(), Refusal> {
+        let last_call = path.calls.last().map_or(path.site, |call| call.site);
+        match *assumption {
+            Assumption::JoinIsKept(mark) => {
+                let is_it = |part: &Value| matches!(part, Value::Joined(joined) if joined.mark == mark);
+                require(values(path).any(|value| value.any(&is_it)), Reason::JoinDiscarded.at(path.site))
+            }
+            Assumption::AnswersAreApart => {
+                let places = |&sym: &Sym| -> usize {
+                    path.calls.iter().flat_map(|call| &call.args).map(|arg| occurrences(sym, arg)).sum()
+                };
+                let are_apart = path.calls.iter().flat_map(|call| &call.answers).all(|sym| places(sym) == 1);
+                require(are_apart, Reason::ResultPassedOn.at(last_call))
+            }
+            Assumption::NothingMutates => require(!self.program.may_mutate(), Reason::Mutation.at(last_call)),
+            Assumption::Pure(predicate) if !self.program.is_pure(predicate) => {
+                Err(Reason::Impure.at(self.first_impure_call(predicate)))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// Steps that a rule gives up on are run after the remaining call, and must go the way that they would have
+    /// gone before it. So a test counts only where no later binding or assignment can turn it.
+    fn stabilise_tests(&mut self, path: &mut Path) {
+        let may_mutate = self.program.may_mutate();
+        let may_run_later =
+            !path.outputs.is_empty() || path.assumptions.iter().any(Assumption::is_tested_later);
+        let mut is_needed = false;
+        let mut stabilise = |atom: &Formula| {
+            let Formula::Test { functor, args, expected } = atom else { return atom.clone() };
+            let Some(name) = needs(*functor, args, *expected, may_mutate, self) else { return atom.clone() };
+            let (mut tests, functor) = (Vec::new(), Functor::new(self.program.atom(name), 1));
+            for arg in args.iter() {
+                arg.map(&mut |leaf| {
+                    let test = Formula::Test { functor, args: [leaf.clone()].into(), expected: true };
+                    tests.extend(matches!(leaf, Value::Unknown(_)).then_some(test));
+                    leaf.clone()
+                });
+            }
+            is_needed = true;
+            Formula::all(tests.into_iter().chain([atom.clone()]))
+        };
+        if may_run_later || may_mutate {
+            path.guard = path.guard.iter().map(|part| part.map_atoms(&mut stabilise)).collect();
+        }
+        if is_needed {
+            path.assume(Assumption::TestsAreStable);
+        }
+    }
+}
+
+fn require(holds: bool, refusal: Refusal) -> Result<(), Refusal> {
+    if holds { Ok(()) } else { Err(refusal) }
+}
+
+/// What the terms in a test must be for its outcome to last. `None` if it always does.
+fn needs(
+    functor: Functor,
+    args: &[Value],
+    expected: bool,
+    may_mutate: bool,
+    analysis: &Analysis,
+) -> Option<&'static str> {
+    let is_constant = |value: &Value| matches!(value, Value::Int(_) | Value::Atom(_) | Value::Literal(_));
+    let primitive = Primitive::of(functor);
+    let sees_only_roots = matches!(primitive, Some(Primitive::Type(_)))
+        || (args.iter().any(is_constant) && args.iter().all(|arg| arg.args().is_empty()));
+    let outlasts_bindings = match primitive {
+        Some(Primitive::Compare(_)) => return None,
+        Some(Primitive::Type(test)) => expected != (test == TypeTest::Var),
+        Some(Primitive::Identical(are_identical)) => expected == are_identical,
+        _ => {
+            expected
+                && matches!(&*analysis.program.name(functor.name()), "\\=" | "is_list" | "ground" | "string")
+        }
+    };
+    match () {
+        _ if may_mutate && !sees_only_roots => Some("atomic"),
+        _ if outlasts_bindings => None,
+        _ if sees_only_roots => Some("nonvar"),
+        _ => Some("$ground"),
+    }
+}
+
+impl Assumption {
+    fn is_tested_later(&self) -> bool {
+        matches!(
+            self,
+            Assumption::HelpersAreUnchanged | Assumption::Succeeds | Assumption::RivalsStillFail { .. }
+        )
+    }
+
+    /// `plan` is the term by which the machine knows the rules.
+    pub(super) fn check(&self, writer: &mut Writer, path: &Path, plan: &Term) -> Result<Check, Refusal> {
+        let type_test = |writer: &mut Writer, name, sym| compound(name, [writer.sym(sym)]);
+        Ok(match self {
+            Assumption::JoinIsKept(_)
+            | Assumption::AnswersAreApart
+            | Assumption::NothingMutates
+            | Assumption::Pure(_) => writer.analysis.prove(self, path).map(|()| Check::Proved)?,
+            Assumption::TestsAreStable => Check::InGuard,
+            &Assumption::Residue { counter, period, residue } => {
+                let remainder = compound(atom::MOD, [writer.sym(counter), integer(period)]);
+                let has_residue = compound(Comparison::Equal.atom(), [remainder, integer(residue)]);
+                Check::OnEntry(and([type_test(writer, atom::INTEGER, counter), has_residue]))
+            }
+            &Assumption::Ground(sym) => {
+                let (name, term) = (
+                    if writer.analysis.program.may_mutate() { "atomic" } else { "$ground" },
+                    writer.sym(sym),
+                );
+                Check::OnCommit(writer.goal(name, [term]))
+            }
+            Assumption::GuardHoldsAtEnds(tests) => {
+                Check::OnCommit(if_then_else(and(tests.clone()), TRUE, writer.goal("$_mismatch", [])))
+            }
+            Assumption::Joinable { goal, is_result: false } => Check::OnCommit(goal.clone()),
+            Assumption::Joinable { goal, is_result: true } => Check::OnAnswer(goal.clone()),
+            &Assumption::Unbound(sym) => {
+                Check::OnEntryAndAnswer(type_test(writer, atom::VAR, sym), type_test(writer, atom::VAR, sym))
+            }
+            Assumption::Integer(result) => Check::OnAnswer(compound(atom::INTEGER, [result.clone()])),
+            Assumption::ResultsPass(goal) => Check::OnAnswer(goal.clone()),
+            &Assumption::Natural(sym) => {
+                let is_natural = Formula::sign(&sym.into(), Comparison::GreaterEqual);
+                let is_natural = writer.test(&Formula::all([Formula::Integer(sym), is_natural]));
+                Check::OnAnswer(if_then_else(type_test(writer, atom::VAR, sym), TRUE, is_natural))
+            }
+            &Assumption::Apart(first, second) => {
+                let differ = compound(atom::NOT_IDENTICAL, [writer.sym(first), writer.sym(second)]);
+                Check::OnAnswer(if_then_else(type_test(writer, atom::VAR, first), differ, TRUE))
+            }
+            Assumption::Unless(excuse, assumption) => match assumption.check(writer, path, plan)? {
+                Check::OnAnswer(test) => Check::OnAnswer(if_then_else(excuse.clone(), TRUE, test)),
+                Check::OnEntryAndAnswer(test, later) => {
+                    Check::OnEntryAndAnswer(test, if_then_else(excuse.clone(), TRUE, later))
+                }
+                check => check,
+            },
+            Assumption::HelpersAreUnchanged => Check::OnAnswer(writer.goal("$unchanged", [plan.clone()])),
+            Assumption::Succeeds => Check::OnRedo(Redo::Rivals),
+            Assumption::RivalsStillFail { is_cut: true } => Check::OnRedo(Redo::RivalsIfChanged),
+            Assumption::RivalsStillFail { is_cut: false } => Check::OnRedo(Redo::AllIfChanged),
+            Assumption::OneAnswer => Check::OnRedo(Redo::Calls),
+        })
+    }
+
+    /// In words, with the names of the rule's variables.
+    pub(super) fn describe(&self, writer: &mut Writer) -> String {
+        let mut name = |sym| writer.name(sym);
+        match self {
+            Assumption::JoinIsKept(_) => "the result of each append or insertion is used".into(),
+            Assumption::AnswersAreApart => "each result of a recursive call has a variable of its own".into(),
+            Assumption::NothingMutates => "the program does not use setarg/3 or its kin".into(),
+            Assumption::Pure(_) => "the predicate has no side effect".into(),
+            Assumption::TestsAreStable => "no later binding changes the outcome of a test".into(),
+            &Assumption::Residue { counter, period, residue } => {
+                format!("{} mod {period} is {residue}; each residue gets its own rule", name(counter))
+            }
+            &Assumption::Ground(sym) => format!("{} is ground", name(sym)),
+            Assumption::GuardHoldsAtEnds(_) => {
+                "the clauses' own tests hold at the first and the last step".into()
+            }
+            Assumption::Joinable { .. } => {
+                "the lists are proper, and in order where items are inserted".into()
+            }
+            &Assumption::Unbound(sym) => format!("{} is unbound", name(sym)),
+            &Assumption::Natural(sym) => format!("{} is unbound or a natural number", name(sym)),
+            &Assumption::Apart(first, second) => {
+                format!("{} and {} are not one variable", name(first), name(second))
+            }
+            Assumption::Integer(result) => format!("{} is an integer", writer.name_of(result)),
+            Assumption::ResultsPass(_) => "the results pass the steps' tests".into(),
+            Assumption::Unless(_, assumption) => assumption.describe(writer),
+            Assumption::HelpersAreUnchanged => "no helper has been redefined".into(),
+            Assumption::Succeeds => "the remaining call has an answer".into(),
+            Assumption::RivalsStillFail { .. } => "no helper of a later clause has been redefined".into(),
+            Assumption::OneAnswer => {
+                "each remaining call has exactly one answer, and draws no random number".into()
+            }
+        }
+    }
+}
+
+/// That no two of the outputs are one variable.
+pub(super) fn apart(outputs: &[Sym]) -> Vec<Assumption> {
+    let later = |(at, &first): (usize, &Sym)| {
+        outputs[at + 1..].iter().map(move |&second| Assumption::Apart(first, second))
+    };
+    outputs.iter().enumerate().flat_map(later).collect()
+}
+
+/// That the outputs which `succ/2` or `plus/3` computes would raise no error there.
+pub(super) fn strict_outputs(path: &Path) -> Vec<Assumption> {
+    if path.strict.is_empty() {
+        return Vec::new();
+    }
+    let outputs: Vec<Sym> = path.outputs.iter().map(|output| output.0).collect();
+    // What the caller has bound a shifted output to reaches the other places further down.
+    let strict = if path.shifted_outputs > 0 { &outputs } else { &path.strict };
+    strict.iter().copied().map(Assumption::Natural).chain(apart(&outputs)).collect()
+}

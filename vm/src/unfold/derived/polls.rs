@@ -1,0 +1,94 @@
+//! What a poll does for the recursion that it finds running.
+//!
+//! Polls are the samples by which work is put down to a recursion. They also send one that runs for long back
+//! to its rules, in case it has come to a deep phase, and they open and close gates.
+
+use rrvm_compiler::bytecode::PredicateId;
+use rrvm_runtime::machine::CodePtr;
+
+use super::Derived;
+use super::analysis::budget;
+use super::calls::enter_as;
+use super::code::link;
+use super::recursion::{Gate, Stage, stamp};
+use crate::database::Role;
+use crate::machine::{Machine, Next};
+use crate::options::Mode;
+
+/// Polls that follow more closely count as one. So a call that is sent elsewhere always gets some way.
+const LEAST_WORK: u64 = 8000;
+/// After this many polls with no rule applied, a gate that can be spared rests.
+const IDLE_POLLS: u64 = 16;
+/// For about this long, and then it is open until the next poll.
+const REST: u64 = 1 << 20;
+
+pub(super) fn set_gate(m: &mut Machine, id: PredicateId, gate: Gate) {
+    let derived = Derived::of(&mut m.stores);
+    let Some(planned) = derived.recursions.get_mut(&id).and_then(|it| it.planned()) else { return };
+    if std::mem::replace(&mut planned.gate, gate) != gate {
+        if let Gate::Resting(until) | Gate::Closed(until) = gate {
+            derived.reopenings.insert((until, id));
+        }
+        link(m, id);
+    }
+}
+
+fn open_due_gates(m: &mut Machine, now: u64) {
+    loop {
+        let Derived { ledger, recursions, reopenings, .. } = Derived::of(&mut m.stores);
+        let Some(&(until, id)) = reopenings.first().filter(|first| first.0 <= now && ledger.balance(now) > 0)
+        else {
+            return;
+        };
+        reopenings.pop_first();
+        let gate = recursions.get_mut(&id).and_then(|it| Some(it.planned()?.gate));
+        if gate == Some(Gate::Resting(until)) || gate == Some(Gate::Closed(until)) {
+            set_gate(m, id, Gate::Open);
+        }
+    }
+}
+
+/// Called when the `Enter` at `code` has polled. Tells where the call should go instead.
+#[cold]
+pub fn recheck(m: &mut Machine, code: CodePtr) -> Option<Next> {
+    let (now, derived) = (m.work(), Derived::of(&mut m.stores));
+    let work = Some(now - derived.polled_at).filter(|&work| work >= LEAST_WORK)?;
+    derived.polled_at = now;
+    let next = derived.owners.get(&code).copied().and_then(|id| sample(m, id, code, work));
+    open_due_gates(m, now);
+    next
+}
+
+fn sample(m: &mut Machine, id: PredicateId, code: CodePtr, work: u64) -> Option<Next> {
+    let (now, derived) = (m.work(), Derived::of(&mut m.stores));
+    let recursion = derived.recursions.get_mut(&id).filter(|it| it.stamp == stamp(&m.db, id))?;
+    let is_plain = recursion.plain.as_ref().is_some_and(|plain| plain.start() == code);
+    recursion.account.earn(work);
+    if recursion.stage.is_stale(&mut m.db) {
+        recursion.stage = Stage::COLD;
+        link(m, id);
+        return None;
+    }
+    if let Stage::Cold { .. } = recursion.stage {
+        return (is_plain && budget(m, id, false).is_some()).then(|| enter_as(m, id, Role::Rules));
+    }
+    let planned = recursion.planned().filter(|planned| !matches!(planned.gate, Gate::Closed(_)))?;
+    planned.idle_polls += 1;
+    let (idle_polls, gated, derivation) =
+        (planned.idle_polls, planned.gated.clone(), &planned.plan.derivation);
+    let may_rest =
+        derivation.is_gate_optional && planned.gate == Gate::Open && m.options.unfold == Mode::Auto;
+    // A gate on a list lets it through whatever its items are, so that try is no cheaper than one past the gate.
+    let is_cheap = derivation.helper.is_empty();
+    if may_rest && idle_polls >= IDLE_POLLS {
+        set_gate(m, id, Gate::Resting(now + REST));
+    }
+    match gated {
+        _ if !is_plain => None,
+        // Past the gate, which may not see what makes this call deep. Each vain try doubles the wait.
+        _ if idle_polls.is_power_of_two() && (is_cheap || gated.is_none()) => {
+            Some(enter_as(m, id, Role::Rules))
+        }
+        gated => gated.map(|code| m.enter_code(&code)),
+    }
+}

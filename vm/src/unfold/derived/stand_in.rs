@@ -1,0 +1,116 @@
+//! A derived rule as the meta-interpreter sees it.
+//!
+//! Unlike the levels of a scheme, such a rule is the same at every call. So its skeleton is taken once, and the term
+//! that stands in for it has only its parameters, and the form of its parts:
+//!
+//! ```text
+//! Head :- rule(Plan, Position, parameters(...)), !, '', ''(Plan, Position), After
+//! ```
+
+use std::cell::RefCell;
+
+use rrvm_compiler::bytecode::MAX_ARITY;
+use rrvm_compiler::recursion::{DerivedRule, Price, Watch};
+use rrvm_runtime::term::{Mark, Marks};
+use rrvm_runtime::{Cell, Result, atom};
+
+use super::plan::ticket_of;
+use super::replay::watch_calls;
+use super::retrace::watch_rivals;
+use crate::machine::Machine;
+use crate::unfold::Unfolding;
+use crate::unfold::rule::Rule;
+use crate::unfold::rule_cache::{Instance, Shape, entry_of_skeleton};
+use crate::unfold::skeleton::Skeleton;
+
+/// In place of `Before`.
+pub const STAND_IN: Cell = atom::EMPTY.cell();
+
+pub(super) struct Prepared {
+    pub price: Price,
+    pub watch: Option<Watch>,
+    tokens: Box<[Cell]>,
+    /// The cache's entries for the call shapes so far, and the state of the cache and of the names that they are for.
+    entries: RefCell<(Vec<(Vec<Shape>, usize)>, [usize; 2])>,
+}
+
+impl Prepared {
+    /// Also gives the stand-in. `place` is the plan's name and the rule's position.
+    pub fn new(m: &mut Machine, derived: &DerivedRule, place: [Cell; 2]) -> Result<(Prepared, Cell)> {
+        let (&DerivedRule { price, watch, .. }, term) = (derived, derived.rule.build(&mut m.heap).0);
+        let (mut skeleton, rule) = (Skeleton::default(), Rule::parse(&m.heap, term)?);
+        skeleton.scan_up_to(usize::MAX, &m.heap, term);
+        let parameters = m.term("parameters", &skeleton.parameters);
+        let stand_in = Rule {
+            head: rule.head,
+            guard: m.term("rule", &[place[0], place[1], parameters]),
+            before: STAND_IN,
+            calls: m.heap.compound(atom::EMPTY, &place),
+            after: if rule.after == Cell::TRUE { Cell::TRUE } else { STAND_IN },
+        };
+        Ok((
+            Prepared { price, watch, tokens: skeleton.tokens.into(), entries: RefCell::default() },
+            stand_in.build(&mut m.heap),
+        ))
+    }
+
+    pub fn len(&self) -> usize {
+        self.tokens.len()
+    }
+
+    fn entry(&self, m: &mut Machine, goal: Cell) -> Result<Option<usize>> {
+        let state = [m.stores.get::<Unfolding>().cache.clearings, m.db.meanings()];
+        let (entries, known_state) = &mut *self.entries.borrow_mut();
+        if std::mem::replace(known_state, state) != state {
+            entries.clear();
+        }
+        let shape = m.heap.args(goal).iter().map(|&arg| Shape::of(&m.heap, arg));
+        if let Some(&(_, entry)) = entries.iter().find(|known| known.0.iter().copied().eq(shape.clone())) {
+            m.stats.cache_hits += 1;
+            return Ok(Some(entry));
+        }
+        let (shape, skeleton) = (shape.collect(), &mut m.stores.get_mut::<Unfolding>().skeleton);
+        skeleton.tokens = self.tokens.to_vec();
+        let entry = entry_of_skeleton(m, goal, atom::SYSTEM)?;
+        entries.extend(entry.map(|entry| (shape, entry)));
+        Ok(entry)
+    }
+}
+
+impl Mark for Prepared {
+    fn mark_atoms(&self, marks: &mut Marks) {
+        marks.keep(&self.tokens[..]);
+    }
+}
+
+/// Prepares to match the rule with `goal`.
+pub fn instantiate_stand_in(m: &mut Machine, stand_in: Rule, goal: Cell) -> Result<Instance> {
+    let [plan, position, parameters] = [0, 1, 2].map(|at| m.heap.deref(m.heap.args(stand_in.guard)[at]));
+    let ticket = ticket_of(m, plan);
+    let prepared = &ticket.rules[position.index()];
+    let has_room = m.heap.args(goal).len() + m.heap.args(parameters).len() < MAX_ARITY;
+    if has_room && let Some(entry) = prepared.entry(m, goal)? {
+        let own = &mut m.stores.get_mut::<Unfolding>().skeleton.parameters;
+        own.clear();
+        own.extend(m.state.heap.args(parameters));
+        return Ok(Instance { entry: Cell::count(entry), values: m.heap.var() });
+    }
+    m.heap.reserve(4 * prepared.len())?;
+    let (rule, places) = Skeleton::generalize(&prepared.tokens, &mut m.heap);
+    for (at, place) in places.into_iter().enumerate() {
+        let value = m.heap.args(parameters)[at];
+        m.heap.unify(place, value);
+    }
+    Ok(Instance { entry: atom::SYSTEM.cell(), values: rule })
+}
+
+/// Called once the guard of a rule with these `calls` has held for `goal`, while the continuation is still the
+/// goal's. Tells whether it is a derived rule with one call.
+pub fn before_stand_in(m: &mut Machine, calls: Cell, goal: Cell) -> Result<bool> {
+    let Some([plan, position]) = m.heap.unpack(calls, atom::EMPTY) else { return Ok(false) };
+    match ticket_of(m, plan).rules[position.index()].watch {
+        None => Ok(true),
+        Some(Watch::Calls) => watch_calls(m, plan, goal).map(|()| false),
+        Some(watch) => watch_rivals(m, plan, goal, watch).map(|()| true),
+    }
+}
