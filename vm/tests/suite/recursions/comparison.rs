@@ -10,7 +10,13 @@ use crate::common::{Capture, Tier};
 const MAX_ANSWERS: usize = 4;
 /// Collecting at every chance takes too long if the text of a query and its answers is longer.
 const MAX_STRESSED_TEXT: usize = 3000;
-const PLAIN_MEMORY: usize = 3 << 20;
+
+/// What stops a plain run that would not end. It decides how much is compared, not what agrees.
+#[derive(Clone, Copy)]
+pub struct Patience {
+    pub time: Duration,
+    pub memory: usize,
+}
 
 /// What one request for an answer brought.
 #[derive(Debug, PartialEq)]
@@ -90,10 +96,9 @@ pub struct Comparison {
 }
 
 impl Comparison {
-    /// `patience` stops a plain run that would not end. It decides how much is compared, not what agrees.
-    pub fn new(program: &str, tiers: &[Tier], patience: Duration) -> Comparison {
+    pub fn new(program: &str, tiers: &[Tier], patience: Patience) -> Comparison {
         let other = |&tier| Runner::new(tier, program, 64 << 20, Duration::from_secs(10));
-        let plain = Runner::new(Tier::BYTECODE, program, PLAIN_MEMORY, patience);
+        let plain = Runner::new(Tier::BYTECODE, program, patience.memory, patience.time);
         Comparison { plain, others: tiers.iter().map(other).collect() }
     }
 

@@ -1,11 +1,12 @@
-//! Random recursions, in the classes that are unfolded and just outside them, which must behave in every
-//! tier as in plain bytecode.
+//! Random recursions, in the classes that are unfolded, just outside them, and with [`hazards`], which must
+//! behave in every tier as in plain bytecode.
 //!
 //! `RECURSIONS=20000 cargo test recursions` searches longer, and `FIRST_SEED` says where to begin.
 //! With `--nocapture` it also prints the programs that are in a class and were not unfolded.
 
 mod comparison;
 mod families;
+mod hazards;
 mod near_misses;
 mod outline;
 mod queries;
@@ -14,7 +15,7 @@ mod spelling;
 
 use std::time::Duration;
 
-use self::comparison::Comparison;
+use self::comparison::{Comparison, Patience};
 use self::families::{FAMILIES, Family};
 use self::random::Random;
 use crate::common::Tier;
@@ -51,8 +52,8 @@ fn run(trial: Trial, family: &Family, seed: usize) -> Result<Option<bool>, Strin
         _ if random.one_in(8) => (vec![unfolded, Tier::STRESSED[1]], 11 + random.below(4)),
         _ => (vec![unfolded, random.choose(&native)], 11 + random.below(4)),
     };
-    let patience = Duration::from_millis(if trial == Trial::Deep { 100 } else { 10 });
-    let mut comparison = Comparison::new(&program.text, &tiers, patience);
+    let time = Duration::from_millis(if trial == Trial::Deep { 100 } else { 10 });
+    let mut comparison = Comparison::new(&program.text, &tiers, Patience { time, memory: 3 << 20 });
     let mut check = |goal: &str| {
         let describe = |fault| format!("seed {seed}, {}:\n{}{fault}\n", family.name, program.text);
         comparison.check(&program.goal(goal)).map_err(describe)
@@ -88,9 +89,12 @@ fn run(trial: Trial, family: &Family, seed: usize) -> Result<Option<bool>, Strin
     Ok(ordinary.first.map(|_| ordinary.is_unfolded))
 }
 
+fn setting(name: &str, default: usize) -> usize {
+    std::env::var(name).map_or(default, |value| value.parse().unwrap())
+}
+
 /// For each family, whether each program with an answer was unfolded. A `divisor` takes fewer programs.
 fn search(trial: Trial, divisor: usize) -> Vec<Vec<bool>> {
-    let setting = |name, default| std::env::var(name).map_or(default, |value| value.parse().unwrap());
     let (first, count) = (setting("FIRST_SEED", 0), setting("RECURSIONS", PROGRAMS).div_ceil(divisor));
     let (mut unfolded, mut faults) = (vec![Vec::new(); FAMILIES.len()], Vec::new());
     for seed in first..first + count {

@@ -28,6 +28,16 @@ pub fn split(text: &str) -> Vec<String> {
     parts.map(|part| part.trim().to_string()).filter(|part| !part.is_empty()).collect()
 }
 
+/// The position of the first bracket that closes what was opened before the text.
+pub fn closing(text: &str) -> usize {
+    let mut depth = 0;
+    let position = text.find(|c| {
+        depth += i32::from("([".contains(c)) - i32::from(")]".contains(c));
+        depth < 0
+    });
+    position.expect("brackets come in pairs")
+}
+
 /// The name and the arguments of a goal that is not written with an operator.
 pub fn as_call(goal: &str) -> Option<(&str, Vec<String>)> {
     let (name, args) = goal.strip_suffix(')')?.split_once('(')?;

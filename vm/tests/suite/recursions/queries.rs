@@ -21,7 +21,7 @@ fn list(item: &str, length: usize, is_odd: bool, random: &mut Random) -> String 
     format!("[{}{tail}]", items.join(", "))
 }
 
-fn arguments(template: &str, depth: usize, is_odd: bool, random: &mut Random) -> Vec<String> {
+pub fn arguments(template: &str, depth: usize, is_odd: bool, random: &mut Random) -> Vec<String> {
     let texts = split(&random.fill(template));
     let argument = |text: String| match text.as_str() {
         "$l" => list("$", depth, is_odd, random),

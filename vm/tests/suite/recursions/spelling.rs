@@ -3,7 +3,7 @@
 //! Two spellings agree on ordinary calls only. That is enough, as a program is compared with itself.
 
 use crate::recursions::families::ORDERS;
-use crate::recursions::outline::{Case, Predicate, as_call, substitute, variables};
+use crate::recursions::outline::{Case, Predicate, closing, split, substitute, variables};
 use crate::recursions::random::Random;
 
 pub struct Program {
@@ -13,14 +13,21 @@ pub struct Program {
 }
 
 impl Program {
-    /// A goal of the outline, with its arguments in the order of the program.
+    /// Goals of the outline, with the arguments of each call, however nested, in the order of the program.
     pub fn goal(&self, goal: &str) -> String {
-        let reordered = as_call(goal).and_then(|(name, args)| {
-            let (_, order) = self.orders.iter().find(|order| order.0 == name)?;
-            let args: Vec<_> = order.iter().map(|&at| args[at].as_str()).collect();
-            Some(format!("{name}({})", args.join(", ")))
-        });
-        reordered.unwrap_or(goal.into())
+        let (mut written, mut rest) = (String::new(), goal);
+        while let Some((before, after)) = rest.split_once('(') {
+            written += before;
+            written.push('(');
+            rest = after;
+            let name = before.rsplit(|c: char| !c.is_alphanumeric() && c != '_').next();
+            let Some((_, order)) = self.orders.iter().find(|order| Some(&*order.0) == name) else { continue };
+            let (inside, after) = rest.split_at(closing(rest));
+            let args = split(inside);
+            written += &order.iter().map(|&at| self.goal(&args[at])).collect::<Vec<_>>().join(", ");
+            rest = after;
+        }
+        written + rest
     }
 }
 
@@ -44,12 +51,18 @@ pub fn spell(predicates: &[Predicate], is_careless: bool, random: &mut Random) -
     let mut speller = Speller { random, program, helpers: Vec::new(), is_careless };
     predicates.iter().for_each(|predicate| speller.predicate(predicate));
     speller.program.text += &speller.helpers.concat();
+    speller.program.text = speller.program.goal(&speller.program.text);
     speller.program
+}
+
+/// Whether the relations in the goal may belong to other goals inside it.
+fn is_control(goal: &str) -> bool {
+    goal.starts_with(['(', '\\'])
 }
 
 impl Speller<'_> {
     fn predicate(&mut self, Predicate { name, parameters, cases }: &Predicate) {
-        let head = self.program.goal(&format!("{name}({})", parameters.join(", ")));
+        let head = format!("{name}({})", parameters.join(", "));
         if self.is_careless && self.random.one_in(20) {
             self.program.text += &format!(":- dynamic {name}/{}.\n", parameters.len());
         }
@@ -115,6 +128,9 @@ impl Speller<'_> {
 
     fn guard(&mut self, tests: &[String]) -> Vec<String> {
         let respell = |test: &String| {
+            if is_control(test) {
+                return test.clone();
+            }
             let mut relations = ORDERS.into_iter().chain([("=:=", "=\\="), ("=\\=", "=:=")]);
             let Some((relation, opposite)) = relations.find(|pair| test.contains(&format!(" {} ", pair.0)))
             else {
@@ -147,10 +163,11 @@ impl Speller<'_> {
     }
 
     fn goal(&mut self, goal: &str) -> String {
-        let Some((result, expression)) = goal.split_once(" is ").filter(|(result, _)| *result != "_") else {
-            return self.program.goal(goal);
-        };
         let is_simple = |operand: &str| operand.chars().all(char::is_alphanumeric);
+        let Some((result, expression)) = goal.split_once(" is ").filter(|(result, _)| is_simple(result))
+        else {
+            return goal.into();
+        };
         match (self.random.below(10), &expression.split(' ').collect::<Vec<_>>()[..]) {
             (0 | 1, ["N", "-", "1"]) => format!("succ({result}, N)"),
             (0 | 1, ["S", "+", "1"]) => format!("succ(S, {result})"),
