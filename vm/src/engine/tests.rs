@@ -1,4 +1,4 @@
-//! What turns on the engine's switch for destructive assignment, which no program can see.
+//! What no program can see or bring about: the switch for destructive assignment, and a failed spot check.
 
 use super::Engine;
 use crate::term::Term;
@@ -43,4 +43,14 @@ fn the_library_does_not_count() {
                 findnsols(1, Z, member(Z, [a, b]), _), time(member(_, [a, b])), run_tests,
                 nb_setval(k, f(a)), b_setval(k, g(a)), catch(setargs, _, true)";
     assert!(!may_mutate_after(":- begin_tests(u). test(t) :- true. :- end_tests(u).", goal));
+}
+
+#[test]
+#[cfg_attr(debug_assertions, should_panic = "the clauses go another way")]
+fn a_rule_that_would_cover_a_step_too_many_is_not_applied() {
+    crate::unfold::OVERSHOOT.set(1);
+    let mut engine = Engine::new();
+    engine.consult_str("test", "p(0, done) :- !.\np(N, R) :- M is N-1, p(M, R).\np(-1, past).").unwrap();
+    assert!(engine.run("p(5000, R), !, R == done").unwrap());
+    assert!(engine.stats().failed_spot_checks > 0 && engine.stats().rules_built == 0);
 }

@@ -34,6 +34,8 @@ use crate::database::{Database, Directive, Kind};
 use crate::machine::{Machine, Next, Registry, Store};
 use crate::stats::Stats;
 
+#[cfg(test)]
+pub use derived::OVERSHOOT;
 pub use derived::{Explanation, RuleText, Verdict, code_with_gate, cycle_of, explain};
 pub use template::fault_in_template;
 pub use trace::{Event, Trace};

@@ -170,3 +170,24 @@ fn a_refused_list_is_not_checked_again_at_every_step() {
     assert_eq!(stats.replays, 1);
     assert!(stats.cache_hits + stats.cache_misses <= 4, "{stats:?}");
 }
+
+#[test]
+fn a_rule_lists_its_assumptions() {
+    let listing = listing_of(&mut engine(include_str!("../../../examples/multiples.pl")));
+    let parts = [
+        "N mod 15=:=0",
+        "assumes: N mod 15 is 0; each residue gets its own rule (tested by the guard)",
+        "assumes: each result of a recursive call has a variable of its own (proved)",
+        "assumes: the clauses' own tests hold at the first and the last step (tested by the guard)",
+        "is an integer (tested on each answer)",
+    ];
+    assert_in_order(&listing, &parts);
+}
+
+#[test]
+fn a_rule_that_takes_no_call_with_an_open_result_is_not_called_unfolded() {
+    let mut engine = engine("p(0, done).\np(N, R) :- N > 0, M is N-1, p(M, R).\np(_, early).");
+    assert_in_order(&listing_of(&mut engine), &["p/2 (test:1): not unfolded unless a call has bound R\n"]);
+    assert!(engine.run("p(100000, _)").unwrap() && engine.stats().rules_built == 0);
+    assert!(engine.run("p(100000, done)").unwrap() && engine.stats().rules_built == 1);
+}

@@ -22,6 +22,7 @@ mod reference;
 mod release;
 mod resources;
 mod settings;
+mod share;
 mod sources;
 mod streams;
 #[cfg(feature = "cli")]

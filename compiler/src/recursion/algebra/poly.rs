@@ -1,7 +1,7 @@
 //! Polynomials in several symbols with rational coefficients.
 //!
 //! A result beyond the size limits becomes *overflowed*, and like a NaN spoils whatever is computed from
-//! it. So does any result once the [`meter`] has run out. No program makes the analysis slow, then, and only
+//! it. So does any product once the [`meter`] has run out. No program makes the analysis slow, then, and only
 //! final results need checking.
 
 use std::collections::BTreeMap;
@@ -94,15 +94,11 @@ impl Poly {
 
     fn new(summands: impl IntoIterator<Item = (Monomial, BigInt)>, mut denominator: BigInt) -> Poly {
         let mut terms: Vec<(Monomial, BigInt)> = Vec::new();
-        if !meter::charge(2 * COST_OF_TERM) {
-            return Poly::overflowed();
-        }
+        meter::charge(2 * COST_OF_TERM);
         for (monomial, coefficient) in summands {
             // It may have come from a product, and may go into a greatest common divisor.
             let limbs = coefficient.bits() as usize / 64;
-            if !meter::charge(COST_OF_TERM + terms.len() / 4 + limbs * limbs) {
-                return Poly::overflowed();
-            }
+            meter::charge(COST_OF_TERM + terms.len() / 4 + limbs * limbs);
             match terms.binary_search_by(|term| term.0.cmp(&monomial)) {
                 Ok(at) => terms[at].1 += coefficient,
                 Err(at) => terms.insert(at, (monomial, coefficient)),
@@ -302,7 +298,7 @@ impl Mul for &Poly {
     type Output = Poly;
 
     fn mul(self, other: &Poly) -> Poly {
-        if self.terms.len() * other.terms.len() > 16 * MAX_TERMS {
+        if self.terms.len() * other.terms.len() > 16 * MAX_TERMS || !meter::charge(0) {
             return Poly::overflowed();
         }
         let terms =

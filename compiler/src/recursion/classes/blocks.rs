@@ -72,6 +72,9 @@ fn modulus_of(mut sym: Sym, open: &Updates, symbols: &Symbols) -> Option<Poly> {
 
 /// A polynomial that is congruent to `poly`, without its reductions by `modulus`.
 fn unreduced(poly: &Poly, modulus: &Poly, symbols: &Symbols) -> Poly {
+    if poly.is_overflowed() {
+        return Poly::overflowed();
+    }
     if !poly.denominator().is_one() {
         let (whole, fraction) = poly.split_whole();
         return &unreduced(&whole, modulus, symbols) + &fraction;

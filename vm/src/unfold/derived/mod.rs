@@ -57,6 +57,8 @@ pub use calls::{call_companion, call_static, code_with_gate};
 pub use explain::{Explanation, RuleText, Verdict, explain};
 pub use polls::recheck;
 pub use stand_in::{STAND_IN, before_stand_in, instantiate_stand_in};
+#[cfg(test)]
+pub use steps::OVERSHOOT;
 pub use tries::{end_try, resume_try};
 
 #[derive(Default)]

@@ -176,6 +176,11 @@ pub(super) fn derive(m: &mut Machine, question: Question, name: Term) -> (Outcom
         outcome.cost += COST_PER_CELL * survey.reach_all() as u64;
     }
     let basis = survey.finish();
+    if cfg!(debug_assertions) && is_eager {
+        // An analysis must stop cleanly wherever its budget ends, and few tests would come to that by themselves.
+        let budget = outcome.cost.min(1 << 20) * (outcome.cost % 101) / 101;
+        recursion::derive(&mut Survey::new(m), &Request { budget, ..request });
+    }
     m.stats.analysis_time += start.elapsed();
     (outcome, basis)
 }

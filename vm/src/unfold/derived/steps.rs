@@ -20,10 +20,18 @@ const COST_OF_OPERATION: f64 = 20.0;
 /// How far it first looks for the sign changes of a curve. Each later horizon is the square of the last.
 const FIRST_HORIZON: u32 = 64;
 
+#[cfg(test)]
+thread_local! {
+    /// A fault for the spot check to find.
+    pub static OVERSHOOT: std::cell::Cell<u8> = const { std::cell::Cell::new(0) };
+}
+
 pub(super) fn declare(registry: &mut Registry) {
     // Fails if the condition never does.
     registry.pure("$steps", |m, [step, condition, count]| {
         let Some(first) = first_failure(m, step, condition, None)? else { return Ok(false) };
+        #[cfg(test)]
+        let first = first + OVERSHOOT.get();
         note_solution(m, &first);
         unify_integer(m, count, first)
     });

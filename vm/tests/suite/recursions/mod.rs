@@ -10,7 +10,7 @@ mod hazards;
 mod near_misses;
 mod outline;
 mod queries;
-mod random;
+pub mod random;
 mod spelling;
 
 use std::time::Duration;
