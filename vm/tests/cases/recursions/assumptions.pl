@@ -65,7 +65,7 @@ tally([X|Xs], Mark, Kept, Count) :- X =< 0, tally(Xs, Mark, Kept, Less), Count i
 
 %= tally([1,2,3],R,_,R) ==> [own]
 %= tally([1,0,3],R,_,R) ==> [1]
-%= tally([1,0,0,3],7,_,R) ==> [1.0e16]
+%= tally([1,0,0,3],7,_,R) ==> [1.0e+16]
 
 % Results are integers, and pass the steps' tests.
 
