@@ -1,6 +1,6 @@
 //! A large program of recursive predicates: with the defaults, against unfolding off.
 //!
-//! A predicate whose clauses hold a large constant is analysed at its first call, so the second row, which
+//! A predicate whose clauses hold a large constant asks for an advance at its first call, so the second row, which
 //! calls each once, is the worst case.
 
 use rrvm::Mode;
@@ -37,9 +37,7 @@ pub fn print(effort: Effort) {
     let call_each = format!("forall(between(1, {count}, I), (N is I-1, atom_concat(try, N, Goal), Goal))");
     let title = format!("A program of {count} recursive predicates, in {} lines:", program.lines().count());
     print_header(&title, &["Work", "Default", "`--unfold=off`", "Ratio"]);
-    for (work, goal) in
-        [("Loading", "true"), ("Loading, and calling each once, which analyses most", &call_each)]
-    {
+    for (work, goal) in [("Loading", "true"), ("Loading, and calling each once", &call_each)] {
         let [default, off] = minima(effort, 11, |side| {
             let mut engine = engine([Mode::Auto, Mode::Off][side], &[]);
             timed(|| {

@@ -6,6 +6,7 @@
 
 mod growth;
 mod loading;
+mod overhead;
 mod shallow;
 
 use std::time::{Duration, Instant};
@@ -24,8 +25,12 @@ fn main() {
     if effort == Effort::Smoke {
         println!("This run only checks the answers. For figures that mean something, use `cargo bench`.");
     }
-    let tables =
-        [("shallow", shallow::print as fn(Effort)), ("loading", loading::print), ("growth", growth::print)];
+    let tables = [
+        ("shallow", shallow::print as fn(Effort)),
+        ("overhead", overhead::print),
+        ("loading", loading::print),
+        ("growth", growth::print),
+    ];
     for (name, print) in tables {
         if names.is_empty() || names.iter().any(|wanted| wanted == name) {
             print(effort);

@@ -263,7 +263,6 @@ impl Poly {
 impl Add for &Poly {
     type Output = Poly;
 
-    #[expect(clippy::suspicious_arithmetic_impl, reason = "fractions are added over a common denominator")]
     fn add(self, other: &Poly) -> Poly {
         if self.denominator == other.denominator {
             return Poly::new(self.terms.iter().chain(&other.terms).cloned(), self.denominator.clone());

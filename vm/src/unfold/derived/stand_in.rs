@@ -30,8 +30,15 @@ pub(super) struct Prepared {
     pub price: Price,
     pub watch: Option<Watch>,
     tokens: Box<[Cell]>,
-    /// The cache's entries for the call shapes so far, and the state of the cache and of the names that they are for.
-    entries: RefCell<(Vec<(Vec<Shape>, usize)>, [usize; 2])>,
+    known: RefCell<Known>,
+}
+
+/// The cache's entries for the call shapes so far.
+#[derive(Default)]
+struct Known {
+    entries: Vec<(Vec<Shape>, usize)>,
+    /// How often the cache had been emptied then, and how often a name had changed its meaning.
+    state: [usize; 2],
 }
 
 impl Prepared {
@@ -49,7 +56,7 @@ impl Prepared {
             after: if rule.after == Cell::TRUE { Cell::TRUE } else { STAND_IN },
         };
         Ok((
-            Prepared { price, watch, tokens: skeleton.tokens.into(), entries: RefCell::default() },
+            Prepared { price, watch, tokens: skeleton.tokens.into(), known: RefCell::default() },
             stand_in.build(&mut m.heap),
         ))
     }
@@ -60,7 +67,7 @@ impl Prepared {
 
     fn entry(&self, m: &mut Machine, goal: Cell) -> Result<Option<usize>> {
         let state = [m.stores.get::<Unfolding>().cache.clearings, m.db.meanings()];
-        let (entries, known_state) = &mut *self.entries.borrow_mut();
+        let Known { entries, state: known_state } = &mut *self.known.borrow_mut();
         if std::mem::replace(known_state, state) != state {
             entries.clear();
         }
