@@ -67,8 +67,17 @@ pub trait Linker {
 
 /// The code of a whole predicate. `None` if it is too large.
 pub fn compile_predicate(functor: Functor, clauses: &[Clause], linker: &mut dyn Linker) -> Option<Code> {
+    compile(functor, clauses, false, linker)
+}
+
+/// The same, where the first clause is `Head :- Test, !, Call` and has no bearing on how the others are selected.
+pub fn compile_behind_gate(functor: Functor, clauses: &[Clause], linker: &mut dyn Linker) -> Option<Code> {
+    compile(functor, clauses, true, linker)
+}
+
+fn compile(functor: Functor, clauses: &[Clause], has_gate: bool, linker: &mut dyn Linker) -> Option<Code> {
     let mut asm = Assembler::new(functor.arity());
-    select::emit(&mut asm, functor.arity(), clauses, linker)?;
+    select::emit(&mut asm, functor.arity(), clauses, has_gate, linker)?;
     asm.finish(functor)
 }
 

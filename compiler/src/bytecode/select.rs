@@ -57,11 +57,20 @@ struct Selector<'a> {
     registers: u16,
     /// For each clause, the most heap cells that guards have built when its body is entered.
     cells: Vec<usize>,
+    /// Those of them that the gate has built.
+    gate_cells: usize,
     labels: HashMap<Situation, Label>,
     waiting: Vec<(Label, Situation)>,
 }
 
-pub fn emit(asm: &mut Assembler, arity: usize, clauses: &[Clause], linker: &mut dyn Linker) -> Option<()> {
+/// With `has_gate`, the first clause is only a test and a cut in front of the others, which are selected as if alone.
+pub fn emit(
+    asm: &mut Assembler,
+    arity: usize,
+    clauses: &[Clause],
+    has_gate: bool,
+    linker: &mut dyn Linker,
+) -> Option<()> {
     let outlines: Vec<Outline> = clauses.iter().map(|clause| Outline::of(clause, linker)).collect();
     let cuts = outlines.iter().flat_map(|outline| outline.body).any(|goal| goal.cuts_to(Clause::LEVEL));
     if cuts {
@@ -78,11 +87,24 @@ pub fn emit(asm: &mut Assembler, arity: usize, clauses: &[Clause], linker: &mut 
         arity,
         registers,
         cells: vec![0; clauses.len()],
+        gate_cells: 0,
         labels: HashMap::new(),
         waiting: Vec::new(),
     };
 
-    selector.select(&Situation { clauses: (0..clauses.len()).collect(), ..Situation::default() })?;
+    let gate = outlines.first().and_then(|outline| outline.guard).filter(|_| has_gate);
+    if let Some(tests) = gate {
+        let rest = selector.asm.label();
+        selector.gate_cells =
+            Emitter::new(selector.asm, selector.linker, &clauses[0], 0).guard(tests, rest)?;
+        selector.cells[0] = selector.gate_cells;
+        selector.asm.emit(Instr::Jump(selector.bodies[0]));
+        selector.asm.bind(rest);
+    }
+    selector.select(&Situation {
+        clauses: (usize::from(gate.is_some())..clauses.len()).collect(),
+        ..Situation::default()
+    })?;
     while let Some((label, situation)) = selector.waiting.pop() {
         selector.asm.bind(label);
         selector.select(&situation)?;
@@ -209,7 +231,7 @@ impl<'a> Selector<'a> {
         // Where the clause at hand is entered: with no choice point, and by backtracking.
         let mut entries = [self.asm.label(), self.asm.label()];
         self.asm.emit(Instr::Jump(if situation.clauses.is_empty() { Assembler::FAIL } else { entries[0] }));
-        let mut cells = 0;
+        let mut cells = self.gate_cells;
         for (position, &clause) in situation.clauses.iter().enumerate() {
             let (rest, body) = (&situation.clauses[position + 1..], self.bodies[clause]);
             let [direct, backtracked] = entries;

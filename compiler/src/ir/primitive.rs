@@ -19,7 +19,7 @@ pub enum TypeTest {
 }
 
 impl TypeTest {
-    pub const LONG: usize = 128;
+    pub const LONG: usize = 64;
 
     /// `cell` is dereferenced.
     #[inline(always)]

@@ -35,7 +35,7 @@ pub(super) struct Outline {
     pub reports_later: bool,
     /// How many calls of the predicate the rule stands for, as an expression.
     pub steps: Term,
-    /// The same with those of its recursive helpers.
+    /// The work that this saves, with that of recursive helpers. It is negative for a loss.
     pub work: Term,
     /// Beyond the path's own.
     pub assumptions: Vec<Assumption>,
@@ -48,8 +48,9 @@ pub enum Watch {
     Failure,
     /// Whether the program has changed, so that they are.
     Program,
-    /// Whether the several calls have had exactly one answer.
-    Calls,
+    /// Whether the several calls have had exactly one answer. Where the clauses cut only some of them, the rule
+    /// cannot tell which choice points would be left.
+    Calls { may_keep_choices: bool },
 }
 
 /// A rule, and each of its assumptions in words.
@@ -68,6 +69,7 @@ struct Checks {
     on_commit: Vec<Term>,
     on_answer: Vec<Term>,
     on_redo: Vec<Redo>,
+    catches_errors: bool,
     words: Vec<String>,
 }
 
@@ -93,6 +95,10 @@ impl Checks {
                 Check::OnEntryAndAnswer(test, later) => {
                     checks.on_entry.push(test);
                     checks.on_answer.push(later);
+                }
+                Check::Caught(results) => {
+                    checks.catches_errors = true;
+                    checks.on_answer.extend((results != TRUE).then_some(results));
                 }
                 Check::OnRedo(redo) => checks.on_redo.push(redo),
             }
@@ -130,20 +136,33 @@ pub(super) fn assemble(
             all.push(assumption.clone());
         }
     }
-    let Checks { on_entry, on_commit, mut on_answer, on_redo, words } =
+    if all.contains(&Assumption::RivalsStillFail { is_cut: false }) {
+        // Backtracking looks at the rivals as of an answer that the rule has given.
+        all.push(Assumption::HelpersAreUnchanged);
+    }
+    let Checks { on_entry, on_commit, mut on_answer, on_redo, catches_errors, words } =
         Checks::of(all.iter().chain(&assumptions), &mut writer, path, subject)?;
 
     let (head, level) = (subject.head(&mut writer), writer.var("Level"));
     let covered =
         writer.goal("$_covered", [plan.clone(), integer(position), steps.clone(), work, level.clone()]);
-    let (before, mut after) = ([vec![covered], before].concat(), Vec::new());
+    let (mut guard, mut before, mut after) = ([on_entry, guard, on_commit].concat(), before, Vec::new());
+    if catches_errors {
+        guard = vec![writer.goal("$attempt", [and([guard, std::mem::take(&mut before)].concat())])];
+        if !on_answer.is_empty() {
+            on_answer = vec![writer.goal("$attempt", [and(on_answer)])];
+        }
+    }
+    before.insert(0, covered);
     after.extend(reports_later.then(|| writer.goal("$_bill", [plan.clone()])));
     let cut = Vec::from_iter(path.is_once.then(|| writer.goal("$_cut", [level.clone()])));
     // Where the cut comes last, a result that does not unify sends the call to the next clause.
-    let must_unify = path.is_once && on_redo.contains(&Redo::Rivals);
+    let must_unify = on_redo.contains(&Redo::Rivals);
     let has_open_rivals = on_redo.contains(&Redo::AllIfChanged);
     let watch = match () {
-        _ if on_redo.contains(&Redo::Calls) => Some(Watch::Calls),
+        _ if on_redo.contains(&Redo::Calls) => {
+            Some(Watch::Calls { may_keep_choices: !path.cuts_between_calls })
+        }
         _ if on_redo.contains(&Redo::Rivals) => Some(Watch::Failure),
         _ => (!on_redo.is_empty()).then_some(Watch::Program),
     };
@@ -184,7 +203,7 @@ pub(super) fn assemble(
         then.push(results);
         after.push(unless(on_answer, then, writer.goal("$retrace", way_back)));
     }
-    let rule = writer::rule(head, [[on_entry, guard, on_commit].concat(), before, goals, after]);
+    let rule = writer::rule(head, [guard, before, goals, after]);
     let must_be_bound = |&&sym: &&Sym| paths.iter().all(|path| must_be_bound(path, sym, writer.analysis));
     let bound: Vec<Sym> = subject.args.iter().filter(must_be_bound).copied().collect();
     let bound_arguments = bound.into_iter().map(|sym| writer.name(sym)).collect();

@@ -23,7 +23,7 @@ pub enum Assumption {
     AnswersAreApart,
     /// A term that the steps build or take apart cannot be told from a copy.
     NothingMutates,
-    /// One call of the predicate stands for all that are equal to it.
+    /// One call of the predicate stands for all that are equal to it, and cutting one runs no cleanup handler.
     Pure(PredicateId),
     /// The tests on terms come out the same whatever is bound or assigned later.
     TestsAreStable,
@@ -41,6 +41,9 @@ pub enum Assumption {
     Integer(Term),
     /// The steps' tests on the results hold. The goal solves them.
     ResultsPass(Term),
+    /// The rule's own arithmetic raises no error, though it comes in another order than that of the steps. It may
+    /// even compute what they never come to. These goals are those for the results.
+    NoError(Term),
     /// `succ/2` or `plus/3` raises no error for this output.
     Natural(Sym),
     /// Binding one of these outputs does not bind the other.
@@ -69,6 +72,8 @@ pub enum Check {
     /// Tested on each answer of the remaining calls. If that fails, the steps are run as they are written.
     OnAnswer(Term),
     OnEntryAndAnswer(Term, Term),
+    /// An error before the calls is a failure of the guard. One after them, or in this goal, is that of an answer.
+    Caught(Term),
     /// The machine keeps a choice point, and looks when backtracking comes to it.
     OnRedo(Redo),
 }
@@ -91,7 +96,7 @@ impl Check {
             Check::Proved => "proved",
             Check::InGuard | Check::OnEntry(_) | Check::OnCommit(_) => "tested by the guard",
             Check::OnAnswer(_) | Check::OnRedo(Redo::Calls) => "tested on each answer",
-            Check::OnEntryAndAnswer(..) => "tested by the guard and on each answer",
+            Check::OnEntryAndAnswer(..) | Check::Caught(_) => "tested by the guard and on each answer",
             Check::OnRedo(_) => "tested on backtracking",
         }
     }
@@ -123,7 +128,6 @@ impl Analysis<'_> {
             {
                 path.assume(Assumption::NothingMutates);
             }
-            self.stabilise_tests(path);
         }
         path.assumptions.iter().try_for_each(|assumption| self.prove(assumption, path))
     }
@@ -153,10 +157,18 @@ impl Analysis<'_> {
 
     /// Steps that a rule gives up on are run after the remaining call, and must go the way that they would have
     /// gone before it. So a test counts only where no later binding or assignment can turn it.
-    fn stabilise_tests(&mut self, path: &mut Path) {
+    /// One rule may serve all the paths.
+    pub(super) fn stabilise_tests(&mut self, paths: &mut [Path]) {
+        let may_give_up = |path: &Path| {
+            !path.outputs.is_empty() || path.assumptions.iter().any(Assumption::is_tested_later)
+        };
+        if self.program.may_mutate() || paths.iter().any(may_give_up) {
+            paths.iter_mut().for_each(|path| self.stabilise_tests_of(path));
+        }
+    }
+
+    fn stabilise_tests_of(&mut self, path: &mut Path) {
         let may_mutate = self.program.may_mutate();
-        let may_run_later =
-            !path.outputs.is_empty() || path.assumptions.iter().any(Assumption::is_tested_later);
         let mut is_needed = false;
         let mut stabilise = |atom: &Formula| {
             let Formula::Test { functor, args, expected } = atom else { return atom.clone() };
@@ -172,9 +184,7 @@ impl Analysis<'_> {
             is_needed = true;
             Formula::all(tests.into_iter().chain([atom.clone()]))
         };
-        if may_run_later || may_mutate {
-            path.guard = path.guard.iter().map(|part| part.map_atoms(&mut stabilise)).collect();
-        }
+        path.guard = path.guard.iter().map(|part| part.map_atoms(&mut stabilise)).collect();
         if is_needed {
             path.assume(Assumption::TestsAreStable);
         }
@@ -253,6 +263,7 @@ impl Assumption {
             }
             Assumption::Integer(result) => Check::OnAnswer(compound(atom::INTEGER, [result.clone()])),
             Assumption::ResultsPass(goal) => Check::OnAnswer(goal.clone()),
+            Assumption::NoError(results) => Check::Caught(results.clone()),
             &Assumption::Natural(sym) => {
                 let is_natural = Formula::sign(&sym.into(), Comparison::GreaterEqual);
                 let is_natural = writer.test(&Formula::all([Formula::Integer(sym), is_natural]));
@@ -303,6 +314,7 @@ impl Assumption {
             }
             Assumption::Integer(result) => format!("{} is an integer", writer.name_of(result)),
             Assumption::ResultsPass(_) => "the results pass the steps' tests".into(),
+            Assumption::NoError(_) => "the rule's own arithmetic raises no error".into(),
             Assumption::Unless(_, assumption) => assumption.describe(writer),
             Assumption::HelpersAreUnchanged => "no helper has been redefined".into(),
             Assumption::Succeeds => "the remaining call has an answer".into(),

@@ -161,7 +161,8 @@ impl Analysis<'_> {
             .map_or_else(Residues::default, |periodicity| Residues::assuming(periodicity, &subject.args));
         self.fuel = Self::FUEL + 60 * self.residues.period();
         let unknowns: Vec<Value> = subject.args.iter().copied().map(Value::Unknown).collect();
-        let found = self.explore(subject.predicate, &unknowns, World::default(), Aim::RecursivePaths);
+        let mut found = self.explore(subject.predicate, &unknowns, World::default(), Aim::RecursivePaths);
+        self.stabilise_tests(&mut found.paths);
         let mut refusals = found.refusals;
         let (drafts, peels) = if found.paths.iter().any(joins_lists) {
             let (draft, outputs) = self.list_rule(&found.paths, subject, &mut refusals).unzip();

@@ -104,13 +104,20 @@ pub(super) struct Writer<'w, 'a> {
     names: Vec<String>,
     terms: HashMap<Sym, Term>,
     locals: HashMap<usize, Term>,
+    /// Whether it has written an operation that is no polynomial, and so may raise an error.
+    pub has_operation: bool,
 }
 
 impl<'w, 'a> Writer<'w, 'a> {
     /// Names the arguments.
     pub fn new(analysis: &'w mut Analysis<'a>, args: &[Sym], names: &[String]) -> Self {
-        let mut writer =
-            Writer { analysis, names: Vec::new(), terms: HashMap::new(), locals: HashMap::new() };
+        let mut writer = Writer {
+            analysis,
+            names: Vec::new(),
+            terms: HashMap::new(),
+            locals: HashMap::new(),
+            has_operation: false,
+        };
         for (position, &sym) in args.iter().enumerate() {
             let var = writer.var(names.get(position).map_or("A", String::as_str));
             writer.terms.insert(sym, var);
@@ -166,6 +173,7 @@ impl<'w, 'a> Writer<'w, 'a> {
             return term.clone();
         }
         if let Some(definition) = self.analysis.symbols.definition(sym).cloned() {
+            self.has_operation = true;
             return Term::Compound(
                 definition.functor,
                 definition.args.iter().map(|arg| self.poly(arg)).collect(),

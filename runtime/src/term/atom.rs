@@ -263,6 +263,7 @@ well_known! {
     CONTEXT = "context",
     END_OF_FILE = "end_of_file",
     LONG_LIST = "$long_list",
+    DERIVED = "$derived",
     ERROR = "error",
     EXIT = "exit",
     FAIL = "fail",

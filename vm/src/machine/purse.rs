@@ -38,6 +38,11 @@ impl Purse {
     pub fn save(&mut self, saving: u64, income: u64) {
         self.base += (Self::MOST_FROM_SAVINGS - self.balance(income)).clamp(0, saving as i64);
     }
+
+    /// Gives back a saving that has turned out to be none, as far as it is still there.
+    pub fn forfeit(&mut self, saving: u64, income: u64) {
+        self.base -= (self.balance(income) - Self::GRANT).clamp(0, saving as i64);
+    }
 }
 
 impl Default for Purse {

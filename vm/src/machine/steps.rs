@@ -267,6 +267,11 @@ impl Machine {
         ChoicePoint(self.choice())
     }
 
+    /// The oldest choice point that a cut to `level` would remove.
+    pub fn choice_just_above(&self, level: ChoicePoint) -> Option<ChoicePoint> {
+        self.choice_points().map(ChoicePoint).take_while(|&point| point > level).last()
+    }
+
     /// The choice points with this label, newest first.
     pub fn labelled(&self, label: &'static Label) -> impl Iterator<Item = ChoicePoint> {
         self.choice_points().map(ChoicePoint).filter(move |&point| self.has_label(point, label))

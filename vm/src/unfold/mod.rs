@@ -31,7 +31,7 @@ use self::rule_cache::{CachedRule, RuleCache};
 use self::skeleton::Skeleton;
 use self::template::{RuleLists, call_unfolded};
 use crate::database::{Database, Directive, Kind};
-use crate::machine::{Machine, Next, Registry, Store};
+use crate::machine::{ChoicePoint, Machine, Next, Registry, Store};
 use crate::stats::Stats;
 
 #[cfg(test)]
@@ -61,6 +61,10 @@ impl Store for Unfolding {
     fn mark_atoms(&self, marks: &mut Marks) {
         let Unfolding { cache, trace, derived, rule_lists, purity: _, applied: _, skeleton: _ } = self;
         marks.keep(&((cache, trace), (derived, rule_lists)));
+    }
+
+    fn unwind(&mut self, scope: ChoicePoint) {
+        self.derived.unwind(scope);
     }
 
     fn on_link(m: &mut Machine, id: PredicateId) -> Result<Option<Next>> {

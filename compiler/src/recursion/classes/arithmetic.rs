@@ -19,7 +19,7 @@ use crate::recursion::refusal::{Reason, Refusal};
 use crate::recursion::writer::{self, Writer, compound, if_then_else, integer};
 
 /// The gate cannot tell how long a recursive helper runs, and takes it to be about as long as the recursion.
-const NESTED_STEPS: usize = 64;
+const NESTED_STEPS: usize = 24;
 
 /// Terms for some of the symbols in a path's arguments.
 type Slots = Vec<(Sym, Term)>;
@@ -55,19 +55,26 @@ impl Analysis<'_> {
             ..Class::of(blocks().map(|block| block.kind).max().unwrap_or(Kind::Polynomial), path)
         };
         let price = Price::new(blocks(), line.growth());
-        let worthwhile = match price.break_even(class.period, blocks().any(|block| block.modulus.is_none())) {
+        let is_small = |modulus: &Poly| modulus.as_integer().is_some_and(|modulus| modulus.bits() < 60);
+        let may_be_large = blocks().any(|block| !block.modulus.as_ref().is_some_and(is_small));
+        let worthwhile = match price.break_even(class.period, may_be_large) {
             _ if subject.is_eager => 2,
             rounds if class.is_nested => rounds.min(NESTED_STEPS),
             rounds => rounds,
         };
         let (frontier, span) = line.frontier();
         // Only an inner step is sure to have unbound outputs, which a cut after the call would notice.
-        let sound = 1 + usize::from(path.is_once) + path.shifted_outputs;
+        let sound = 1 + usize::from(path.is_once) * line.order() + path.shifted_outputs;
         let least = blocks().map(Block::min_steps).fold(sound.max(span), usize::max);
         let min_steps = least.max(worthwhile).max(2).next_multiple_of(line.offsets[0]);
         let (own_guard, work) = (self.own_guard(step), self.work_of(&solution));
         // The state of the last step is at hand only if the remaining call makes that step.
-        let leaves_last = own_guard.mentions(&|sym| self.symbols.involves(sym, &|sym| forward.is_open(sym)));
+        let needs_last_state =
+            own_guard.mentions(&|sym| self.symbols.involves(sym, &|sym| forward.is_open(sym)));
+
+        // That is also how a cut after the call gets to run a cleanup handler just where the clauses would.
+        let is_cut_pure = path.is_once && !branches && self.program.is_pure(subject.predicate);
+        let leaves_last = needs_last_state || (path.is_once && !branches && !is_cut_pure);
 
         let mut writer = Writer::new(self, &subject.args, subject.names);
         let mut guard = solution.guard(&mut writer, leaves_last);
@@ -90,6 +97,22 @@ impl Analysis<'_> {
         let (calls, answer) = solution.calls(&mut writer, subject, states, &frontier);
         assumptions.extend(solution.of_results(&mut writer, &Vec::from_iter(0..line.order())));
         assumptions.extend(strict_outputs(path));
+        assumptions.extend(is_cut_pure.then_some(Assumption::Pure(subject.predicate)));
+        let mut results = solution.ascent(&mut writer, &after);
+        if writer.has_operation {
+            // They are computed apart, so that an error can be told from an output that does not unify.
+            let apart: Slots =
+                step.computed().map(|(output, _)| (output.sym, writer.var_like(output.sym))).collect();
+            let (copies, computed): (Vec<_>, Vec<_>) = writer
+                .with(&apart, |writer| solution.ascent(writer, &after))
+                .into_iter()
+                .partition(is_unification);
+            results = copies;
+            results.extend(
+                apart.into_iter().map(|(sym, value)| compound(atom::UNIFY, [writer.sym(sym), value])),
+            );
+            assumptions.push(Assumption::NoError(writer::and(computed)));
+        }
         let grows = after.iter().any(|block| block.modulus.is_none());
         let outline = Outline {
             position,
@@ -97,8 +120,8 @@ impl Analysis<'_> {
             before: descent,
             calls,
             answer,
-            results: solution.ascent(&mut writer, &after),
-            reports_later: grows,
+            results,
+            reports_later: !after.is_empty(),
             steps: writer.poly(&(&Poly::from(Sym::COUNT) * &(class.period as i64).into())),
             work: writer.poly(&work),
             assumptions,
@@ -146,6 +169,10 @@ impl Analysis<'_> {
         let total = per_round.sum_below(Sym::STEP).at(Sym::STEP, &Sym::COUNT.into());
         if total.is_overflowed() { Sym::COUNT.into() } else { total }
     }
+}
+
+fn is_unification(goal: &Term) -> bool {
+    matches!(goal, Term::Compound(functor, _) if functor.name() == atom::UNIFY)
 }
 
 /// Among several rules, a few may be applied that gain nothing, as a bridge from one that does to the next.

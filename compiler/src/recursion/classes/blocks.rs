@@ -254,7 +254,9 @@ impl Block {
         let denominator = self.denominator();
         let mut matrix = Vec::new();
         for row in &self.rows {
-            let entries = self.entries(&(row * &denominator.clone().into()));
+            let row = row * &denominator.clone().into();
+            writer.analysis.has_written_overflow |= row.is_overflowed();
+            let entries = self.entries(&row);
             let entry = |monomial| entries.get(monomial).map_or(integer(0), |entry| writer.poly(entry));
             matrix.push(proper_list(self.basis.iter().map(entry).collect()));
         }

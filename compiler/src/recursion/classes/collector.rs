@@ -7,7 +7,7 @@
 use rrvm_runtime::{Cell, Functor, atom};
 
 use super::joins::{Join, Order};
-use super::lists::{Contribution, Role, Turn};
+use super::lists::{Contribution, Role, Turn, joins_lists};
 use crate::ir::Term;
 use crate::recursion::Analysis;
 use crate::recursion::algebra::{Poly, Sym};
@@ -188,17 +188,30 @@ impl Collector<'_> {
         let end = writer.goal("state", [end, flags, vec![count.clone()]].concat());
         let turns = self.turns.iter().map(|turn| turn.path);
         let assumptions = apart(&outputs).into_iter().chain(assumptions);
+        // The loop may run far ahead of a step that fails, and out of memory.
+        let mut assumptions: Vec<_> = assumptions.chain([Assumption::NoError(TRUE)]).collect();
+        if lead.is_once && !outputs.is_empty() {
+            assumptions.push(Assumption::Pure(subject.predicate));
+        }
+        let always_joins = self.turns.iter().all(|turn| joins_lists(turn.path));
+        let mut guard = Vec::new();
+        for (&own, role) in subject.args.iter().zip(self.roles).filter(|_| always_joins) {
+            let list = writer.sym(own);
+            guard.extend((*role == Role::Accumulator(Join::Append)).then(|| writer.goal("is_list", [list])));
+        }
+        guard.extend([self.goal(start, end), compound(atom::GREATER_EQUAL, [count.clone(), integer(2)])]);
         let outline = Outline {
             position: 0,
-            guard: vec![self.goal(start, end), compound(atom::GREATER_EQUAL, [count.clone(), integer(2)])],
+            guard,
             before,
             calls: vec![(compound(subject.functor.name(), passed), Vec::new())],
             answer: compound(subject.functor.name(), answer),
             results,
             reports_later: self.roles.iter().any(|role| matches!(role, Role::Result(_))),
             steps: count.clone(),
-            work: count,
-            assumptions: assumptions.collect(),
+            // Where steps may join nothing, the loop is no faster than they are, and may be slower.
+            work: compound(atom::STAR, [count, integer(if always_joins { 2 } else { -1 })]),
+            assumptions,
         };
         assemble(writer, subject, &Vec::from_iter(std::iter::once(lead).chain(turns)), outline)
     }

@@ -13,6 +13,7 @@ use super::transition::{Flow, Transition};
 use crate::bytecode::PredicateId;
 use crate::recursion::Analysis;
 use crate::recursion::algebra::{Bound, Formula, Poly, Relation, Sym};
+use crate::recursion::assumptions::Assumption;
 use crate::recursion::paths::{Aim, Value, World};
 
 pub struct Shortcut {
@@ -63,7 +64,21 @@ impl Analysis<'_> {
             let Ok(mut solution) = self.solve(&step) else { continue };
             solution.condition = likely_cases(&solution.condition, &solution.invariant);
             let is_polynomial = solution.forward.open.is_empty() && solution.backward.open.is_empty();
-            if is_polynomial && path.calls.len() == 1 && path.world.shapes.is_empty() {
+            // The path that calls it makes sure of these, and of no others.
+            let is_plain = |assumption: &Assumption| {
+                matches!(
+                    assumption,
+                    Assumption::AnswersAreApart
+                        | Assumption::NothingMutates
+                        | Assumption::HelpersAreUnchanged
+                        | Assumption::RivalsStillFail { is_cut: false }
+                )
+            };
+            if is_polynomial
+                && path.assumptions.iter().all(is_plain)
+                && path.calls.len() == 1
+                && path.world.shapes.is_empty()
+            {
                 for part in solution.condition.conjuncts() {
                     shortcuts.extend(self.shortcut(&solution, part, &formal, args, outputs, world));
                 }
@@ -86,10 +101,14 @@ impl Analysis<'_> {
         let (count, step) = (lifetime(bound)?, solution.step);
         let others =
             Formula::all(solution.condition.conjuncts().iter().filter(|part| *part != limit).cloned());
-        let others = Formula::any([
-            Formula::sign(&count, Comparison::Equal),
-            others.map_bounds(|bound| throughout(bound, &count)),
-        ]);
+        // With no step, no test is made. But an operation in a closed form is, and must be safe.
+        let mut forms = solution.forward.closed.iter().chain(&solution.backward.closed);
+        let has_operation =
+            forms.any(|(_, form)| self.symbols.depends(form, &|sym| self.symbols.definition(sym).is_some()));
+        let is_idle = |count: &Poly| {
+            if has_operation { Formula::FALSE } else { Formula::sign(count, Comparison::Equal) }
+        };
+        let others = Formula::any([is_idle(&count), others.map_bounds(|bound| throughout(bound, &count))]);
         let guard = Formula::all([
             solution.invariant.clone(),
             Formula::sign(&count, Comparison::GreaterEqual),
@@ -144,7 +163,7 @@ impl Analysis<'_> {
         let checks = checks.map_atoms(&mut |atom| {
             if let Formula::Bound(bound) = atom { throughout(bound, &count) } else { Formula::FALSE }
         });
-        results.checks = Formula::any([Formula::sign(&count, Comparison::Equal), checks]);
+        results.checks = Formula::any([is_idle(&count), checks]);
         (guard != Formula::FALSE).then_some(Shortcut { guard, steps: count, args: rest, results })
     }
 }

@@ -41,11 +41,9 @@ impl Price {
         price
     }
 
-    /// Of a rule for this many steps, once it is being tried.
+    /// Of a rule for this many steps, once it is being tried. What costs by the step is billed as it runs.
     pub fn of(&self, steps: f64) -> f64 {
-        self.fixed
-            + self.per_doubling * steps.max(1.0).log2().min(f64::from(u32::MAX))
-            + self.per_step * steps.min(1e30)
+        self.fixed + self.per_doubling * steps.max(1.0).log2().min(f64::from(u32::MAX))
     }
 
     /// The least that the clauses would do in its place. `work` counts the steps of recursive helpers too.
@@ -58,7 +56,8 @@ impl Price {
         let weight = if has_large_numbers { LARGE_STEP + self.per_step * 2.0 } else { 1.0 };
         let pays = |&rounds: &usize| {
             let steps = (rounds * period) as f64;
-            self.saving(steps, steps * weight) >= 2.0 * (Self::TRY as f64 + self.of(steps))
+            self.saving(steps, steps * weight)
+                >= 2.0 * (Self::TRY as f64 + self.of(steps) + self.per_step * steps)
         };
         // By single steps at first, and later by quarters of an octave.
         let next = |&rounds: &usize| Some(rounds + if rounds < 64 { 1 } else { 1 << (rounds.ilog2() - 2) });

@@ -13,7 +13,7 @@ use crate::recursion::algebra::{Formula, Poly, Sym};
 use crate::recursion::assembly::{Outline, assemble};
 use crate::recursion::assumptions::{Assumption, strict_outputs};
 use crate::recursion::derivation::Subject;
-use crate::recursion::writer::{Writer, compound, integer};
+use crate::recursion::writer::{self, Writer, compound, integer};
 
 impl Analysis<'_> {
     /// `gains` says when one of the other rules is likely to.
@@ -68,6 +68,10 @@ impl Analysis<'_> {
                     results.push(compound(atom::IS, [own, writer.poly(value)]));
                 }
             }
+        }
+        if writer.has_operation {
+            // Its results are those of one step, which its guard has made safe.
+            assumptions.push(Assumption::NoError(writer::TRUE));
         }
         let (answer, steps) =
             (answer_with(&mut writer, subject, path, &answers), integer(path.extra_rounds + 1));

@@ -48,8 +48,8 @@ pub enum Task<'a> {
     Head(Rc<[Value]>, Frame<'a>),
     /// The end of a condition. Cuts back to this many rivals.
     Commit(usize),
-    /// Computes the outputs of a helper from its closed form.
-    Finish(Rc<Results>),
+    /// Computes the outputs of a helper from its closed form, and tells whether it stands in a condition.
+    Finish(Rc<Results>, bool),
 }
 
 /// The next task last.

@@ -35,6 +35,8 @@ pub struct Path {
     pub strict: Vec<Sym>,
     /// A cut after the recursive calls leaves only their first answer.
     pub is_once: bool,
+    /// A cut does that to some of them only.
+    pub cuts_between_calls: bool,
     /// What it rests on beyond its guard.
     pub assumptions: Vec<Assumption>,
     /// How many outputs go straight into other places of the recursive call. A value that the caller
@@ -191,7 +193,7 @@ impl<'e, 'a> Explorer<'e, 'a> {
             let site = match &task {
                 Task::Goal(Goal::Call(call), frame) => Some(frame.site_of(call)),
                 Task::Goal(_, frame) | Task::Head(_, frame) => Some(frame.site),
-                Task::Commit(_) | Task::Finish(_) => state.path.site,
+                Task::Commit(_) | Task::Finish(..) => state.path.site,
             };
             match self.perform(&mut state, task, site) {
                 Ok(true) => {}
@@ -199,10 +201,23 @@ impl<'e, 'a> Explorer<'e, 'a> {
                 Err(reason) => return self.found.refusals.push(reason.at(site)),
             }
         }
-        if (self.aim != Aim::RecursivePaths || !state.path.calls.is_empty()) && self.settle_rivals(&mut state)
-        {
-            self.complete(state);
+        if self.aim == Aim::RecursivePaths && state.path.calls.is_empty() {
+            return;
         }
+        let (mut without_helpers, open_rivals) = (state.clone(), self.analysis.open_rivals);
+        if !self.settle_rivals(&mut state, true) {
+            return;
+        }
+        // Where the later clauses fail by their own heads and tests, a rule need keep no choice point for them.
+        let is_outermost = self.aim == Aim::RecursivePaths && self.analysis.open.len() == 1;
+        if is_outermost && self.analysis.open_rivals > open_rivals {
+            let hint = self.found.hint;
+            if self.settle_rivals(&mut without_helpers, false) {
+                self.complete(without_helpers);
+            }
+            self.found.hint = hint;
+        }
+        self.complete(state);
     }
 
     fn perform(&mut self, state: &mut State<'a>, task: Task<'a>, site: Option<Site>) -> Progress {
@@ -211,7 +226,9 @@ impl<'e, 'a> Explorer<'e, 'a> {
             Task::Head(args, frame) => {
                 return self.leaf(state, site, frame.in_condition, |leaf| leaf.head(&args, &frame));
             }
-            Task::Finish(results) => return self.leaf(state, site, false, |leaf| leaf.finish(&results)),
+            Task::Finish(results, in_condition) => {
+                return self.leaf(state, site, in_condition, |leaf| leaf.finish(&results));
+            }
             Task::Commit(level) => {
                 state.cut(level);
                 return Ok(true);
@@ -376,6 +393,7 @@ impl<'e, 'a> Explorer<'e, 'a> {
         };
         if let Some(result) = call.args.iter().rposition(is_open)
             && let Some(joined) = self.analysis.join(call.predicate, &call.args, result)
+            && joined.is_settled(&is_open)
         {
             note_rivals(self.analysis, &mut state.path);
             state.path.assume(Assumption::JoinIsKept(joined.mark));
@@ -407,14 +425,16 @@ impl<'e, 'a> Explorer<'e, 'a> {
             let mut next = state.clone();
             next.path.guard.push(shortcut.guard);
             next.path.inner_steps.push(shortcut.steps);
-            next.agenda.tasks.push(Task::Finish(Rc::new(shortcut.results)));
+            next.agenda.tasks.push(Task::Finish(Rc::new(shortcut.results), call.in_condition));
             self.fork_clauses(&next, &Invocation { args: shortcut.args.into(), ..call.clone() });
         }
         Ok(false)
     }
 
     fn complete(&mut self, State { agenda, mut path, later, .. }: State<'a>) {
+        path.cuts_between_calls = path.is_once;
         path.is_once &= !later.iter().any(|choice| matches!(choice, Choice::RecursiveCall));
+        path.cuts_between_calls &= !path.is_once;
         if path.shifted_outputs > 0 && (path.is_once || path.calls.len() > 1) {
             return self.found.refusals.push(Reason::ResultPassedOn.at(path.calls[0].site));
         }
@@ -427,6 +447,15 @@ impl<'e, 'a> Explorer<'e, 'a> {
             if self.root.is_some() {
                 path.world.outputs.clear();
             }
+            // A test may have come before its term got a form, whose parts may change from step to step.
+            let with_forms = |atom: &Formula| match atom {
+                &Formula::Test { functor, ref args, expected } => {
+                    let args: Option<_> = args.iter().map(|arg| path.world.resolve_forms(arg)).collect();
+                    args.map_or(Formula::FALSE, |args| Formula::Test { functor, args, expected })
+                }
+                atom => atom.clone(),
+            };
+            path.guard = path.guard.iter().map(|part| part.map_atoms(&mut &with_forms)).collect();
             path.args = path.args.iter().map(|arg| path.world.resolve(arg)).collect::<Option<_>>()?;
             Some(())
         })();

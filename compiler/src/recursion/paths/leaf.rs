@@ -108,7 +108,9 @@ impl<'l, 'a> Leaf<'l, 'a> {
     }
 
     fn resolve(&self, value: &Value) -> Result<Value, Reason> {
-        self.world.resolve(value).ok_or(Reason::TooComplex)
+        // Two integers that are too large to keep would pass for equal.
+        let is_lost = |part: &Value| matches!(part, Value::Int(poly) if poly.is_overflowed());
+        self.world.resolve(value).filter(|value| !value.any(&is_lost)).ok_or(Reason::TooComplex)
     }
 
     fn decide(&mut self, holds: Formula, fails: Formula) {
@@ -182,7 +184,10 @@ impl<'l, 'a> Leaf<'l, 'a> {
             (Value::Compound(f, left), Value::Compound(g, right)) if f == g => {
                 left.iter().zip(right.iter()).try_for_each(|(a, b)| self.unify(a, b))?;
             }
-            (Value::Joined(_), _) | (_, Value::Joined(_)) => self.decide(Formula::FALSE, Formula::FALSE),
+            (Value::Joined(_), _) | (_, Value::Joined(_)) => {
+                self.decide(Formula::FALSE, Formula::FALSE);
+                [&a, &b].into_iter().for_each(|side| self.forget_variables(side));
+            }
             (Value::Unknown(sym), other) | (other, Value::Unknown(sym)) => self.match_unknown(*sym, other)?,
             _ => self.know(false),
         }
@@ -228,14 +233,18 @@ impl<'l, 'a> Leaf<'l, 'a> {
             }
             _ => {}
         }
-        // If it succeeds, the variables of a pattern may stand for anything.
-        other.map(&mut |leaf| {
+        self.forget_variables(other);
+        Ok(())
+    }
+
+    /// After a unification whose outcome is not known, they may stand for anything.
+    fn forget_variables(&mut self, value: &Value) {
+        value.map(&mut |leaf| {
             if let Value::Var(var) = leaf {
                 self.world.bind(*var, Value::Unknown(self.evaluation.analysis.nameless_term()));
             }
             leaf.clone()
         });
-        Ok(())
     }
 
     fn is_element(&self, value: &Value) -> bool {

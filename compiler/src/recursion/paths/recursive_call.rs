@@ -85,7 +85,7 @@ impl<'a> Explorer<'_, 'a> {
                 return Err(Reason::Offsets);
             }
             if goes_round {
-                if self.settle_rivals(state) {
+                if self.settle_rivals(state, true) {
                     state.path.extra_rounds += 1;
                     self.fork_clauses(state, &Invocation { ancestors: [].into(), args: args.into(), ..call });
                 }

@@ -51,7 +51,7 @@ impl<'a> Analysis<'a> {
                     continue;
                 }
                 Task::Goal(goal, frame) => return self.refute_construct(goal, frame, &rival, after_binding),
-                Task::Commit(_) | Task::Finish(_) => break,
+                Task::Commit(_) | Task::Finish(..) => break,
             };
             let mut leaf = Leaf::new(self, &mut rival.world, Stance::Rival { after_binding }, None);
             if run(&mut leaf).is_err() || !leaf.strict.is_empty() {

@@ -24,16 +24,22 @@ impl<'a> Explorer<'_, 'a> {
         if guard.implies(&fails) { guard } else { Formula::all([guard, fails]).simplified() }
     }
 
-    /// The same, and whether that rests on the clauses of a helper.
+    /// The same without a look into any helper.
+    fn excluding_blindly(&mut self, rival: &Agenda<'a>, state: &State<'a>, guard: &Formula) -> Formula {
+        self.analysis.is_blind = true;
+        let stricter = self.excluding(rival, state, guard);
+        self.analysis.is_blind = false;
+        stricter
+    }
+
+    /// With them, and whether that rests on the clauses of a helper.
     fn excluding_later(&mut self, rival: &Agenda<'a>, state: &State<'a>, guard: &Formula) -> (Formula, bool) {
         let opened = self.analysis.helpers_opened;
         let stricter = self.excluding(rival, state, guard);
         if self.analysis.helpers_opened == opened || stricter == Formula::FALSE {
             return (stricter, false);
         }
-        self.analysis.is_blind = true;
-        let needs_helper = self.excluding(rival, state, guard) != stricter;
-        self.analysis.is_blind = false;
+        let needs_helper = self.excluding_blindly(rival, state, guard) != stricter;
         (stricter, needs_helper)
     }
 
@@ -53,8 +59,9 @@ impl<'a> Explorer<'_, 'a> {
         fails == Formula::FALSE
     }
 
-    /// For the rivals so far. False if then the guard never holds.
-    pub fn settle_rivals(&mut self, state: &mut State<'a>) -> bool {
+    /// For the rivals so far. False if then the guard never holds. Unless `opens_helpers`, one that comes later must
+    /// fail by its own head and tests.
+    pub fn settle_rivals(&mut self, state: &mut State<'a>, opens_helpers: bool) -> bool {
         let mut rivals: Vec<_> = state.earlier.drain(..).map(|rival| (rival, false)).collect();
         for at in 0..state.later.len() {
             if let Choice::Rival(rival) = &state.later[at] {
@@ -70,7 +77,9 @@ impl<'a> Explorer<'_, 'a> {
                 return false;
             }
             let needs_helper;
-            (guard, needs_helper) = if is_later || rival.world.has_called {
+            (guard, needs_helper) = if is_later && !opens_helpers {
+                (self.excluding_blindly(&rival, state, &guard), false)
+            } else if is_later || rival.world.has_called {
                 self.excluding_later(&rival, state, &guard)
             } else {
                 (self.excluding(&rival, state, &guard), false)

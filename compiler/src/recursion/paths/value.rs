@@ -36,6 +36,18 @@ pub struct Joined {
     pub items: Value,
 }
 
+impl Joined {
+    /// Whether all that the join looks at has its value by now. `is_open` picks what the path may still bind.
+    pub fn is_settled(&self, is_open: &dyn Fn(&Value) -> bool) -> bool {
+        !is_open(&self.list)
+            && if self.join == Join::Append {
+                !is_open(self.items.split_list().1)
+            } else {
+                !self.items.any(is_open)
+            }
+    }
+}
+
 impl Value {
     pub const NIL: Value = Value::Atom(Cell::NIL);
 
@@ -163,6 +175,11 @@ impl World {
         let value = self.resolve_within(value, &mut budget);
         meter::charge(20 * (1 + Self::MAX_NODES - budget) + self.shapes.len());
         (budget > 0).then_some(value)
+    }
+
+    /// The same with only the forms of unknown terms.
+    pub fn resolve_forms(&self, value: &Value) -> Option<Value> {
+        World { shapes: self.shapes.clone(), ..World::default() }.resolve(value)
     }
 
     fn resolve_within(&self, value: &Value, budget: &mut usize) -> Value {

@@ -12,7 +12,7 @@ use rrvm_compiler::recursion::Price;
 use crate::machine::Purse;
 
 /// What the first analysis of a recursion is allowed. Most need less.
-const FIRST_BID: u64 = 150_000;
+const FIRST_BID: u64 = 110_000;
 /// The most debt that tries may run up.
 const MAX_DEBT: i64 = Purse::GRANT / 2;
 /// How often the time for which a debt closes a gate is doubled.
@@ -124,11 +124,12 @@ impl Ledger {
         }
     }
 
-    /// For a rule that has given up after `lost` steps, which were run in vain. Whatever else its account was
-    /// credited with may not have been saved either.
-    pub fn take_back(&mut self, account: &mut Account, lost: u64, now: u64) {
-        account.balance = account.balance.min(0);
-        self.debit(account, Price::TRY + lost.min(MAX_DEBT as u64), now);
+    /// For a rule that has given up on the `steps` that it was credited with. They may have been run in vain too.
+    pub fn take_back(&mut self, account: &mut Account, steps: u64, now: u64) {
+        account.balance = (account.balance - steps as i64).max(account.balance.min(0));
+        self.purse.forfeit(steps, now / Purse::SHARE);
+        self.saved = self.saved.saturating_sub(steps);
+        self.debit(account, Price::TRY + steps.min(MAX_DEBT as u64), now);
     }
 
     /// How much more a try may lose.

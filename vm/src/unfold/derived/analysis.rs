@@ -121,7 +121,8 @@ pub(super) fn analyse(
             )
         }
     };
-    Derived::of(&mut m.stores).recursion(id).stage = stage;
+    let Some(recursion) = Derived::of(&mut m.stores).recursions.get_mut(&id) else { return Ok(false) };
+    recursion.stage = stage;
     link(m, id);
     Ok(true)
 }
@@ -153,10 +154,13 @@ pub(super) fn plan_for_call(m: &mut Machine, id: PredicateId, plan: Rc<Plan>) ->
     if actual == *arguments {
         return Ok(Some(plan));
     }
+    let known =
+        Derived::of(&mut m.stores).recursion(id).planned().and_then(|it| it.variants.get(&actual).cloned());
+    // A variant may have read helpers that the first plan has not.
     if let Some(known) =
-        Derived::of(&mut m.stores).recursion(id).planned().and_then(|it| it.variants.get(&actual))
+        known.filter(|known| known.as_ref().is_none_or(|plan| plan.ticket.basis.is_current(&mut m.db)))
     {
-        return Ok(known.clone());
+        return Ok(known);
     }
     let Some(budget) = budget(m, id, false) else { return Ok(None) };
     let variant = match ask(m, id, Some(Periodicity { period, arguments: actual.clone() }), &[], budget)? {
@@ -164,7 +168,9 @@ pub(super) fn plan_for_call(m: &mut Machine, id: PredicateId, plan: Rc<Plan>) ->
         Verdict::Refused(..) => None,
         Verdict::OutOfBudget => return Ok(None),
     };
-    if let Some(Planned { variants, .. }) = Derived::of(&mut m.stores).recursion(id).planned() {
+    if let Some(Planned { variants, .. }) =
+        Derived::of(&mut m.stores).recursions.get_mut(&id).and_then(|it| it.planned())
+    {
         if variants.len() > 2 * period as usize {
             variants.clear();
         }

@@ -23,6 +23,9 @@ use crate::unfold::purity::{is_must_be, is_pure_predicate};
 /// The most predicates that are kept beyond those that the analysis has read.
 const MAX_REACHED: usize = 64;
 
+/// Of a member's clauses. So they are sure to fit a block of code as former clauses too.
+const MAX_CELLS: usize = 8000;
+
 pub(super) struct Member {
     pub id: PredicateId,
     pub clauses: Rc<[Clause]>,
@@ -33,6 +36,8 @@ pub(super) struct Basis {
     pub members: Vec<Member>,
     /// What each name that was looked up meant.
     pub names: HashMap<(Atom, Functor), Option<PredicateId>>,
+    /// The same for all that the members call, whether or not the verdict rests on it.
+    pub links: HashMap<(Atom, Functor), PredicateId>,
     /// How often each predicate that was seen had changed.
     changes: HashMap<PredicateId, u64>,
     meanings: usize,
@@ -70,7 +75,8 @@ impl Basis {
     /// Roughly.
     pub fn bytes(&self, db: &Database) -> usize {
         let clauses = self.members.iter().flat_map(|member| db[member.id].table.iter());
-        clauses.map(|clause| 8 * clause.record.bytes()).sum::<usize>() + 64 * self.names.len()
+        clauses.map(|clause| 8 * clause.record.bytes()).sum::<usize>()
+            + 64 * (self.names.len() + self.links.len())
     }
 }
 
@@ -78,7 +84,7 @@ impl Mark for Basis {
     fn mark_atoms(&self, marks: &mut Marks) {
         let clauses = self.members.iter().flat_map(|member| member.clauses.iter());
         marks.keep_all(clauses.map(|clause| (&clause.head[..], &clause.body)));
-        marks.keep_all(self.names.keys());
+        marks.keep_all(self.names.keys().chain(self.links.keys()));
     }
 }
 
@@ -86,11 +92,13 @@ impl Mark for Basis {
 pub(super) struct Survey<'m> {
     m: &'m mut Machine,
     basis: Basis,
+    /// Whether the verdict may rest on a predicate being pure.
+    pub has_found_purity: bool,
 }
 
 impl<'m> Survey<'m> {
     pub fn new(m: &'m mut Machine) -> Survey<'m> {
-        Survey { m, basis: Basis::default() }
+        Survey { m, basis: Basis::default(), has_found_purity: false }
     }
 
     /// Takes in all that the members can call. Tells how many goals that took.
@@ -128,7 +136,11 @@ impl Program for Survey<'_> {
         let kind = m.db[id].kind;
         let callee = match kind {
             // The analysis knows this one of the library, whose clauses it could not follow.
-            _ if is_must_be(m, id) => return Callee::Pure,
+            _ if is_must_be(m, id) => {
+                let hook = Functor::new(m.atom("has_type"), 2);
+                self.basis.names.insert((atom::ERROR, hook), m.db.lookup(atom::ERROR, hook));
+                return Callee::Pure;
+            }
             Kind::Builtin(builtin) if m.builtins[builtin].is_pure() => Callee::Pure,
             Kind::Builtin(_) if call.functor.name() == atom::CALL => Callee::Refused(Reason::UnknownGoal),
             Kind::Unloaded(_) if m.ensure_loaded(id).is_ok() => Callee::Static(id),
@@ -145,8 +157,19 @@ impl Program for Survey<'_> {
             return Some(member.clauses.clone());
         }
         self.basis.changes.insert(id, self.m.db[id].changes());
-        let has_room = self.m.db[id].functor().arity() + EXTRA_ARGUMENTS <= MAX_ARITY;
-        let clauses: Rc<[Clause]> = self.m.predicate_ir(id).ok()?.filter(|_| has_room)?.into();
+        let sizes = || self.m.db[id].table.iter().map(|clause| clause.record.cells().len());
+        let has_room = self.m.db[id].functor().arity() + EXTRA_ARGUMENTS <= MAX_ARITY
+            && self.m.db[id].is_small_and_static()
+            && sizes().all(|size| size <= MAX_CELLS / 4)
+            && sizes().sum::<usize>() <= MAX_CELLS;
+        has_room.then_some(())?;
+        let clauses: Rc<[Clause]> = self.m.predicate_ir(id).ok()??.into();
+        for clause in clauses.iter() {
+            clause.body.each_call(&mut |&Call { module, functor, primitive, .. }| {
+                let callee = primitive.is_none().then(|| self.m.db.lookup(module, functor)).flatten();
+                self.basis.links.extend(callee.map(|callee| ((module, functor), callee)));
+            });
+        }
         self.basis.members.push(Member { id, clauses: clauses.clone() });
         Some(clauses)
     }
@@ -156,7 +179,9 @@ impl Program for Survey<'_> {
     }
 
     fn is_pure(&mut self, predicate: PredicateId) -> bool {
-        is_pure_predicate(self.m, predicate).unwrap_or(false)
+        let is_pure = is_pure_predicate(self.m, predicate).unwrap_or(false);
+        self.has_found_purity |= is_pure;
+        is_pure
     }
 
     fn may_mutate(&self) -> bool {

@@ -16,7 +16,7 @@ use crate::machine::Machine;
 use crate::unfold::rule::conjunction;
 
 /// The module by which a gate names the predicate's rules.
-const RULES: Atom = atom::EMPTY;
+const RULES: Atom = atom::DERIVED;
 
 /// Links a recursion's calls within its cycle to twins. A member with a cycle of its own keeps its gate.
 struct Redirecting<'m> {
@@ -66,18 +66,22 @@ fn gate_clause(m: &mut Machine, gate: &Sentence) -> Option<ir::Clause> {
     let heap = &mut m.state.heap;
     let clause = gate.build(heap).0;
     let [head, test] = ir::Clause::split(heap, clause);
-    let call = heap.compound(atom::COLON, &[RULES.cell(), head]);
-    let body = conjunction(heap, &[test, atom::CUT.cell(), call]);
+    let body = conjunction(heap, &[test, atom::CUT.cell()]);
     let clause = heap.compound(atom::NECK, &[head, body]);
-    ir::Clause::read(heap, clause, atom::SYSTEM, &m.db)
+    let (functor, gate) = (heap.functor(head)?, ir::Clause::read(heap, clause, atom::SYSTEM, &m.db)?);
+    // It is not read, since then its name would be looked up.
+    let call = ir::Call { module: RULES, functor, args: gate.head.clone(), primitive: None, origin: 0 };
+    Some(ir::Clause { body: ir::Goal::and([gate.body, ir::Goal::Call(call)]), ..gate })
 }
 
 fn compile(m: &mut Machine, predicate: PredicateId, gate: Option<ir::Clause>) -> Result<Option<Rc<Code>>> {
     let (functor, cycle) = (m.db[predicate].functor(), cycle_of(m, predicate));
     let code = m.compile(|m| {
         let Some(clauses) = m.predicate_ir(predicate)? else { return Ok(None) };
+        let compile =
+            if gate.is_some() { bytecode::compile_behind_gate } else { bytecode::compile_predicate };
         let clauses = Vec::from_iter(gate.into_iter().chain(clauses));
-        Ok(bytecode::compile_predicate(functor, &clauses, &mut Redirecting { m, predicate, cycle }))
+        Ok(compile(functor, &clauses, &mut Redirecting { m, predicate, cycle }))
     })?;
     code.iter().for_each(|code| Derived::of(&mut m.stores).note_owner(code, predicate));
     Ok(code)

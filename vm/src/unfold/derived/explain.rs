@@ -217,6 +217,7 @@ fn for_reading(m: &mut Machine, term: &Term, depth: usize) -> Term {
     let name = match name.strip_prefix('$').filter(|_| m.atoms.is_internal(functor.name())) {
         Some(bare) if bare.starts_with('_') => return nothing,
         Some(bare @ ("retrace" | "replay" | "unchanged")) => return Term::Immediate(m.atom(bare).cell()),
+        Some("attempt") => return args.swap_remove(0),
         None if functor.name() == atom::CALL => return nothing,
         Some(bare) => m.atom(bare.split(' ').next().unwrap_or(bare)),
         None => functor.name(),

@@ -12,7 +12,7 @@ use super::tries::bill;
 use crate::machine::{Machine, Registry};
 
 /// Of passing one item in an insertion.
-const COST_OF_PASS: f64 = 2.0;
+const COST_OF_PASS: f64 = 3.0;
 /// How many items tell what inserting them would have cost.
 const SAMPLE: usize = 48;
 
@@ -104,7 +104,7 @@ impl Order {
         })
     }
 
-    fn key(&self, heap: &Heap, item: Cell) -> Option<Cell> {
+    fn key(&self, heap: &Heap, item: Cell, walked: &mut usize) -> Option<Cell> {
         let part = |term, &(functor, position): &(Functor, usize)| {
             (heap.functor(term)? == functor).then(|| heap.deref(heap.args(term)[position]))
         };
@@ -112,7 +112,17 @@ impl Order {
         let is_comparable = match heap.view(key) {
             View::Int(_) | View::Big(_) => true,
             View::Float(value) => self.keys != Keys::Integers && !value.is_nan(),
-            _ => self.keys == Keys::Terms && !heap.is_cyclic(key) && heap.is_ground(key),
+            _ if !key.is_compound() => self.keys == Keys::Terms && !key.is_var(),
+            _ => {
+                // A walk in a cycle goes on for as many parts as the heap has.
+                let is_open = |part: Cell| {
+                    *walked += 1;
+                    part.is_var()
+                };
+                self.keys == Keys::Terms
+                    && !heap.any_subterm(key, is_open)
+                    && (*walked < heap.top || !heap.is_cyclic(key))
+            }
         };
         is_comparable.then_some(key)
     }
@@ -122,7 +132,12 @@ impl Order {
         if self.keys == Keys::Terms && item.is_compound() {
             m.spend_on_walk()?;
         }
-        Ok(self.key(&m.heap, item).map(|key| (key, item)))
+        let mut walked = 0;
+        let key = self.key(&m.heap, item, &mut walked);
+        if walked > 0 {
+            bill(m, 3.0 * walked as f64, 0.0);
+        }
+        Ok(key.map(|key| (key, item)))
     }
 
     /// Of a small integer.

@@ -4,6 +4,8 @@
 //! operands of one size. Each stretch is about as large as the vector has become, which keeps that
 //! balance, and spends nothing on large factors while the vector stays small.
 
+use std::ops::Range;
+
 use num_bigint::BigInt;
 use num_traits::{One, ToPrimitive};
 use rrvm_runtime::arith::big;
@@ -13,10 +15,14 @@ use super::matrix::{
     Matrix, admit_numbers, exact_quotient, integer, most_bits, read_matrix, unify_integer, vector,
 };
 use super::polynomial::{Polynomial, polynomial};
+use super::tries::bill;
 use crate::machine::{Machine, Registry};
 
 /// The size of a stretch's entries while the vector is smaller than this.
 const MIN_BITS: u64 = 1024;
+
+/// Of one step in a stretch, for each product of two entries.
+const COST_OF_STEP: usize = 10;
 
 pub(super) fn declare(registry: &mut Registry) {
     registry.pure("$matrix_product", matrix_product);
@@ -50,6 +56,48 @@ fn stretch(m: &Machine, matrix: &Matrix<Polynomial>, first: u64, count: u64) -> 
     Ok(Level { entries: big::matrix_product(&late.entries, &early.entries, size, budget)?, steps: count })
 }
 
+/// Makes the steps one by one for as long as machine integers suffice, and tells how far it has come.
+fn small_steps(
+    m: &Machine,
+    matrix: &Matrix<Polynomial>,
+    vector: &mut Vec<BigInt>,
+    steps: Range<u64>,
+) -> Result<u64> {
+    let Some(mut now) = vector.iter().map(BigInt::to_i64).collect::<Option<Vec<_>>>() else {
+        return Ok(steps.start);
+    };
+    let entries: Option<Vec<Vec<i64>>> =
+        matrix.rows.iter().flatten().map(Polynomial::small_coefficients).collect();
+    let Some((entries, denominator)) = entries.zip(matrix.denominator.to_i64()) else {
+        return Ok(steps.start);
+    };
+    let (mut next, mut step) = (now.clone(), steps.start);
+    while step < steps.end && now.iter().any(|&value| value != 0) {
+        let term = |sum: i64, (entry, &value): (&Vec<i64>, &i64)| {
+            let factor = entry
+                .iter()
+                .rev()
+                .try_fold(0, |high: i64, &low| high.checked_mul(step as i64)?.checked_add(low))?;
+            sum.checked_add(factor.checked_mul(value)?)
+        };
+        let mut rows = entries.chunks(now.len()).zip(&mut next);
+        let fits = rows.all(|(row, next)| {
+            let sum = row.iter().zip(&now).try_fold(0, term);
+            sum.map(|sum| *next = if denominator == 1 { sum } else { sum / denominator }).is_some()
+        });
+        if !fits {
+            break;
+        }
+        std::mem::swap(&mut now, &mut next);
+        step += 1;
+        if step.is_multiple_of(1 << 16) {
+            m.interrupts.check()?;
+        }
+    }
+    *vector = now.into_iter().map(BigInt::from).collect();
+    Ok(step)
+}
+
 /// `'$matrix_product'(-Step, +Matrix, +K, +Start, ?Results)`: the first entries of the vector after K steps.
 fn matrix_product(m: &mut Machine, [step, matrix, count, start, results]: [Cell; 5]) -> Result<bool> {
     let (count, mut vector) = (integer(m, count)?, vector(m, start)?);
@@ -58,6 +106,11 @@ fn matrix_product(m: &mut Machine, [step, matrix, count, start, results]: [Cell;
     // No program waits for more steps than that.
     let (total, mut done, mut bits_per_step) = (count.to_u64().unwrap_or(u64::MAX), 0, 64);
     while done < total && most_bits(&vector) > 0 {
+        // The products of a stretch grow even where the vector does not.
+        done = small_steps(m, &matrix, &mut vector, done..total)?;
+        if done == total {
+            break;
+        }
         let bits = most_bits(&vector);
         let growth = bits.saturating_sub(first_bits);
         let final_bits = if growth > 64 * MIN_BITS && growth > done {
@@ -78,6 +131,7 @@ fn matrix_product(m: &mut Machine, [step, matrix, count, start, results]: [Cell;
             .into_iter()
             .map(|entry| exact_quotient(entry, &denominator, m.budget()))
             .collect::<Result<_>>()?;
+        bill(m, (COST_OF_STEP * size * size * size) as f64 * level.steps as f64, 0.0);
         (done, bits_per_step) = (done + level.steps, most_bits(&level.entries) / level.steps + 1);
     }
     for (result, value) in m.heap.list_items(results)?.into_iter().zip(vector) {

@@ -11,7 +11,9 @@ use hashbrown::HashMap;
 use num_bigint::BigInt;
 use rrvm_compiler::bytecode::PredicateId;
 use rrvm_compiler::ir::{Literal, Term};
-use rrvm_compiler::recursion::{self, Derivation, Outcome, Periodicity, Reason, Refusal, Request, Sentence};
+use rrvm_compiler::recursion::{
+    self, Derivation, Outcome, Periodicity, Reason, Refusal, Request, Sentence, Watch,
+};
 use rrvm_runtime::term::{Blob, Mark, Marks};
 use rrvm_runtime::{Cell, Record, Result, View, atom};
 
@@ -56,9 +58,13 @@ pub(super) struct Ticket {
 
 impl Ticket {
     pub fn former(&self, m: &mut Machine) -> Result<&Former> {
+        let has_markers =
+            self.rules.iter().any(|rule| matches!(rule.watch, Some(Watch::Failure | Watch::Program)));
         match self.former.get() {
             Some(former) => Ok(former),
-            None => Former::compile(m, &self.basis).map(|former| self.former.get_or_init(|| former)),
+            None => {
+                Former::compile(m, &self.basis, has_markers).map(|former| self.former.get_or_init(|| former))
+            }
         }
     }
 }
@@ -170,9 +176,7 @@ pub(super) fn derive(m: &mut Machine, question: Question, name: Term) -> (Outcom
     if budget == MAX_BUDGET {
         outcome.verdict.get_or_insert(Err(Reason::TooComplex.at(None)));
     }
-    if let Some(Ok(derivation)) = &outcome.verdict
-        && derivation.rules.iter().any(|rule| rule.class.order.is_some())
-    {
+    if let (Some(Ok(_)), true) = (&outcome.verdict, survey.has_found_purity) {
         outcome.cost += COST_PER_CELL * survey.reach_all() as u64;
     }
     let basis = survey.finish();

@@ -11,6 +11,7 @@ use super::analysis::budget;
 use super::calls::enter_as;
 use super::code::link;
 use super::recursion::{Gate, Stage, stamp};
+use super::replay::end_long_redo;
 use crate::database::Role;
 use crate::machine::{Machine, Next};
 use crate::options::Mode;
@@ -54,6 +55,10 @@ pub fn recheck(m: &mut Machine, code: CodePtr) -> Option<Next> {
     let (now, derived) = (m.work(), Derived::of(&mut m.stores));
     let work = Some(now - derived.polled_at).filter(|&work| work >= LEAST_WORK)?;
     derived.polled_at = now;
+    if let Some(next) = end_long_redo(m) {
+        return Some(next);
+    }
+    let derived = Derived::of(&mut m.stores);
     let next = derived.owners.get(&code).copied().and_then(|id| sample(m, id, code, work));
     open_due_gates(m, now);
     next

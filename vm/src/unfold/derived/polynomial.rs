@@ -67,6 +67,10 @@ impl Polynomial {
         self.0.len()
     }
 
+    pub fn small_coefficients(&self) -> Option<Vec<i64>> {
+        self.0.iter().map(BigInt::to_i64).collect()
+    }
+
     pub fn starts_negative(&self) -> bool {
         self.0.first().is_some_and(BigInt::is_negative)
     }

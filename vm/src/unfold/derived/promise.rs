@@ -28,18 +28,28 @@ impl Build {
         Build { bound: cells.map(size).max().unwrap_or(0), branches }
     }
 
-    /// The promise of a call, and the list cells that it took to tell. No list is followed past `most_cells`.
+    /// The promise of a call, and the list cells that it took to tell. A list counts as far as `most_cells` plain items would.
     pub fn promise(self, args: &[Cell], most_cells: usize, heap: &Heap, evaluator: &Evaluator) -> (u64, u64) {
         let magnitude = |cell| match heap.view(cell) {
             View::Int(value) => value.unsigned_abs(),
             View::Big(_) => u64::MAX,
             _ => 0,
         };
-        let (mut number, mut length, mut walked) = (self.bound, 0, 0);
+        let (mut number, mut area, mut walked) = (self.bound, 0, 0);
         for &arg in args {
             if heap.deref(arg).tag() == Tag::List {
-                let cells = heap.iter_list(arg).take(most_cells).count() as u64;
-                (length, walked) = (length.max(cells), walked + cells);
+                // Its items may be lists that the steps join.
+                let (mut items, mut cells) = (0, 0);
+                for item in heap.iter_list(arg) {
+                    let is_list = item.tag() == Tag::List;
+                    items += 1;
+                    cells +=
+                        1 + if is_list { heap.iter_list(item).take(most_cells).count() as u64 } else { 0 };
+                    if items * cells >= (most_cells * most_cells) as u64 || cells > 16 * most_cells as u64 {
+                        break;
+                    }
+                }
+                (area, walked) = (area.max(items * cells), walked + cells);
             } else if self.branches
                 && heap.functor(arg).is_some_and(|functor| evaluator.function(functor).is_some())
             {
@@ -51,8 +61,8 @@ impl Build {
             }
         }
         // A step may take as long as the recursion is deep.
-        let (number, length) = (number as f64, length as f64);
+        let number = number as f64;
         let by_number = if self.branches { number.exp2() } else { number * number };
-        (amount(by_number.max(length * length)), walked)
+        (amount(by_number.max(area as f64)), walked)
     }
 }

@@ -6,16 +6,17 @@
 
 use rrvm_runtime::{Cell, Error, Result, atom};
 
+use super::Derived;
 use super::calls::run_clauses;
 use super::plan::ticket_of;
 use super::retrace::{is_unchanged, run_past_answer};
-use super::tries::note_giving_up;
+use super::tries::{credit, note_giving_up};
 use crate::machine::{ChoicePoint, Label, Machine, Next, Registry};
 use crate::unfold::cell_record;
 
 cell_record! {
     /// What the choice point holds. Backtracking does not undo a change to it.
-    struct Watch[5] {
+    struct Watch[7] {
         plan,
         goal,
         /// `true` while the calls have had just one answer, and the rule has no other reason to give up.
@@ -24,12 +25,20 @@ cell_record! {
         has_answered,
         /// How many random numbers had been drawn when control last came to the calls.
         draws,
+        /// `true` if the choice points that the calls leave are those that the clauses would.
+        may_keep_choices,
+        /// What the account gets once the rule has its answer.
+        saving,
     }
 }
 
 const IS_SOUND: usize = 2;
 const HAS_ANSWERED: usize = 3;
 const DRAWS: usize = 4;
+const SAVING: usize = 6;
+/// How much work the search for a second answer may take. It goes in another order than that of the clauses, which
+/// might find one before they came to a search that does not end.
+const REDO_WORK: u64 = 1 << 22;
 const FALSE: Cell = atom::FALSE.cell();
 
 static WATCH: Label = Label(calls_are_done);
@@ -54,15 +63,37 @@ fn watch_below(m: &Machine, [level]: [Cell; 1]) -> ChoicePoint {
 }
 
 /// Called before such a rule is applied to `goal`.
-pub(super) fn watch_calls(m: &mut Machine, plan: Cell, goal: Cell) -> Result<()> {
-    let watch = Watch { plan, goal, is_sound: FALSE, has_answered: FALSE, draws: draws(m) };
-    m.x[..5].copy_from_slice(&watch.cells::<5>(&[]));
-    m.push_labelled(&WATCH, 5)?;
+pub(super) fn watch_calls(m: &mut Machine, plan: Cell, goal: Cell, may_keep_choices: bool) -> Result<()> {
+    let may_keep_choices = if may_keep_choices { Cell::TRUE } else { FALSE };
+    let watch = Watch {
+        plan,
+        goal,
+        is_sound: FALSE,
+        has_answered: FALSE,
+        draws: draws(m),
+        may_keep_choices,
+        saving: Cell::count(0),
+    };
+    m.x[..7].copy_from_slice(&watch.cells::<7>(&[]));
+    m.push_labelled(&WATCH, 7)?;
     let (watch, ball) = (m.newest().cell(), m.heap.var());
     m.then(answer, [watch])?;
     let recovery = m.term("$replay_unless_late", &[ball, watch]);
     let recovery = m.heap.compound(atom::COLON, &[atom::SYSTEM.cell(), recovery]);
     m.push_catch(ball, recovery)
+}
+
+/// Called as the rule begins, with the choice point that is the newest then.
+pub(super) fn note_saving(m: &mut Machine, level: ChoicePoint, saving: u64) {
+    let watch = watch_below(m, [level.cell()]);
+    m.saved_mut(watch)[SAVING] = Cell::count(saving as usize);
+}
+
+/// At a poll: gives up on a rule whose search for a second answer has taken too long.
+pub(super) fn end_long_redo(m: &mut Machine) -> Option<Next> {
+    let now = m.work();
+    let (watch, _) = Derived::of(&mut m.stores).redo.take_if(|redo| now > redo.1)?;
+    m.has_label(watch, &WATCH).then(|| give_up(m, watch).ok())?
 }
 
 fn give_up(m: &mut Machine, watch: ChoicePoint) -> Result<Next> {
@@ -83,26 +114,33 @@ fn arrive(m: &mut Machine) -> Result<Next> {
 
 fn answer(m: &mut Machine) -> Result<Next> {
     let watch = ChoicePoint::from_cell(m.x[0]);
-    let ticket = ticket_of(m, m.saved(watch)[0]);
-    if m.newest() == watch && !ticket.has_open_rivals {
+    let (Watch { plan, may_keep_choices, saving, .. }, []) = Watch::from_cells(m.saved(watch));
+    let (ticket, has_choices) = (ticket_of(m, plan), m.newest() != watch);
+    // With a partial basis, this answer could not be found again once the program had changed.
+    if (has_choices && may_keep_choices == FALSE)
+        || ((has_choices || ticket.has_open_rivals) && ticket.basis.is_partial)
+    {
+        return give_up(m, watch);
+    }
+    credit(m, ticket.predicate, saving.index() as u64);
+    if !has_choices && !ticket.has_open_rivals {
         m.commit(watch);
         return Ok(Next::Proceed);
-    }
-    if m.newest() != watch && ticket.basis.is_partial {
-        // If the program changed before the next answer, this one could not be found again.
-        return give_up(m, watch);
     }
     m.saved_mut(watch)[HAS_ANSWERED] = Cell::TRUE;
     let redo = |m: &mut Machine| {
         let (watch, draws) = (ChoicePoint::from_cell(m.x[0]), draws(m));
         m.saved_mut(watch)[DRAWS] = draws;
+        let end = m.work() + REDO_WORK;
+        Derived::of(&mut m.stores).redo.get_or_insert((watch, end));
         if is_unchanged(m, m.saved(watch)[0]) { Ok(Next::Fail) } else { give_up(m, watch) }
     };
     m.otherwise(redo, [watch.cell()]).map(|()| Next::Proceed)
 }
 
 fn calls_are_done(m: &mut Machine) -> Result<Next> {
-    let (watch, []) = Watch::from_cells(&m.x);
+    let ((watch, []), newest) = (Watch::from_cells(&m.x), m.newest());
+    Derived::of(&mut m.stores).redo.take_if(|redo| redo.0 > newest);
     if watch.is_sound == Cell::TRUE && watch.draws == draws(m) {
         return Ok(Next::Fail);
     }

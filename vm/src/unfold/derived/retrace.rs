@@ -12,6 +12,10 @@
 //!
 //! Backtracking into `MORE` skips the steps' and goes on with the call's. A cut on the way up takes `MORE` with
 //! it, so if backtracking comes to `BARRIER`, the call's must go too.
+//!
+//! A step's rivals must not see what the remaining call has bound. Where they matter, the rule has a watch below that
+//! call, and each step leaves a marker above its rivals. Backtracking into one goes back to the watch, from where
+//! the steps are run down to that one again.
 
 use num_traits::ToPrimitive;
 use rrvm_compiler::recursion::Watch;
@@ -20,12 +24,12 @@ use rrvm_runtime::{Cell, Heap, Result, atom};
 use super::matrix::integer;
 use super::plan::ticket_of;
 use super::tries::note_giving_up;
-use crate::machine::{ChoicePoint, Machine, Next, Registry};
+use crate::machine::{ChoicePoint, Label, Machine, Next, Registry};
 use crate::unfold::cell_record;
 
 cell_record! {
     /// As a term, it is the `Course` of the [former](super::former) clauses.
-    struct Course[5] {
+    struct Course[7] {
         /// Their `Now`. It is bound for good, so that backtracking does not bring the former clauses back.
         now,
         /// It keeps their code alive.
@@ -36,15 +40,25 @@ cell_record! {
         barrier,
         /// `true` if the first answer of the whole call has been given already, and is only to be passed.
         is_given,
+        /// The rule's watch, if it has one and the remaining call's bindings are in force.
+        watch,
+        /// How many steps there are.
+        steps,
     }
 }
 
 /// In place of an answer, and of a barrier.
 const NONE: Cell = Cell::NIL;
 
+/// It holds the plan, the goal, the steps, and `true` if the rivals are to be run only once the program has changed.
+static WATCH: Label =
+    Label(|m| if m.x[3] == Cell::TRUE && is_unchanged(m, m.x[0]) { Ok(Next::Fail) } else { run_rivals(m) });
+const STEPS: usize = 2;
+
 pub(super) fn declare(registry: &mut Registry) {
     registry.control("$retrace", 5, |m| retrace(m, m.args(), false));
     registry.control("$bottom", 2, bottom);
+    registry.control("$refail", 2, refail);
     registry.effect("$unchanged", |m, [plan]| Ok(is_unchanged(m, plan)));
     // Backtracking has come to the last parts of the steps, whose helpers have rivals.
     registry.control("$_recheck", 5, |m| {
@@ -54,13 +68,14 @@ pub(super) fn declare(registry: &mut Registry) {
 
 /// Called before a rule whose rivals backtracking may have to run is applied to `goal`.
 pub(super) fn watch_rivals(m: &mut Machine, plan: Cell, goal: Cell, watch: Watch) -> Result<()> {
-    let if_changed = |m: &mut Machine| if is_unchanged(m, m.x[0]) { Ok(Next::Fail) } else { run_rivals(m) };
-    m.otherwise(if watch == Watch::Failure { run_rivals } else { if_changed }, [plan, goal, Cell::count(0)])
+    let if_changed = if watch == Watch::Program { Cell::TRUE } else { atom::FALSE.cell() };
+    m.x[..4].copy_from_slice(&[plan, goal, Cell::count(0), if_changed]);
+    m.push_labelled(&WATCH, 4)
 }
 
 /// Tells that choice point how many steps the rule stands for. No program waits for more than a float counts exactly.
 pub(super) fn note_steps(m: &mut Machine, watch: ChoicePoint, steps: f64) {
-    m.saved_mut(watch)[2] = Cell::small((steps as i64).min(Cell::MAX_INT));
+    m.saved_mut(watch)[STEPS] = Cell::small((steps as i64).min(Cell::MAX_INT));
 }
 
 pub(super) fn is_unchanged(m: &mut Machine, plan: Cell) -> bool {
@@ -77,8 +92,11 @@ fn retrace(m: &mut Machine, [plan, goal, steps, level, answer]: [Cell; 5], is_gi
     // No program waits for more steps than that.
     let steps = integer(m, steps)?.to_i64().and_then(Cell::try_small).unwrap_or(Cell::small(Cell::MAX_INT));
     note_giving_up(m, plan, steps.index() as f64);
-    let mut barrier = NONE;
-    if m.newest() > ChoicePoint::from_cell(level) {
+    let (mut barrier, below_calls) = (NONE, ChoicePoint::from_cell(level));
+    let watch = m
+        .choice_just_above(below_calls)
+        .filter(|&point| point.just_below() == below_calls && m.has_label(point, &WATCH));
+    if m.newest() > below_calls {
         let after_cut = |m: &mut Machine| {
             m.cut_to(ChoicePoint::from_cell(m.x[0]));
             Ok(Next::Fail)
@@ -87,20 +105,26 @@ fn retrace(m: &mut Machine, [plan, goal, steps, level, answer]: [Cell; 5], is_gi
         barrier = m.newest().cell();
     }
     let is_given = if is_given { Cell::TRUE } else { atom::FALSE.cell() };
-    start(m, goal, steps, Course { now: NONE, plan, answer, barrier, is_given }, level)
+    let watch = watch.map_or(NONE, ChoicePoint::cell);
+    start(m, goal, Course { now: NONE, plan, answer, barrier, is_given, watch, steps }, level)
 }
 
 /// Runs a pure call on its former clauses up to its first answer, and from there on as the program is now.
 pub(super) fn run_past_answer(m: &mut Machine, plan: Cell, goal: Cell) -> Result<Next> {
-    let course = Course { now: NONE, plan, answer: NONE, barrier: NONE, is_given: Cell::TRUE };
     // A count from 0 down never comes to the bottom.
-    start(m, goal, Cell::small(0), course, NONE)
+    let steps = Cell::small(0);
+    start(
+        m,
+        goal,
+        Course { now: NONE, plan, answer: NONE, barrier: NONE, is_given: Cell::TRUE, watch: NONE, steps },
+        NONE,
+    )
 }
 
-fn start(m: &mut Machine, goal: Cell, steps: Cell, course: Course, level: Cell) -> Result<Next> {
-    let (ticket, now) = (ticket_of(m, course.plan), m.heap.var());
+fn start(m: &mut Machine, goal: Cell, course: Course, level: Cell) -> Result<Next> {
+    let (ticket, now, steps) = (ticket_of(m, course.plan), m.heap.var(), course.steps);
     let former = ticket.former(m)?;
-    let course = m.term("course", &Course { now, ..course }.cells::<5>(&[]));
+    let course = m.term("course", &Course { now, ..course }.cells::<7>(&[]));
     m.then(finish, [course, level])?;
     m.load_arguments(goal);
     let arity = m.heap.args(goal).len();
@@ -135,6 +159,18 @@ fn bottom(m: &mut Machine) -> Result<Next> {
         m.otherwise(more, [barrier])?;
     }
     m.unify(call, answer).map(Next::from)
+}
+
+/// `'$refail'(+Course, +Left)`: the call that the step with this count has made has no more answers.
+fn refail(m: &mut Machine) -> Result<Next> {
+    let [course, left] = m.args();
+    let (Course { watch, steps, .. }, []) = Course::from_cells(m.heap.args(course));
+    if watch != NONE {
+        let watch = ChoicePoint::from_cell(watch);
+        m.cut_to(watch);
+        m.saved_mut(watch)[STEPS] = Cell::count(steps.index() - left.index() + 1);
+    }
+    Ok(Next::Fail)
 }
 
 fn finish(m: &mut Machine) -> Result<Next> {

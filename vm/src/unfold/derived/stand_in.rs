@@ -4,7 +4,7 @@
 //! that stands in for it has only its parameters, and the form of its parts:
 //!
 //! ```text
-//! Head :- rule(Plan, Position, parameters(...)), !, '', ''(Plan, Position), After
+//! Head :- rule(Plan, Position, parameters(...)), !, '$derived', '$derived'(Plan, Position), After
 //! ```
 
 use std::cell::RefCell;
@@ -24,7 +24,7 @@ use crate::unfold::rule_cache::{Instance, Shape, entry_of_skeleton};
 use crate::unfold::skeleton::Skeleton;
 
 /// In place of `Before`.
-pub const STAND_IN: Cell = atom::EMPTY.cell();
+pub const STAND_IN: Cell = atom::DERIVED.cell();
 
 pub(super) struct Prepared {
     pub price: Price,
@@ -52,7 +52,7 @@ impl Prepared {
             head: rule.head,
             guard: m.term("rule", &[place[0], place[1], parameters]),
             before: STAND_IN,
-            calls: m.heap.compound(atom::EMPTY, &place),
+            calls: m.heap.compound(atom::DERIVED, &place),
             after: if rule.after == Cell::TRUE { Cell::TRUE } else { STAND_IN },
         };
         Ok((
@@ -114,10 +114,12 @@ pub fn instantiate_stand_in(m: &mut Machine, stand_in: Rule, goal: Cell) -> Resu
 /// Called once the guard of a rule with these `calls` has held for `goal`, while the continuation is still the
 /// goal's. Tells whether it is a derived rule with one call.
 pub fn before_stand_in(m: &mut Machine, calls: Cell, goal: Cell) -> Result<bool> {
-    let Some([plan, position]) = m.heap.unpack(calls, atom::EMPTY) else { return Ok(false) };
+    let Some([plan, position]) = m.heap.unpack(calls, atom::DERIVED) else { return Ok(false) };
     match ticket_of(m, plan).rules[position.index()].watch {
         None => Ok(true),
-        Some(Watch::Calls) => watch_calls(m, plan, goal).map(|()| false),
+        Some(Watch::Calls { may_keep_choices }) => {
+            watch_calls(m, plan, goal, may_keep_choices).map(|()| false)
+        }
         Some(watch) => watch_rivals(m, plan, goal, watch).map(|()| true),
     }
 }

@@ -15,6 +15,7 @@ use super::matrix::integer;
 use super::plan::ticket_of;
 use super::polls::set_gate;
 use super::recursion::Gate;
+use super::replay::note_saving;
 use super::retrace::note_steps;
 use crate::database::Role;
 use crate::machine::{ChoicePoint, Machine, Next, Purse, Registry};
@@ -55,6 +56,7 @@ pub(super) fn declare(registry: &mut Registry) {
         Ok(m.options.unfold == Mode::Eager || Derived::of(&mut m.stores).ledger.take_short_run())
     });
     registry.test("$ground", ground);
+    registry.control("$attempt", 1, attempt);
 }
 
 fn begin(m: &mut Machine, predicate: PredicateId, price: Price) {
@@ -71,6 +73,14 @@ pub(super) fn bill(m: &mut Machine, cost: f64, saving: f64) {
         }
         None => ledger.pay(amount(cost)),
     }
+}
+
+pub(super) fn credit(m: &mut Machine, id: PredicateId, saving: u64) {
+    let (now, Derived { ledger, recursions, .. }) = (m.work(), Derived::of(&mut m.stores));
+    recursions
+        .get_mut(&id)
+        .into_iter()
+        .for_each(|recursion| ledger.credit(&mut recursion.account, saving, now));
 }
 
 pub(super) fn note_solution(m: &mut Machine, steps: &BigInt) {
@@ -146,10 +156,22 @@ fn covered(m: &mut Machine, [plan, rule, steps, work, level]: [Cell; 5]) -> Resu
     let (predicate, price, size) = (ticket.predicate, ticket.rules[rule].price, big::to_f64(&count));
     // Past that size, no more is credited anyway.
     let work = if work == steps || count.to_i32().is_none() { size } else { big::to_f64(&integer(m, work)?) };
-    let (cost, saving) = (price.of(size) + Price::TRY as f64 / 2.0, price.saving(size, work));
+    let cost = price.of(size) + Price::TRY as f64 / 2.0 - work.min(0.0);
     // In eager mode every rule is taken to pay, so only a long row of tries in vain closes a gate.
     let least = if m.options.unfold == Mode::Eager { cost + 64.0 * Price::TRY as f64 } else { 0.0 };
-    bill(m, cost, saving.max(least));
+    let (saving, newest) = (amount(price.saving(size, work).max(least)), m.newest());
+    bill(m, cost, 0.0);
+    let mut below_calls = newest;
+    match ticket.rules[rule].watch {
+        // The clauses might fail at their first leaf.
+        Some(Watch::Calls { .. }) => note_saving(m, newest, saving),
+        Some(Watch::Failure | Watch::Program) => {
+            note_steps(m, newest, size);
+            below_calls = newest.just_below();
+            credit(m, predicate, saving);
+        }
+        None => credit(m, predicate, saving),
+    }
     m.stats.rules_built += 1;
     let (derived, steps) = (Derived::of(&mut m.stores), count.into_parts().1);
     derived.steps_covered += &steps;
@@ -160,13 +182,6 @@ fn covered(m: &mut Machine, [plan, rule, steps, work, level]: [Cell; 5]) -> Resu
         }
     }
     trace(m, |_| Event::Derived { predicate, rule, steps });
-    let newest = m.newest();
-    let below_calls = if let Some(Watch::Failure | Watch::Program) = ticket.rules[rule].watch {
-        note_steps(m, newest, size);
-        newest.just_below()
-    } else {
-        newest
-    };
     m.unify(level, below_calls.cell())
 }
 
@@ -178,6 +193,15 @@ fn grew(m: &mut Machine, [steps, result]: [Cell; 2]) -> Result<bool> {
         bill(m, 0.0, steps * per_step);
     }
     Ok(true)
+}
+
+/// `once/1`, which fails on an error. The clauses get to raise that themselves, if they come to it.
+fn attempt(m: &mut Machine) -> Result<Next> {
+    let ([goal], parts) = (m.args(), [m.heap.var(), m.heap.var()]);
+    let any_error = m.heap.compound(atom::ERROR, &parts);
+    m.once()?;
+    m.push_catch(any_error, atom::FAIL.cell())?;
+    m.call_goal(goal, atom::SYSTEM)
 }
 
 /// `ground/1`, which fails if it would cost more than the try can pay.
