@@ -136,6 +136,16 @@ impl Forwarding {
 }
 
 impl State {
+    /// Where the running goal returns to, and where that does, and so on.
+    pub fn continuations(&self) -> impl Iterator<Item = CodePtr> {
+        let outer = |&(frame, _): &(usize, CodePtr)| {
+            (frame != 0)
+                .then(|| (self.parent(frame), CodePtr(self.frame_word(frame, frame::CONTINUATION) as usize)))
+        };
+        std::iter::successors(Some((self.frame, self.continuation)), outer)
+            .map(|(_, continuation)| continuation)
+    }
+
     /// Calls `visit` with each reachable frame and each continuation into it.
     pub fn for_each_continuation(&self, mut visit: impl FnMut(usize, CodePtr)) {
         let mut seen = Bitmap::new(self.frame.max(self.frame_floor));

@@ -204,13 +204,32 @@ impl Poly {
 
     /// Replaces all symbols at once.
     pub fn map(&self, mut replace: impl FnMut(Sym) -> Poly) -> Poly {
-        let mut total = Poly::from(0);
+        let mut powers = BTreeMap::new();
+        let mut products = Vec::new();
         for (monomial, coefficient) in &self.terms {
-            let factors = monomial.0.iter().map(|&(sym, exponent)| replace(sym).pow(exponent));
-            total =
-                &total + &factors.fold(Poly::from(coefficient.clone()), |product, factor| &product * &factor);
+            let mut product = Poly::from(coefficient.clone());
+            for &(sym, exponent) in &monomial.0 {
+                product =
+                    &product * powers.entry((sym, exponent)).or_insert_with(|| replace(sym).pow(exponent));
+            }
+            products.push(product);
         }
-        total.divided_by(&self.denominator)
+        Poly::sum(&products).divided_by(&self.denominator)
+    }
+
+    fn sum(parts: &[Poly]) -> Poly {
+        let common = |common: BigInt, part: &Poly| {
+            if part.denominator == common { common } else { common.lcm(&part.denominator) }
+        };
+        let denominator = parts.iter().fold(BigInt::one(), common);
+        if denominator.is_zero() {
+            return Poly::overflowed();
+        }
+        let terms = parts.iter().flat_map(|part| {
+            let factor = &denominator / &part.denominator;
+            part.terms.iter().map(move |(monomial, coefficient)| (monomial.clone(), coefficient * &factor))
+        });
+        Poly::new(terms, denominator.clone())
     }
 
     pub fn at(&self, sym: Sym, value: &Poly) -> Poly {
@@ -245,12 +264,20 @@ impl Poly {
 
     /// The sum of its values from 0 up to but not including `sym`.
     pub fn sum_below(&self, sym: Sym) -> Poly {
-        let (mut total, mut binomial) = (Poly::from(0), Poly::from(1));
-        for (coefficient, order) in self.newton(sym).zip(0..) {
-            binomial = (&binomial * &(&Poly::from(sym) - &order.into())).divided_by(&(order + 1).into());
-            total = &total + &(&binomial * &coefficient);
+        let parts = self.collect(|other| other == sym);
+        // The sum of (x+1)^(p+1) - x^(p+1) is a power, which gives that of x^p from those of the lower powers.
+        let mut sums: Vec<Poly> = Vec::new();
+        for power in 0..=parts.keys().map(Monomial::degree).max().unwrap_or(0) {
+            let (mut terms, mut binomial) = (vec![Poly::from(sym).pow(power + 1)], BigInt::from(-1));
+            for (lower, sum) in (0..).zip(&sums) {
+                terms.push(sum * &binomial.clone().into());
+                binomial = binomial * (power + 1 - lower) / (lower + 1);
+            }
+            sums.push(Poly::sum(&terms).divided_by(&(power + 1).into()));
         }
-        total
+        let products: Vec<Poly> =
+            parts.iter().map(|(power, factor)| factor * &sums[power.degree() as usize]).collect();
+        if self.is_overflowed() { Poly::overflowed() } else { Poly::sum(&products) }
     }
 
     /// Whether it is an integer wherever its symbols are.

@@ -55,7 +55,7 @@ impl Analysis<'_> {
             ..Class::of(blocks().map(|block| block.kind).max().unwrap_or(Kind::Polynomial), path)
         };
         let price = Price::new(blocks(), line.growth());
-        let is_small = |modulus: &Poly| modulus.as_integer().is_some_and(|modulus| modulus.bits() < 60);
+        let is_small = |modulus: &Poly| modulus.as_integer().is_some_and(|modulus| modulus.bits() <= 31);
         let may_be_large = blocks().any(|block| !block.modulus.as_ref().is_some_and(is_small));
         let worthwhile = match price.break_even(class.period, may_be_large) {
             _ if subject.is_eager => 2,

@@ -14,7 +14,7 @@ use super::Kind;
 use crate::ir::Term;
 use crate::recursion::algebra::{Monomial, Poly, Sym, Symbols};
 use crate::recursion::refusal::{Reason, Refusal, Site};
-use crate::recursion::writer::{Writer, integer, proper_list};
+use crate::recursion::writer::{TRUE, Writer, integer, proper_list};
 
 /// How many monomials a vector may have beyond the variables themselves.
 const MAX_EXTRA: usize = 32;
@@ -247,7 +247,9 @@ impl Block {
     /// The goals that bind `results` to the wanted values after `K` steps, and tell the machine how large they are.
     pub fn goals(&self, writer: &mut Writer, results: Vec<Term>) -> [Term; 2] {
         let size = [writer.sym(Sym::COUNT), results[0].clone()];
-        [self.goal(writer, results), writer.goal("$_grew", size)]
+        // A product tells that as it goes.
+        let grew = if self.kind == Kind::Linear { writer.goal("$_grew", size) } else { TRUE };
+        [self.goal(writer, results), grew]
     }
 
     fn goal(&self, writer: &mut Writer, results: Vec<Term>) -> Term {

@@ -210,7 +210,7 @@ impl Collector<'_> {
             reports_later: self.roles.iter().any(|role| matches!(role, Role::Result(_))),
             steps: count.clone(),
             // Where steps may join nothing, the loop is no faster than they are, and may be slower.
-            work: compound(atom::STAR, [count, integer(if always_joins { 2 } else { -1 })]),
+            work: compound(atom::STAR, [count, integer(if always_joins { 2 } else { -4 })]),
             assumptions,
         };
         assemble(writer, subject, &Vec::from_iter(std::iter::once(lead).chain(turns)), outline)

@@ -138,6 +138,13 @@ impl<'a> Analysis<'a> {
             refusals.push(Reason::UnknownDepth.at(lead.path.site));
             return None;
         }
+        // Where a step may join nothing, or an item may end the steps, walking the list is a large part of a call.
+        let takes_any_item = |turn: &Turn| {
+            turn.guard.conjuncts().iter().all(|part| matches!(part, Formula::Integer(_)))
+                && turn.path.world.shapes.iter().all(|shape| matches!(shape.1, Value::Compound(..)))
+        };
+        let is_gate_optional = !turns.iter().all(|turn| joins_lists(turn.path))
+            || (matches!(gate, Gate::List(..)) && !turns.iter().all(takes_any_item));
         let collector = Collector { subject, roles: &roles, turns: &turns };
         let draft = Draft {
             class,
@@ -146,8 +153,7 @@ impl<'a> Analysis<'a> {
             gate,
             is_deep: Formula::FALSE,
             price: Price::default(),
-            // Where steps may join nothing, walking the list is a large part of a call.
-            is_gate_optional: !turns.iter().all(|turn| joins_lists(turn.path)),
+            is_gate_optional,
             site: lead.path.site,
         };
         Some((draft, (0..roles.len()).filter(|&at| roles[at].is_output()).collect()))

@@ -53,6 +53,10 @@ impl Account {
         self.bid
     }
 
+    pub fn covers_bid(&self) -> bool {
+        self.balance >= self.bid as i64
+    }
+
     /// An analysis has run out of a budget of this size.
     pub fn raise_bid(&mut self, budget: u64) {
         self.bid = 2 * budget;

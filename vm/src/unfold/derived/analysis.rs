@@ -29,11 +29,8 @@ const LONGEST: usize = 1 << 16;
 /// What may be spent on analysing the recursion for the call in the registers, if that is enough to start.
 /// `is_watched` says that the call has come here for no other reason.
 pub(super) fn budget(m: &mut Machine, id: PredicateId, is_watched: bool) -> Option<u64> {
-    // Plain execution cannot go on earning if it is about to end in an error.
-    if m.options.unfold == Mode::Eager
-        || m.db[id].directive == Some(Directive::Always)
-        || m.are_stacks_nearly_full()
-    {
+    let is_rescued = Derived::of(&mut m.stores).rescue.is_for(id);
+    if m.options.unfold == Mode::Eager || m.db[id].directive == Some(Directive::Always) || is_rescued {
         return Some(MAX_BUDGET);
     }
     let (now, Derived { ledger, recursions, .. }) = (m.work(), Derived::of(&mut m.stores));
@@ -82,6 +79,7 @@ fn ask(
     let (verdict, cost) =
         make_plan(m, Question { predicate: id, names: &[], periodicity, integers, budget })?;
     m.stats.analyses += 1;
+    Derived::of(&mut m.stores).rescue.note_analysis(id);
     // Reading a file of the library may have dropped all code.
     refresh(m, id)?;
     let Derived { ledger, recursions, .. } = Derived::of(&mut m.stores);
@@ -117,7 +115,8 @@ pub(super) fn analyse(
             share(m, id, &plan.derivation.partners, || Stage::Partner)?;
             let gated = compile_gated(m, id, plan.derivation.gate.as_ref())?;
             Stage::Planned(
-                Planned { plan, variants: HashMap::new(), gated, gate: Gate::Open, idle_polls: 0 }.into(),
+                Planned { plan, variants: HashMap::new(), gated, gate: Gate::Open, bar: 0, idle_polls: 0 }
+                    .into(),
             )
         }
     };

@@ -78,7 +78,12 @@ pub fn call_companion(m: &mut Machine, id: PredicateId, of: PredicateId, role: R
             }
             try_rules(m, of)
         }
+        // A poll unlinks it once the recursion has earned its analysis in a helper.
         Role::Twin => {
+            let is_cold = matches!(Derived::of(&mut m.stores).recursion(of).stage, Stage::Cold { .. });
+            if is_cold && analyse_if_paid(m, of, false)? {
+                return Ok(m.enter(of));
+            }
             link(m, of);
             run_clauses(m, of)
         }

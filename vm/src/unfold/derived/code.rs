@@ -103,6 +103,12 @@ pub(super) fn link(m: &mut Machine, id: PredicateId) {
         Stage::Planned(planned) if let (Gate::Open, Some(gated)) = (planned.gate, &planned.gated) => {
             (Some(gated), if planned.plan.is_gated_throughout() { gated } else { plain })
         }
+        // Polls fall near the leaves, and would seldom find the deep call.
+        Stage::Planned(planned)
+            if matches!(planned.gate, Gate::Resting(_)) && planned.plan.is_gated_throughout() =>
+        {
+            (Some(planned.gated.as_ref().unwrap_or(plain)), plain)
+        }
         _ => (Some(plain), plain),
     };
     let twin = m.db.companion(id, Role::Twin);

@@ -13,6 +13,8 @@ use crate::machine::{Machine, Registry};
 
 /// Of passing one item in an insertion.
 const COST_OF_PASS: f64 = 3.0;
+/// Of taking an item through a sort that is not on small integers alone.
+const COST_OF_KEY: f64 = 30.0;
 /// How many items tell what inserting them would have cost.
 const SAMPLE: usize = 48;
 
@@ -149,6 +151,11 @@ impl Order {
         if a.tag() == Tag::Int && b.tag() == Tag::Int {
             return Ok(self.rank(a) < self.rank(b));
         }
+        if let (View::Float(a), View::Float(b), true) =
+            (m.heap.view(a), m.heap.view(b), self.keys == Keys::Numbers)
+        {
+            return Ok(if self.is_descending { a > b } else { a < b });
+        }
         let mut ordering = m.heap.compare_under(a, b, &m.atoms, m.options.dialect, lookout)?;
         // By value, a float and an integer may be equal.
         if self.keys == Keys::Numbers && (a.tag() == Tag::Boxed || b.tag() == Tag::Boxed) {
@@ -247,6 +254,7 @@ impl Order {
             sort::stable_by(&mut all, |a: Keyed, b: Keyed| self.precedes(m, a.0, b.0, &lookout))?;
         }
         settle(m, all.len(), self.saving(m, &sample, &all, |item| item.0)?);
+        bill(m, COST_OF_KEY * all.len() as f64, 0.0);
         Ok(Some((all.into_iter().map(|(_, item)| item).collect(), rest)))
     }
 }

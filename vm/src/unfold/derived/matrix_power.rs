@@ -157,7 +157,7 @@ fn recurrence(m: &mut Machine, [matrix, start, ring, vectors, units]: [Cell; 5])
     let (first, recurrence) = krylov(&matrix, start, m.budget())?;
     // The elimination works on minors of all the vectors.
     let (size, limbs) = (first.len() as f64, first.iter().map(most_bits).sum::<u64>() as f64 / 64.0);
-    bill(m, size * size * size * limbs * limbs.min(200.0) / 8.0, 0.0);
+    bill(m, size * size * size * limbs * limbs.min(200.0) / 2.0, 0.0);
     let own = Ring { recurrence, modulus: matrix.modulus };
     let (one, x) =
         (own.reduce(vec![1.into()], m.budget())?, own.reduce(vec![0.into(), 1.into()], m.budget())?);

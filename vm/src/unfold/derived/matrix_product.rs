@@ -15,7 +15,7 @@ use super::matrix::{
     Matrix, admit_numbers, exact_quotient, integer, most_bits, read_matrix, unify_integer, vector,
 };
 use super::polynomial::{Polynomial, polynomial};
-use super::tries::bill;
+use super::tries::{bill, cost_of_large_step};
 use crate::machine::{Machine, Registry};
 
 /// The size of a stretch's entries while the vector is smaller than this.
@@ -131,7 +131,11 @@ fn matrix_product(m: &mut Machine, [step, matrix, count, start, results]: [Cell;
             .into_iter()
             .map(|entry| exact_quotient(entry, &denominator, m.budget()))
             .collect::<Result<_>>()?;
-        bill(m, (COST_OF_STEP * size * size * size) as f64 * level.steps as f64, 0.0);
+        bill(
+            m,
+            (COST_OF_STEP * size * size * size) as f64 * level.steps as f64,
+            level.steps as f64 * cost_of_large_step(bits),
+        );
         (done, bits_per_step) = (done + level.steps, most_bits(&level.entries) / level.steps + 1);
     }
     for (result, value) in m.heap.list_items(results)?.into_iter().zip(vector) {

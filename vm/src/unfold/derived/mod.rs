@@ -46,6 +46,7 @@ use rrvm_runtime::term::{Mark, Marks};
 use self::accounts::Ledger;
 use self::call_graph::CallGraph;
 use self::plan::Tickets;
+use self::polls::Rescue;
 use self::recursion::{Recursion, Stage, stamp};
 use self::tries::Try;
 use crate::database::Database;
@@ -74,6 +75,7 @@ pub struct Derived {
     redo: Option<(ChoicePoint, u64)>,
     /// When to open which gate.
     reopenings: BTreeSet<(u64, PredicateId)>,
+    rescue: Rescue,
     /// The clock at the last poll that counted.
     polled_at: u64,
     steps_covered: BigUint,

@@ -10,7 +10,7 @@ use super::Derived;
 use super::analysis::budget;
 use super::calls::enter_as;
 use super::code::link;
-use super::recursion::{Gate, Stage, stamp};
+use super::recursion::{Gate, Recursion, Stage, stamp};
 use super::replay::end_long_redo;
 use crate::database::Role;
 use crate::machine::{Machine, Next};
@@ -31,6 +31,80 @@ pub(super) fn set_gate(m: &mut Machine, id: PredicateId, gate: Gate) {
             derived.reopenings.insert((until, id));
         }
         link(m, id);
+    }
+}
+
+/// For the call in the registers.
+fn promise(m: &mut Machine, id: PredicateId) -> u64 {
+    /// Far enough to tell a list that is worth any try.
+    const MOST_CELLS: usize = 1 << 12;
+    let Some(recursion) = Derived::of(&mut m.stores).recursions.get(&id) else { return 0 };
+    let args = &m.state.x[..m.db[id].functor().arity()];
+    let (promise, walked) = recursion.build.promise(args, MOST_CELLS, &m.state.heap, &m.evaluator);
+    Derived::of(&mut m.stores).ledger.pay(walked);
+    promise
+}
+
+/// The rules have lost on calls like the one in the registers.
+pub(super) fn close_gate(m: &mut Machine, id: PredicateId, until: u64) {
+    let bar = 64 * promise(m, id);
+    Derived::of(&mut m.stores)
+        .recursions
+        .get_mut(&id)
+        .and_then(|it| it.planned())
+        .into_iter()
+        .for_each(|it| it.bar = bar);
+    set_gate(m, id, Gate::Closed(until));
+}
+
+/// A recursion that is about to be refused memory cannot go on earning, so it is analysed whatever the purse holds.
+#[derive(Default)]
+pub(super) struct Rescue {
+    /// Only until the next poll.
+    predicate: Option<PredicateId>,
+    stack_bytes: usize,
+    /// Since there last was room.
+    analyses: u8,
+}
+
+impl Rescue {
+    /// A periodic recursion may need a second one.
+    const MOST: u8 = 2;
+
+    pub fn is_for(&self, id: PredicateId) -> bool {
+        self.predicate == Some(id) && self.analyses < Self::MOST
+    }
+
+    pub fn note_analysis(&mut self, id: PredicateId) {
+        self.analyses += u8::from(self.is_for(id));
+    }
+
+    fn note_poll(&mut self, running: Option<PredicateId>, stack_bytes: usize, is_nearly_full: bool) {
+        let is_growing = stack_bytes > std::mem::replace(&mut self.stack_bytes, stack_bytes);
+        self.predicate = running.filter(|_| is_growing && is_nearly_full);
+        self.analyses *= u8::from(is_nearly_full);
+    }
+}
+
+/// Work in a helper earns for the recursions that have called it too, as that of `append/3` does for a reversal.
+fn pay_callers(m: &mut Machine, running: Option<PredicateId>, work: u64) {
+    const FRAMES: usize = 256;
+    const CALLERS: usize = 6;
+    let (now, derived) = (m.work(), Derived::of(&mut m.stores));
+    let mut returns: Vec<CodePtr> = m.state.continuations().take(FRAMES).collect();
+    returns.dedup();
+    let owner = |&at| derived.owners.get(&m.db.code.owner(at)?.start()).copied();
+    let mut callers: Vec<PredicateId> = returns.iter().take(CALLERS).filter_map(owner).collect();
+    callers.sort_unstable();
+    callers.dedup();
+    for id in callers.into_iter().filter(|&id| Some(id) != running) {
+        let is_cold =
+            |it: &&mut Recursion| matches!(it.stage, Stage::Cold { .. }) && it.stamp == stamp(&m.db, id);
+        let Some(recursion) = derived.recursions.get_mut(&id).filter(is_cold) else { continue };
+        recursion.account.earn(work);
+        if recursion.account.covers_bid() && derived.ledger.offer(&recursion.account, 0, now).is_some() {
+            m.db.unlink(id);
+        }
     }
 }
 
@@ -58,8 +132,12 @@ pub fn recheck(m: &mut Machine, code: CodePtr) -> Option<Next> {
     if let Some(next) = end_long_redo(m) {
         return Some(next);
     }
+    let (stack_bytes, is_nearly_full) = (m.stack_bytes(), m.are_stacks_nearly_full());
     let derived = Derived::of(&mut m.stores);
-    let next = derived.owners.get(&code).copied().and_then(|id| sample(m, id, code, work));
+    let running = derived.owners.get(&code).copied();
+    derived.rescue.note_poll(running, stack_bytes, is_nearly_full);
+    pay_callers(m, running, work);
+    let next = running.and_then(|id| sample(m, id, code, work));
     open_due_gates(m, now);
     next
 }
@@ -77,7 +155,15 @@ fn sample(m: &mut Machine, id: PredicateId, code: CodePtr, work: u64) -> Option<
     if let Stage::Cold { .. } = recursion.stage {
         return (is_plain && budget(m, id, false).is_some()).then(|| enter_as(m, id, Role::Rules));
     }
-    let planned = recursion.planned().filter(|planned| !matches!(planned.gate, Gate::Closed(_)))?;
+    let planned = recursion.planned()?;
+    if let Gate::Closed(_) = planned.gate {
+        let (bar, is_urgent) = (planned.bar, !planned.plan.derivation.is_gate_optional);
+        if !(is_plain && is_urgent && promise(m, id) > bar.max(1 << 20)) {
+            return None;
+        }
+        set_gate(m, id, Gate::Open);
+        return Some(m.enter(id));
+    }
     planned.idle_polls += 1;
     let (idle_polls, gated, derivation) =
         (planned.idle_polls, planned.gated.clone(), &planned.plan.derivation);

@@ -59,6 +59,8 @@ pub(super) struct Planned {
     /// The gate, and then the clauses.
     pub gated: Option<Rc<Code>>,
     pub gate: Gate,
+    /// While the gate is closed, the promise of a call that is worth opening it for.
+    pub bar: u64,
     /// How many polls have found it running since a rule was last applied.
     pub idle_polls: u64,
 }

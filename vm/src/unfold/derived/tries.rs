@@ -13,7 +13,7 @@ use super::analysis::plan_for_call;
 use super::calls::{enter_as, run_clauses};
 use super::matrix::integer;
 use super::plan::ticket_of;
-use super::polls::set_gate;
+use super::polls::{close_gate, set_gate};
 use super::recursion::Gate;
 use super::replay::note_saving;
 use super::retrace::note_steps;
@@ -99,7 +99,7 @@ pub(super) fn try_rules(m: &mut Machine, id: PredicateId) -> Result<Next> {
         _ => ledger.admit_try(&mut recursion.account, now),
     };
     if let Err(until) = admission {
-        set_gate(m, id, Gate::Closed(until));
+        close_gate(m, id, until);
         return run_clauses(m, id);
     }
     ledger.debit(&mut recursion.account, Price::TRY, now);
@@ -185,10 +185,15 @@ fn covered(m: &mut Machine, [plan, rule, steps, work, level]: [Cell; 5]) -> Resu
     m.unify(level, below_calls.cell())
 }
 
+/// The least that a step takes on a number of this size.
+pub(super) fn cost_of_large_step(bits: u64) -> f64 {
+    12.0 + bits as f64 / 128.0
+}
+
 /// `'$_grew'(+Steps, +Result)`: the steps would have worked on numbers up to this size.
 fn grew(m: &mut Machine, [steps, result]: [Cell; 2]) -> Result<bool> {
     if let View::Big(result) = m.heap.view(result) {
-        let per_step = 12.0 + result.bits() as f64 / 256.0;
+        let per_step = cost_of_large_step(result.bits() / 2);
         let steps = big::to_f64(&integer(m, steps)?);
         bill(m, 0.0, steps * per_step);
     }
