@@ -59,7 +59,7 @@ impl Account {
 
     /// An analysis has run out of a budget of this size.
     pub fn raise_bid(&mut self, budget: u64) {
-        self.bid = 2 * budget;
+        self.bid = self.bid.max(2 * budget);
     }
 }
 

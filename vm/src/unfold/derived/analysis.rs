@@ -82,12 +82,15 @@ fn ask(
     Derived::of(&mut m.stores).rescue.note_analysis(id);
     // Reading a file of the library may have dropped all code.
     refresh(m, id)?;
-    let Derived { ledger, recursions, .. } = Derived::of(&mut m.stores);
+    let (cycle, Derived { ledger, recursions, graph, .. }) = (cycle_of(m, id), Derived::of(&mut m.stores));
     // With the whole budget it was not rationed, and leaves no debt.
     if let Some(recursion) = recursions.get_mut(&id).filter(|_| budget != MAX_BUDGET) {
         ledger.pay_for_analysis(&mut recursion.account, cost);
-        if let Verdict::OutOfBudget = verdict {
-            recursion.account.raise_bid(budget);
+    }
+    if let Verdict::OutOfBudget = verdict {
+        // The other members of its cycle would go the same ways.
+        for member in cycle.iter().filter(|&&member| member == id || !graph.calls_itself(member)) {
+            recursions.get_mut(member).into_iter().for_each(|recursion| recursion.account.raise_bid(budget));
         }
     }
     Ok(verdict)

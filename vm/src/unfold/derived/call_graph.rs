@@ -131,16 +131,29 @@ impl CallGraph {
         self.cycles[&id].clone()
     }
 
+    fn unknown_callees(&mut self, db: &mut Database, id: PredicateId) -> Vec<PredicateId> {
+        let mut callees = self.callees(db, id);
+        callees.retain(|callee| !self.cycles.contains_key(callee));
+        callees
+    }
+
     /// Finds the cycles of all that `start` can reach. One that is known already lies on none of the new ones.
     fn explore(&mut self, db: &mut Database, start: PredicateId) {
+        let first = self.unknown_callees(db, start);
+        // The usual case needs no graph.
+        if first.iter().all(|&callee| callee == start) {
+            self.direct.extend(first.first());
+            self.cycles.insert(start, first.iter().take(1).copied().collect());
+            return;
+        }
         let (mut calls, mut waiting) =
-            (DiGraphMap::<PredicateId, (), DefaultHashBuilder>::default(), vec![start]);
+            (DiGraphMap::<PredicateId, (), DefaultHashBuilder>::default(), vec![(start, first)]);
         calls.add_node(start);
-        while let Some(caller) = waiting.pop() {
-            for callee in
-                self.callees(db, caller).into_iter().filter(|callee| !self.cycles.contains_key(callee))
-            {
-                waiting.extend((!calls.contains_node(callee)).then_some(callee));
+        while let Some((caller, callees)) = waiting.pop() {
+            for callee in callees {
+                waiting.extend(
+                    (!calls.contains_node(callee)).then(|| (callee, self.unknown_callees(db, callee))),
+                );
                 calls.add_edge(caller, callee, ());
             }
         }
