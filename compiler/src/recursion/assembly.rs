@@ -70,6 +70,7 @@ struct Checks {
     on_answer: Vec<Term>,
     on_redo: Vec<Redo>,
     catches_errors: bool,
+    tests_results: bool,
     words: Vec<String>,
 }
 
@@ -100,6 +101,7 @@ impl Checks {
                     checks.catches_errors = true;
                     checks.on_answer.extend((results != TRUE).then_some(results));
                 }
+                Check::OnResults => checks.tests_results = true,
                 Check::OnRedo(redo) => checks.on_redo.push(redo),
             }
         }
@@ -140,7 +142,7 @@ pub(super) fn assemble(
         // Backtracking looks at the rivals as of an answer that the rule has given.
         all.push(Assumption::HelpersAreUnchanged);
     }
-    let Checks { on_entry, on_commit, mut on_answer, on_redo, catches_errors, words } =
+    let Checks { on_entry, on_commit, mut on_answer, on_redo, catches_errors, tests_results, words } =
         Checks::of(all.iter().chain(&assumptions), &mut writer, path, subject)?;
 
     let (head, level) = (subject.head(&mut writer), writer.var("Level"));
@@ -157,7 +159,7 @@ pub(super) fn assemble(
     after.extend(reports_later.then(|| writer.goal("$_bill", [plan.clone()])));
     let cut = Vec::from_iter(path.is_once.then(|| writer.goal("$_cut", [level.clone()])));
     // Where the cut comes last, a result that does not unify sends the call to the next clause.
-    let must_unify = on_redo.contains(&Redo::Rivals);
+    let must_unify = tests_results || on_redo.contains(&Redo::Rivals);
     let has_open_rivals = on_redo.contains(&Redo::AllIfChanged);
     let watch = match () {
         _ if on_redo.contains(&Redo::Calls) => {

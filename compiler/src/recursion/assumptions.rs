@@ -46,6 +46,8 @@ pub enum Assumption {
     NoError(Term),
     /// `succ/2` or `plus/3` raises no error for this output.
     Natural(Sym),
+    /// The outputs unify with their values, so it does not matter in what order the steps would have bound them.
+    OutputsUnify,
     /// Binding one of these outputs does not bind the other.
     Apart(Sym, Sym),
     /// The assumption need not hold of an answer if the goal does.
@@ -72,6 +74,8 @@ pub enum Check {
     /// Tested on each answer of the remaining calls. If that fails, the steps are run as they are written.
     OnAnswer(Term),
     OnEntryAndAnswer(Term, Term),
+    /// Binding the outputs is one of the tests on an answer.
+    OnResults,
     /// An error before the calls is a failure of the guard. One after them, or in this goal, is that of an answer.
     Caught(Term),
     /// The machine keeps a choice point, and looks when backtracking comes to it.
@@ -95,7 +99,7 @@ impl Check {
         match self {
             Check::Proved => "proved",
             Check::InGuard | Check::OnEntry(_) | Check::OnCommit(_) => "tested by the guard",
-            Check::OnAnswer(_) | Check::OnRedo(Redo::Calls) => "tested on each answer",
+            Check::OnAnswer(_) | Check::OnResults | Check::OnRedo(Redo::Calls) => "tested on each answer",
             Check::OnEntryAndAnswer(..) | Check::Caught(_) => "tested by the guard and on each answer",
             Check::OnRedo(_) => "tested on backtracking",
         }
@@ -225,7 +229,7 @@ fn needs(
 }
 
 impl Assumption {
-    fn is_tested_later(&self) -> bool {
+    pub(super) fn is_tested_later(&self) -> bool {
         matches!(
             self,
             Assumption::HelpersAreUnchanged | Assumption::Succeeds | Assumption::RivalsStillFail { .. }
@@ -263,6 +267,7 @@ impl Assumption {
             }
             Assumption::Integer(result) => Check::OnAnswer(compound(atom::INTEGER, [result.clone()])),
             Assumption::ResultsPass(goal) => Check::OnAnswer(goal.clone()),
+            Assumption::OutputsUnify => Check::OnResults,
             Assumption::NoError(results) => Check::Caught(results.clone()),
             &Assumption::Natural(sym) => {
                 let is_natural = Formula::sign(&sym.into(), Comparison::GreaterEqual);
@@ -314,6 +319,7 @@ impl Assumption {
             }
             Assumption::Integer(result) => format!("{} is an integer", writer.name_of(result)),
             Assumption::ResultsPass(_) => "the results pass the steps' tests".into(),
+            Assumption::OutputsUnify => "the outputs unify with their values".into(),
             Assumption::NoError(_) => "the rule's own arithmetic raises no error".into(),
             Assumption::Unless(_, assumption) => assumption.describe(writer),
             Assumption::HelpersAreUnchanged => "no helper has been redefined".into(),
@@ -336,11 +342,10 @@ pub(super) fn apart(outputs: &[Sym]) -> Vec<Assumption> {
 
 /// That the outputs which `succ/2` or `plus/3` computes would raise no error there.
 pub(super) fn strict_outputs(path: &Path) -> Vec<Assumption> {
-    if path.strict.is_empty() {
-        return Vec::new();
+    match (&path.strict[..], &path.outputs[..]) {
+        ([], _) => Vec::new(),
+        (&[output, ..], [_]) => vec![Assumption::Natural(output)],
+        // One may get its value by way of another.
+        _ => vec![Assumption::OutputsUnify],
     }
-    let outputs: Vec<Sym> = path.outputs.iter().map(|output| output.0).collect();
-    // What the caller has bound a shifted output to reaches the other places further down.
-    let strict = if path.shifted_outputs > 0 { &outputs } else { &path.strict };
-    strict.iter().copied().map(Assumption::Natural).chain(apart(&outputs)).collect()
 }

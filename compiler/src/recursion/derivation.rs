@@ -46,6 +46,8 @@ pub struct DerivedRule {
     pub bound_arguments: Vec<String>,
     pub watch: Option<Watch>,
     pub price: Price,
+    /// Whether it may stop while its guard still holds.
+    pub is_batched: bool,
     pub site: Option<Site>,
 }
 
@@ -177,13 +179,14 @@ impl Analysis<'_> {
             let refusal = refusals.first().copied().or(found.hint).unwrap_or(Reason::NeverRecurses.at(None));
             return (Err(refusal), found.paths);
         }
-        let rule = |Draft { class, assembled, price, site, .. }| DerivedRule {
+        let rule = |Draft { class, assembled, price, is_batched, site, .. }| DerivedRule {
             class,
             rule: assembled.rule,
             assumptions: assembled.assumptions,
             bound_arguments: assembled.bound_arguments,
             watch: assembled.watch,
             price,
+            is_batched,
             site,
         };
         let derived = Ok(Derivation {

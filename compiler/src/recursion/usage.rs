@@ -1,4 +1,6 @@
 //! What a look at the text of the clauses tells.
+//!
+//! What it says of an argument holds only for a pure predicate. Another may be redefined by its own base case.
 
 use super::refusal::Site;
 use super::{Analysis, Callee};
@@ -6,25 +8,8 @@ use crate::bytecode::PredicateId;
 use crate::ir::{Call, Clause, Primitive, Term, Var};
 
 impl Analysis<'_> {
-    /// Each with whether it is sure to run the predicate's own clauses. After a side effect it may find others.
-    fn calls_of<'c>(&mut self, clause: &'c Clause, predicate: PredicateId) -> Vec<(&'c Call, bool)> {
-        let (mut calls, mut earlier) = (Vec::new(), Vec::new());
-        clause.body.each_call(&mut |call| {
-            let callee = self.program.callee(call);
-            let is_own = matches!(callee, Callee::Static(id) if id == predicate);
-            calls.push((call, is_own && earlier.iter().all(|&callee| self.is_harmless(callee, predicate))));
-            earlier.extend((!is_own).then_some(callee));
-        });
-        calls
-    }
-
-    /// Whether it is pure, or the predicate itself.
-    fn is_harmless(&mut self, callee: Callee, predicate: PredicateId) -> bool {
-        match callee {
-            Callee::Pure => true,
-            Callee::Static(id) => id == predicate || self.program.is_pure(id),
-            Callee::Refused(_) => false,
-        }
+    fn is_call_of(&mut self, call: &Call, predicate: PredicateId) -> bool {
+        matches!(self.program.callee(call), Callee::Static(id) if id == predicate)
     }
 
     /// The arguments that the predicate only hands on among themselves, like the pegs of a Tower of Hanoi
@@ -38,7 +23,7 @@ impl Analysis<'_> {
             };
             let still: Vec<usize> = dead.iter().copied().filter(still).collect();
             if still.len() == dead.len() {
-                return dead;
+                return if dead.is_empty() || self.program.is_pure(predicate) { dead } else { Vec::new() };
             }
             dead = still;
         }
@@ -53,10 +38,10 @@ impl Analysis<'_> {
     ) -> bool {
         let Term::Var(var) = clause.head[position] else { return false };
         let mut is_used = clause.head.iter().filter(|arg| arg.contains(var)).count() > 1;
-        for (call, is_own) in self.calls_of(clause, predicate) {
+        clause.body.each_call(&mut |call| {
             let mut places = (0..call.args.len()).filter(|&at| call.args[at].contains(var));
-            is_used = is_used || places.any(|at| !dead.contains(&at) || !is_own);
-        }
+            is_used = is_used || places.any(|at| !dead.contains(&at) || !self.is_call_of(call, predicate));
+        });
         !is_used
     }
 
@@ -66,18 +51,18 @@ impl Analysis<'_> {
         self.clauses(predicate).unwrap_or_default().iter().all(|clause| {
             let Term::Var(var) = clause.head[position] else { return false };
             let mut is_evaluated = clause.head.iter().filter(|arg| arg.contains(var)).count() == 1;
-            for (call, is_own) in self.calls_of(clause, predicate) {
+            clause.body.each_call(&mut |call| {
                 for at in (0..call.args.len()).filter(|&at| call.args[at].contains(var)) {
                     is_evaluated &= self.is_expression(&call.args[at], var)
                         && match call.primitive {
                             Some(Primitive::Compare(_)) => true,
                             Some(Primitive::Is) => at == 1,
-                            _ => at == position && is_own,
+                            _ => at == position && self.is_call_of(call, predicate),
                         };
                 }
-            }
+            });
             is_evaluated
-        })
+        }) && self.program.is_pure(predicate)
     }
 
     /// Whether only arithmetic functions stand above `var` in `term`.
@@ -93,8 +78,11 @@ impl Analysis<'_> {
         for (index, clause) in self.clauses(predicate)?.iter().enumerate() {
             let mut position = 0;
             clause.body.each_call(&mut |call| {
-                let callee = self.program.callee(call);
-                let is_pure = self.is_harmless(callee, predicate);
+                let is_pure = match self.program.callee(call) {
+                    Callee::Pure => true,
+                    Callee::Static(id) => id == predicate || self.program.is_pure(id),
+                    Callee::Refused(_) => false,
+                };
                 found =
                     found.or((!is_pure).then_some(Site { predicate, clause: index, call: Some(position) }));
                 position += 1;

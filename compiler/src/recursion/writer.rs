@@ -104,7 +104,7 @@ pub(super) struct Writer<'w, 'a> {
     names: Vec<String>,
     terms: HashMap<Sym, Term>,
     locals: HashMap<usize, Term>,
-    /// Whether it has written an operation that is no polynomial, and so may raise an error.
+    /// Whether it has written an operation that may raise an error.
     pub has_operation: bool,
 }
 
@@ -193,6 +193,8 @@ impl<'w, 'a> Writer<'w, 'a> {
     }
 
     fn product(&mut self, coefficient: BigInt, monomial: &Monomial) -> Term {
+        // Multiplied out, a power may be far larger than any value that the steps compute.
+        self.has_operation |= monomial.degree() > 4;
         let mut factors = Vec::new();
         factors.extend((!coefficient.is_one() || monomial.degree() == 0).then(|| integer(coefficient)));
         for &(sym, exponent) in monomial.factors() {

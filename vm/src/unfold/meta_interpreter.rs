@@ -180,7 +180,6 @@ fn apply(m: &mut Machine) -> Result<Next> {
     let (call, [entry, values, level, calls, after]) = Solving::from_cells(&m.x);
     m.commit(ChoicePoint::from_cell(level));
     let instance = Instance { entry, values };
-    // A derived rule with one call covers all the steps that it can.
     let is_exhausted = call.module == atom::SYSTEM.cell() && before_stand_in(m, calls, call.goal)?;
     if after != Cell::TRUE {
         m.then(run_after, [entry, values, call.rest, end_of(&m.heap, call.rest)])?;

@@ -65,6 +65,8 @@ impl Analysis<'_> {
         let (frontier, span) = line.frontier();
         // Only an inner step is sure to have unbound outputs, which a cut after the call would notice.
         let sound = 1 + usize::from(path.is_once) * line.order() + path.shifted_outputs;
+        // The first call alone must come to the whole frontier, since a bound output may keep the others from being made.
+        let span = if branches { span + line.offsets[0] } else { span };
         let least = blocks().map(Block::min_steps).fold(sound.max(span), usize::max);
         let min_steps = least.max(worthwhile).max(2).next_multiple_of(line.offsets[0]);
         let (own_guard, work) = (self.own_guard(step), self.work_of(&solution));
@@ -98,21 +100,7 @@ impl Analysis<'_> {
         assumptions.extend(solution.of_results(&mut writer, &Vec::from_iter(0..line.order())));
         assumptions.extend(strict_outputs(path));
         assumptions.extend(is_cut_pure.then_some(Assumption::Pure(subject.predicate)));
-        let mut results = solution.ascent(&mut writer, &after);
-        if writer.has_operation {
-            // They are computed apart, so that an error can be told from an output that does not unify.
-            let apart: Slots =
-                step.computed().map(|(output, _)| (output.sym, writer.var_like(output.sym))).collect();
-            let (copies, computed): (Vec<_>, Vec<_>) = writer
-                .with(&apart, |writer| solution.ascent(writer, &after))
-                .into_iter()
-                .partition(is_unification);
-            results = copies;
-            results.extend(
-                apart.into_iter().map(|(sym, value)| compound(atom::UNIFY, [writer.sym(sym), value])),
-            );
-            assumptions.push(Assumption::NoError(writer::and(computed)));
-        }
+        let results = results(&mut writer, step, &mut assumptions, |writer| solution.ascent(writer, &after));
         let grows = after.iter().any(|block| block.modulus.is_none());
         let outline = Outline {
             position,
@@ -136,6 +124,7 @@ impl Analysis<'_> {
                 at_both_ends(&likely_cases(&solution.condition, &solution.invariant), min_steps),
             ]),
             price,
+            is_batched: false,
             is_gate_optional: branches || !(grows || class.is_nested),
             site: path.site,
         })
@@ -171,8 +160,24 @@ impl Analysis<'_> {
     }
 }
 
-fn is_unification(goal: &Term) -> bool {
-    matches!(goal, Term::Compound(functor, _) if functor.name() == atom::UNIFY)
+/// The goals that bind the outputs. If the rule's arithmetic may raise an error, those of `write` that compute are
+/// made an assumption, so that an error can be told from an output that does not unify.
+pub(super) fn results(
+    writer: &mut Writer,
+    step: &Transition,
+    assumptions: &mut Vec<Assumption>,
+    write: impl Fn(&mut Writer) -> Vec<Term>,
+) -> Vec<Term> {
+    let goals = write(writer);
+    if !writer.has_operation {
+        return goals;
+    }
+    let apart: Slots = step.computed().map(|(output, _)| (output.sym, writer.var_like(output.sym))).collect();
+    let is_copy = |goal: &Term| matches!(goal, Term::Compound(functor, _) if functor.name() == atom::UNIFY);
+    let (mut goals, computed): (Vec<_>, Vec<_>) = writer.with(&apart, write).into_iter().partition(is_copy);
+    goals.extend(apart.into_iter().map(|(sym, value)| compound(atom::UNIFY, [writer.sym(sym), value])));
+    assumptions.push(Assumption::NoError(writer::and(computed)));
+    goals
 }
 
 /// Among several rules, a few may be applied that gain nothing, as a bridge from one that does to the next.

@@ -22,6 +22,9 @@ use crate::recursion::writer::{
 
 const NIL: Term = Term::Immediate(Cell::NIL);
 
+/// So many that joining them to all that came before costs little more than they do.
+const BATCH: u32 = 1 << 20;
+
 pub(super) struct Collector<'c> {
     pub subject: &'c Subject<'c>,
     pub roles: &'c [Role],
@@ -29,6 +32,11 @@ pub(super) struct Collector<'c> {
 }
 
 impl Collector<'_> {
+    /// A join on the way down may fail, and the loop must not run far past that.
+    pub fn is_batched(&self) -> bool {
+        self.roles.iter().any(|role| matches!(role, Role::Accumulator(_)))
+    }
+
     fn hands_on(&self, turn: &Turn, position: usize) -> bool {
         turn.path.calls[0].args[position] == Value::Unknown(self.subject.args[position])
     }
@@ -91,7 +99,10 @@ impl Collector<'_> {
             let form = writer.value(&form, &mut Vec::new());
             writer.set(sym, form);
         }
-        let mut tests = writer.shapes(&nested);
+        let mut tests = Vec::from_iter(
+            self.is_batched().then(|| compound(atom::LESS, [writer.sym(Sym::COUNT), integer(BATCH)])),
+        );
+        tests.extend(writer.shapes(&nested));
         tests.extend(turn.guard.conjuncts().iter().map(|part| writer.test(part)));
         let (mut goals, mut next) = (Vec::new(), Vec::new());
         for (position, (&own, role)) in subject.args.iter().zip(self.roles).enumerate() {
@@ -188,9 +199,11 @@ impl Collector<'_> {
         let end = writer.goal("state", [end, flags, vec![count.clone()]].concat());
         let turns = self.turns.iter().map(|turn| turn.path);
         let assumptions = apart(&outputs).into_iter().chain(assumptions);
-        // The loop may run far ahead of a step that fails, and out of memory.
+        // The loop may run ahead of a step that fails.
         let mut assumptions: Vec<_> = assumptions.chain([Assumption::NoError(TRUE)]).collect();
-        if lead.is_once && !outputs.is_empty() {
+        let checks_answer =
+            self.turns.iter().any(|turn| turn.path.assumptions.iter().any(Assumption::is_tested_later));
+        if lead.is_once && (checks_answer || !outputs.is_empty()) {
             assumptions.push(Assumption::Pure(subject.predicate));
         }
         let always_joins = self.turns.iter().all(|turn| joins_lists(turn.path));

@@ -153,6 +153,7 @@ impl<'a> Analysis<'a> {
             gate,
             is_deep: Formula::FALSE,
             price: Price::default(),
+            is_batched: collector.is_batched(),
             is_gate_optional,
             site: lead.path.site,
         };

@@ -91,6 +91,7 @@ pub(super) struct Draft {
     /// When the rule is likely to gain, in terms of any part of the arguments.
     pub is_deep: Formula,
     pub price: Price,
+    pub is_batched: bool,
     /// Whether its gate may rest while no call is deep. It may not if the steps that run before a poll finds a deep
     /// call are far slower than the others, as when each multiplies or copies the whole result.
     pub is_gate_optional: bool,

@@ -4,8 +4,8 @@
 
 use rrvm_runtime::atom;
 
-use super::arithmetic::{answer_with, call_with, or_short_run};
-use super::transition::{Flow, Transition};
+use super::arithmetic::{answer_with, call_with, or_short_run, results};
+use super::transition::{Flow, Output, Transition};
 use super::{Class, Draft, Gate, Kind, Price};
 use crate::ir::Term;
 use crate::recursion::Analysis;
@@ -13,7 +13,7 @@ use crate::recursion::algebra::{Formula, Poly, Sym};
 use crate::recursion::assembly::{Outline, assemble};
 use crate::recursion::assumptions::{Assumption, strict_outputs};
 use crate::recursion::derivation::Subject;
-use crate::recursion::writer::{self, Writer, compound, integer};
+use crate::recursion::writer::{Writer, compound, integer};
 
 impl Analysis<'_> {
     /// `gains` says when one of the other rules is likely to.
@@ -57,22 +57,21 @@ impl Analysis<'_> {
             writer.set(output.answers[0], answer.clone());
             answers.push((output.sym, answer));
         }
-        let (mut assumptions, mut results) = (strict_outputs(path), Vec::new());
-        for output in &step.outputs {
-            let (own, answer) = (writer.sym(output.sym), writer.sym(output.answers[0]));
-            match &output.flow {
-                Flow::Unbound => {}
-                Flow::Copied => results.push(compound(atom::UNIFY, [own, answer])),
-                Flow::Computed(value) => {
-                    assumptions.push(Assumption::Integer(answer));
-                    results.push(compound(atom::IS, [own, writer.poly(value)]));
+        let mut assumptions = strict_outputs(path);
+        assumptions
+            .extend(step.computed().map(|(output, _)| Assumption::Integer(writer.sym(output.answers[0]))));
+        let results = results(&mut writer, step, &mut assumptions, |writer| {
+            let goal = |output: &Output| match &output.flow {
+                Flow::Unbound => None,
+                Flow::Copied => {
+                    Some(compound(atom::UNIFY, [writer.sym(output.sym), writer.sym(output.answers[0])]))
                 }
-            }
-        }
-        if writer.has_operation {
-            // Its results are those of one step, which its guard has made safe.
-            assumptions.push(Assumption::NoError(writer::TRUE));
-        }
+                Flow::Computed(value) => {
+                    Some(compound(atom::IS, [writer.sym(output.sym), writer.poly(value)]))
+                }
+            };
+            step.outputs.iter().filter_map(goal).collect()
+        });
         let (answer, steps) =
             (answer_with(&mut writer, subject, path, &answers), integer(path.extra_rounds + 1));
         let call = call_with(&mut writer, subject, path, &[inputs, answers].concat());
@@ -95,6 +94,7 @@ impl Analysis<'_> {
             gate: Gate::of(&guard, &step.guard, &subject.args),
             is_deep: Formula::FALSE,
             price: Price::default(),
+            is_batched: false,
             is_gate_optional: true,
             site: path.site,
         })

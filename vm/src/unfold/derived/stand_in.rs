@@ -29,6 +29,7 @@ pub const STAND_IN: Cell = atom::DERIVED.cell();
 pub(super) struct Prepared {
     pub price: Price,
     pub watch: Option<Watch>,
+    is_batched: bool,
     tokens: Box<[Cell]>,
     known: RefCell<Known>,
 }
@@ -44,7 +45,8 @@ struct Known {
 impl Prepared {
     /// Also gives the stand-in. `place` is the plan's name and the rule's position.
     pub fn new(m: &mut Machine, derived: &DerivedRule, place: [Cell; 2]) -> Result<(Prepared, Cell)> {
-        let (&DerivedRule { price, watch, .. }, term) = (derived, derived.rule.build(&mut m.heap).0);
+        let (&DerivedRule { price, watch, is_batched, .. }, term) =
+            (derived, derived.rule.build(&mut m.heap).0);
         let (mut skeleton, rule) = (Skeleton::default(), Rule::parse(&m.heap, term)?);
         skeleton.scan_up_to(usize::MAX, &m.heap, term);
         let parameters = m.term("parameters", &skeleton.parameters);
@@ -56,7 +58,7 @@ impl Prepared {
             after: if rule.after == Cell::TRUE { Cell::TRUE } else { STAND_IN },
         };
         Ok((
-            Prepared { price, watch, tokens: skeleton.tokens.into(), known: RefCell::default() },
+            Prepared { price, watch, is_batched, tokens: skeleton.tokens.into(), known: RefCell::default() },
             stand_in.build(&mut m.heap),
         ))
     }
@@ -112,14 +114,15 @@ pub fn instantiate_stand_in(m: &mut Machine, stand_in: Rule, goal: Cell) -> Resu
 }
 
 /// Called once the guard of a rule with these `calls` has held for `goal`, while the continuation is still the
-/// goal's. Tells whether it is a derived rule with one call.
+/// goal's. Tells whether it is a derived rule that cannot apply to its own call.
 pub fn before_stand_in(m: &mut Machine, calls: Cell, goal: Cell) -> Result<bool> {
     let Some([plan, position]) = m.heap.unpack(calls, atom::DERIVED) else { return Ok(false) };
-    match ticket_of(m, plan).rules[position.index()].watch {
-        None => Ok(true),
+    let Prepared { watch, is_batched, .. } = ticket_of(m, plan).rules[position.index()];
+    match watch {
+        None => Ok(!is_batched),
         Some(Watch::Calls { may_keep_choices }) => {
             watch_calls(m, plan, goal, may_keep_choices).map(|()| false)
         }
-        Some(watch) => watch_rivals(m, plan, goal, watch).map(|()| true),
+        Some(watch) => watch_rivals(m, plan, goal, watch).map(|()| !is_batched),
     }
 }

@@ -58,6 +58,12 @@ preset([X|Xs], Out, R) :- preset(Xs, Out, T), insert(X, T, R).
 
 %= preset([3,2,1],R,R) ==> [[3,1,2]]
 
+% Two lists that grow are not one.
+two([], [], []).
+two([X|Xs], A, B) :- two(Xs, S, T), append(S, [X], A), insert(X, T, B).
+
+%= two([2,1,2],R,R) ==> [[2,1,2]]
+
 % An output that all steps have handed on is the caller's own.
 tally([], Mark, [], Count) :- ( Mark == Count -> Count = own ; Mark == 7 -> Count = 1.0e16 ; Count = 0 ).
 tally([X|Xs], Mark, Kept, Count) :- X > 0, tally(Xs, Mark, T, Count), append(T, [X], Kept).
@@ -86,6 +92,10 @@ next(N, S) :- M is N-1, next(M, T), succ(T, S).
 pair(0, 0, 0) :- !.
 pair(N, D, S) :- M is N-1, pair(M, E, T), D is E-1, succ(T, S).
 
+inside(0, f(foo), 0) :- !.
+inside(N, F, S) :- M is N-1, inside(M, G, T), F = G, succ(T, S).
+
+%= inside(30,f(R),R) ==> type_error(integer,foo)
 %= next(30,-1), R=yes ==> domain_error(not_less_than_zero,-1)
 %= pair(30,R,R) ==> domain_error(not_less_than_zero,-30)
 

@@ -97,3 +97,40 @@ pegs(0, A, B) :- !, abolish(pegs/3), assertz((pegs(_, X, Y) :- write(X-Y))), peg
 pegs(N, A, B) :- M is N-1, pegs(M, B, A).
 
 %= pegs(5,a,b), R=yes ==> b-a[yes]
+
+rods(0, _, _) :- abolish(rods/3), assertz((rods(_, X, Y) :- write(X-Y))), fail.
+rods(0, A, B) :- !, rods(-1, A, B).
+rods(N, A, B) :- N > 0, M is N-1, rods(M, B, A).
+
+%= rods(5,a,b), R=yes ==> b-a[yes]
+
+% A single step between two rules, with an operation that the clauses find harmless.
+turn(0, _, _, _, 0) :- !.
+turn(A, B, X, W, S) :- A > B, !, turn(B, A, X, W, T), S is T+(X<<W).
+turn(A, B, X, W, S) :- C is B-A, turn(A, C, X, W, T), S is T+1.
+
+%= turn(100,3,0,1000000000000,R) ==> [36]
+
+% An output that is bound between two calls keeps the second from being made.
+first(0, _) :- !, loop.
+first(1, 1) :- !.
+first(N, S) :- N > 1, A is N-2, first(A, X), S is X+1, B is N-1, first(B, _).
+
+%= first(3,99), R=yes ==> []
+
+% The cut after the call runs a handler that redefines a helper.
+ok(_).
+
+noted([], A, A) :- setup_call_cleanup(true, member(_, [1,2]), (abolish(ok/1), assertz((ok(X) :- write(X))))).
+noted([X|T], A, R) :- append(A, [X], B), noted(T, B, R), !, ok(X).
+
+%= noted([1,2,3,4],[],R) ==> 4321[[1,2,3,4]]
+
+%@ large
+% A join fails at once, and nearly all of the steps after it would join nothing.
+sparse(0, A, A) :- !.
+sparse(N, A, R) :- N > 999999999000, !, append(A, [N], B), M is N-1, sparse(M, B, R).
+sparse(N, A, R) :- M is N-1, sparse(M, A, R).
+
+%= sparse(1000000000000,foo,R) ==> []
+%! grow(2500000,[],L), length(L,N), L=[F|_], last(L,E), R=N-F-E ==> [2500000-2500000-1]
