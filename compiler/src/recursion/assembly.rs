@@ -49,8 +49,9 @@ pub enum Watch {
     /// Whether the program has changed, so that they are.
     Program,
     /// Whether the several calls have had exactly one answer. Where the clauses cut only some of them, the rule
-    /// cannot tell which choice points would be left.
-    Calls { may_keep_choices: bool },
+    /// cannot tell which choice points would be left. With open rivals it must notice a change of the program
+    /// even if the calls leave none.
+    Calls { may_keep_choices: bool, has_open_rivals: bool },
 }
 
 /// A rule, and each of its assumptions in words.
@@ -59,8 +60,6 @@ pub(super) struct Assembled {
     pub assumptions: Vec<String>,
     pub bound_arguments: Vec<String>,
     pub watch: Option<Watch>,
-    /// Whether backtracking must notice a change of the program even if the calls leave no choice point.
-    pub has_open_rivals: bool,
 }
 
 #[derive(Default)]
@@ -130,6 +129,10 @@ pub(super) fn assemble(
             .into_iter()
             .flatten(),
     );
+    if !branches && paths.iter().any(|path| path.may_cut_later && !path.is_once) {
+        // In a retrace that cut would run a cleanup handler of the remaining call too late.
+        all.push(Assumption::Pure(subject.predicate));
+    }
     for assumption in paths.iter().flat_map(|path| &path.assumptions) {
         // A path has proved those of its own joins.
         let is_foreign =
@@ -163,7 +166,7 @@ pub(super) fn assemble(
     let has_open_rivals = on_redo.contains(&Redo::AllIfChanged);
     let watch = match () {
         _ if on_redo.contains(&Redo::Calls) => {
-            Some(Watch::Calls { may_keep_choices: !path.cuts_between_calls })
+            Some(Watch::Calls { may_keep_choices: !path.cuts_between_calls, has_open_rivals })
         }
         _ if on_redo.contains(&Redo::Rivals) => Some(Watch::Failure),
         _ => (!on_redo.is_empty()).then_some(Watch::Program),
@@ -174,6 +177,7 @@ pub(super) fn assemble(
         for (at, (call, assumptions)) in calls.into_iter().enumerate() {
             goals.push(call);
             let tests = Checks::of(&assumptions, &mut writer, path, subject)?.on_answer;
+            goals.push(compound(atom::CALL, [writer.goal("$_answered", [level.clone()])]));
             goals.extend(
                 (at < last).then(|| compound(atom::CALL, [unless(tests, Vec::new(), replay.clone())])),
             );
@@ -209,7 +213,7 @@ pub(super) fn assemble(
     let must_be_bound = |&&sym: &&Sym| paths.iter().all(|path| must_be_bound(path, sym, writer.analysis));
     let bound: Vec<Sym> = subject.args.iter().filter(must_be_bound).copied().collect();
     let bound_arguments = bound.into_iter().map(|sym| writer.name(sym)).collect();
-    Ok(Assembled { rule: writer.finish(rule), watch, assumptions: words, bound_arguments, has_open_rivals })
+    Ok(Assembled { rule: writer.finish(rule), watch, assumptions: words, bound_arguments })
 }
 
 /// Whether the steps only hand the argument on, and yet the guard fails if it is unbound. Most often it is a result.

@@ -151,6 +151,10 @@ impl Analysis<'_> {
                 let are_apart = path.calls.iter().flat_map(|call| &call.answers).all(|sym| places(sym) == 1);
                 require(are_apart, Reason::ResultPassedOn.at(last_call))
             }
+            // A retrace knows that backtracking has come to a step's rivals by a marker, which such a cut would remove.
+            Assumption::Succeeds | Assumption::RivalsStillFail { .. } if path.calls.len() == 1 => {
+                require(!path.has_local_cut, Reason::Overlap.at(last_call))
+            }
             Assumption::NothingMutates => require(!self.program.may_mutate(), Reason::Mutation.at(last_call)),
             Assumption::Pure(predicate) if !self.program.is_pure(predicate) => {
                 Err(Reason::Impure.at(self.first_impure_call(predicate)))

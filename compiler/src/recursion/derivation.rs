@@ -72,8 +72,6 @@ pub struct Derivation {
     pub periodicity: Option<Periodicity>,
     /// Whether the gate may rest while no call is deep, and leave it to the polls to find one.
     pub is_gate_optional: bool,
-    /// Whether backtracking must notice a change of the program even if a rule's calls leave no choice point.
-    pub has_open_rivals: bool,
     /// The paths that have no rule.
     pub refusals: Vec<Refusal>,
 }
@@ -193,7 +191,6 @@ impl Analysis<'_> {
             gate: self.gate(&drafts, subject),
             helper: drafts.iter().flat_map(|draft| draft.helper.clone()).collect(),
             is_gate_optional: drafts.iter().all(|draft| draft.is_gate_optional),
-            has_open_rivals: drafts.iter().any(|draft| draft.assembled.has_open_rivals),
             rules: drafts.into_iter().map(rule).collect(),
             partners: found.paths.iter().flat_map(|path| path.partners.clone()).collect(),
             peels,

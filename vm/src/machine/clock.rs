@@ -10,9 +10,9 @@
 //! least that a step of native code takes, some 2 ns. It counts too little rather than too much: a built-in or an
 //! operation on large integers has a small, fixed price, however long it takes.
 
-use rrvm_runtime::Result;
+use rrvm_runtime::{Error, Result};
 
-use super::Machine;
+use super::{ChoicePoint, Machine};
 
 /// One less than a prime, so that the looks do not keep falling on the same turn of a loop.
 const FUEL: isize = 16_380;
@@ -33,6 +33,8 @@ pub(super) struct Clock {
     interpreted: u64,
     /// The work that burns no fuel of its own.
     extra: u64,
+    /// See [`Machine::limit_work`].
+    limit: Option<(u64, ChoicePoint)>,
     /// At the interrupts, so far.
     looks: u32,
 }
@@ -63,6 +65,18 @@ impl Machine {
     #[inline(always)]
     pub(super) fn count_arithmetic(&mut self) {
         self.clock.extra += 8;
+    }
+
+    /// Raises a resource error within the `catch` of this choice point once it has done `more` work, unless
+    /// an outer one has a limit already.
+    pub fn limit_work(&mut self, more: u64, catch: ChoicePoint) {
+        let end = self.work() + more;
+        self.clock.limit.get_or_insert((end, catch));
+    }
+
+    /// The choice points from this one on are gone.
+    pub fn lift_work_limit(&mut self, first: ChoicePoint) {
+        self.clock.limit.take_if(|limit| limit.1 >= first);
     }
 
     fn set_fuel(&mut self, fuel: isize) {
@@ -97,6 +111,10 @@ impl Machine {
 
     pub(super) fn refuel(&mut self) -> Result<()> {
         self.set_fuel(FUEL);
+        let (work, newest) = (self.work(), self.newest());
+        if self.clock.limit.take_if(|&mut (end, catch)| work > end && newest >= catch).is_some() {
+            return Error::OUT_OF_MEMORY.into();
+        }
         self.interrupts.check()
     }
 

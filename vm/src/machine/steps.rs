@@ -47,6 +47,11 @@ impl ChoicePoint {
     /// Older than any of a query's.
     pub const BOTTOM: ChoicePoint = ChoicePoint(choice::HEADER);
 
+    /// No newer one is less.
+    pub fn just_above(self) -> ChoicePoint {
+        ChoicePoint(self.0 + 1)
+    }
+
     /// A level to which a cut removes this one too.
     pub fn just_below(self) -> ChoicePoint {
         ChoicePoint(self.0 - 1).max(ChoicePoint::BOTTOM)
@@ -219,6 +224,7 @@ impl Machine {
         assert!(self.alternative(self.choice()) == self.stubs.labelled.address() && self.newest() == scope);
         self.stores.iter_mut().for_each(|store| store.unwind(scope));
         self.abandon_sections(scope);
+        self.lift_work_limit(scope);
         // SAFETY: a step's choice point is never the bottom one, and its continuation fits its frame.
         unsafe {
             self.state.restore();

@@ -63,10 +63,6 @@ impl Store for Unfolding {
         marks.keep(&((cache, trace), (derived, rule_lists)));
     }
 
-    fn unwind(&mut self, scope: ChoicePoint) {
-        self.derived.unwind(scope);
-    }
-
     fn on_link(m: &mut Machine, id: PredicateId) -> Result<Option<Next>> {
         match (m.db[id].kind, m.db[id].directive) {
             (Kind::Static, Some(Directive::With(scheme))) => call_unfolded(m, id, scheme).map(Some),
@@ -81,6 +77,7 @@ impl Store for Unfolding {
     }
 
     fn on_query_end(m: &mut Machine) {
+        m.lift_work_limit(ChoicePoint::BOTTOM);
         m.stores.get_mut::<Unfolding>().cache.clear_if_full();
     }
 }

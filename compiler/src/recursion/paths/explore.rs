@@ -37,6 +37,10 @@ pub struct Path {
     pub is_once: bool,
     /// A cut does that to some of them only.
     pub cuts_between_calls: bool,
+    /// One cut after them leaves some rivals from before them.
+    pub has_local_cut: bool,
+    /// Some branch after them has a cut, on this path or not.
+    pub may_cut_later: bool,
     /// What it rests on beyond its guard.
     pub assumptions: Vec<Assumption>,
     /// How many outputs go straight into other places of the recursive call. A value that the caller
@@ -473,6 +477,7 @@ impl State<'_> {
         let last_call =
             removed.iter().rposition(|choice| matches!(choice, Choice::RecursiveCall | Choice::CutCall));
         self.path.is_once |= last_call.is_some();
+        self.path.has_local_cut |= last_call.is_some() && self.later.len() > 0;
         self.later.extend(last_call.map(|_| Choice::CutCall));
         for (position, choice) in removed.into_iter().enumerate() {
             let Choice::Rival(rival) = choice else { continue };

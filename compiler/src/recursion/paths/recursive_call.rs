@@ -1,8 +1,9 @@
 //! What a path does when it arrives at the predicate that it started from.
 
-use super::agenda::Invocation;
+use super::agenda::{Invocation, Task};
 use super::explore::{Aim, Choice, Explorer, Progress, State};
 use super::value::{Value, World};
+use crate::ir::Goal;
 use crate::recursion::algebra::{Formula, Sym};
 use crate::recursion::refusal::{Reason, Site};
 
@@ -51,6 +52,10 @@ fn shift_outputs(pattern: &[Value], args: &mut [Value], world: &mut World) -> Ve
                 arg.map(&mut |leaf| if *leaf == Value::Unknown(output) { var.clone() } else { leaf.clone() });
         }
     }
+}
+
+fn has_cut(goal: &Goal) -> bool {
+    matches!(goal, Goal::Cut(_)) || goal.children().iter().any(has_cut)
 }
 
 impl<'a> Explorer<'_, 'a> {
@@ -120,6 +125,8 @@ impl<'a> Explorer<'_, 'a> {
         let args = resolve(&args, state)?;
         state.path.calls.push(RecursiveCall { args, answers, site });
         state.later.push(Choice::RecursiveCall);
+        state.path.may_cut_later |=
+            state.agenda.tasks.iter().any(|task| matches!(task, Task::Goal(goal, _) if has_cut(goal)));
         Ok(true)
     }
 

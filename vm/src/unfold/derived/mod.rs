@@ -50,7 +50,7 @@ use self::polls::Rescue;
 use self::recursion::{Recursion, Stage, stamp};
 use self::tries::Try;
 use crate::database::Database;
-use crate::machine::{ChoicePoint, Machine, Registry, Stores};
+use crate::machine::{Machine, Registry, Stores};
 use crate::stats::Stats;
 use crate::unfold::Unfolding;
 
@@ -71,8 +71,6 @@ pub struct Derived {
     tickets: Tickets,
     ledger: Ledger,
     trying: Option<Try>,
-    /// The outermost rule with several calls that backtracking has come back to, and when it is to give up.
-    redo: Option<(ChoicePoint, u64)>,
     /// When to open which gate.
     reopenings: BTreeSet<(u64, PredicateId)>,
     rescue: Rescue,
@@ -97,11 +95,6 @@ impl Derived {
             self.owners = codes.collect();
         }
         self.owners.insert(code.start(), id);
-    }
-
-    /// An exception, or the end of the query, has left the goals from this choice point on.
-    pub fn unwind(&mut self, scope: ChoicePoint) {
-        self.redo.take_if(|redo| redo.0 >= scope);
     }
 
     pub fn bytes(&self) -> usize {

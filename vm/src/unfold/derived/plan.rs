@@ -11,9 +11,7 @@ use hashbrown::HashMap;
 use num_bigint::BigInt;
 use rrvm_compiler::bytecode::PredicateId;
 use rrvm_compiler::ir::{Literal, Term};
-use rrvm_compiler::recursion::{
-    self, Derivation, Outcome, Periodicity, Reason, Refusal, Request, Sentence, Watch,
-};
+use rrvm_compiler::recursion::{self, Derivation, Outcome, Periodicity, Reason, Refusal, Request, Sentence};
 use rrvm_runtime::term::{Blob, Mark, Marks};
 use rrvm_runtime::{Cell, Record, Result, View, atom};
 
@@ -50,21 +48,18 @@ pub(super) struct Ticket {
     pub predicate: PredicateId,
     pub basis: Basis,
     pub rules: Vec<Prepared>,
-    pub has_open_rivals: bool,
     name: Weak<BigInt>,
-    former: OnceCell<Former>,
+    /// Without markers and with them.
+    former: [OnceCell<Former>; 2],
     _bytes: Claim,
 }
 
 impl Ticket {
-    pub fn former(&self, m: &mut Machine) -> Result<&Former> {
-        let has_markers =
-            self.rules.iter().any(|rule| matches!(rule.watch, Some(Watch::Failure | Watch::Program)));
-        match self.former.get() {
+    pub fn former(&self, m: &mut Machine, has_markers: bool) -> Result<&Former> {
+        let cell = &self.former[usize::from(has_markers)];
+        match cell.get() {
             Some(former) => Ok(former),
-            None => {
-                Former::compile(m, &self.basis, has_markers).map(|former| self.former.get_or_init(|| former))
-            }
+            None => Former::compile(m, &self.basis, has_markers).map(|former| cell.get_or_init(|| former)),
         }
     }
 }
@@ -230,9 +225,8 @@ pub(super) fn make_plan(m: &mut Machine, question: Question) -> Result<(Verdict,
         predicate,
         basis,
         rules,
-        has_open_rivals: derivation.has_open_rivals,
         name: Rc::downgrade(&name),
-        former: OnceCell::new(),
+        former: Default::default(),
         _bytes: tickets.claim(basis_bytes),
     });
     tickets.all.insert(number, ticket.clone());

@@ -11,7 +11,6 @@ use super::analysis::budget;
 use super::calls::enter_as;
 use super::code::link;
 use super::recursion::{Gate, Recursion, Stage, stamp};
-use super::replay::end_long_redo;
 use crate::database::Role;
 use crate::machine::{Machine, Next};
 use crate::options::Mode;
@@ -129,9 +128,6 @@ pub fn recheck(m: &mut Machine, code: CodePtr) -> Option<Next> {
     let (now, derived) = (m.work(), Derived::of(&mut m.stores));
     let work = Some(now - derived.polled_at).filter(|&work| work >= LEAST_WORK)?;
     derived.polled_at = now;
-    if let Some(next) = end_long_redo(m) {
-        return Some(next);
-    }
     let (stack_bytes, is_nearly_full) = (m.stack_bytes(), m.are_stacks_nearly_full());
     let derived = Derived::of(&mut m.stores);
     let running = derived.owners.get(&code).copied();

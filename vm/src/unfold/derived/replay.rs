@@ -6,7 +6,6 @@
 
 use rrvm_runtime::{Cell, Error, Result, atom};
 
-use super::Derived;
 use super::calls::run_clauses;
 use super::plan::ticket_of;
 use super::retrace::{is_unchanged, run_past_answer};
@@ -16,7 +15,7 @@ use crate::unfold::cell_record;
 
 cell_record! {
     /// What the choice point holds. Backtracking does not undo a change to it.
-    struct Watch[7] {
+    struct Watch[8] {
         plan,
         goal,
         /// `true` while the calls have had just one answer, and the rule has no other reason to give up.
@@ -29,6 +28,8 @@ cell_record! {
         may_keep_choices,
         /// What the account gets once the rule has its answer.
         saving,
+        /// `true` if backtracking must notice a change of the program even where the calls leave no choice point.
+        has_open_rivals,
     }
 }
 
@@ -49,6 +50,7 @@ pub(super) fn declare(registry: &mut Registry) {
         [ball, _] if ball == atom::TIME_LIMIT_EXCEEDED.cell() => Error::Ball(ball).into(),
         [_, watch] => give_up(m, ChoicePoint::from_cell(watch)),
     });
+    registry.control("$_answered", 1, answered);
     registry.control("$_arrive", 1, arrive);
 }
 
@@ -62,9 +64,9 @@ fn watch_below(m: &Machine, [level]: [Cell; 1]) -> ChoicePoint {
     m.labelled(&WATCH).find(|&watch| watch < level).expect("no cut in a rule goes past its watch")
 }
 
-/// Called before such a rule is applied to `goal`.
-pub(super) fn watch_calls(m: &mut Machine, plan: Cell, goal: Cell, may_keep_choices: bool) -> Result<()> {
-    let may_keep_choices = if may_keep_choices { Cell::TRUE } else { FALSE };
+/// Called before such a rule is applied to `goal`, with the flags of its watch.
+pub(super) fn watch_calls(m: &mut Machine, plan: Cell, goal: Cell, flags: [bool; 2]) -> Result<()> {
+    let [may_keep_choices, has_open_rivals] = flags.map(|flag| if flag { Cell::TRUE } else { FALSE });
     let watch = Watch {
         plan,
         goal,
@@ -73,9 +75,10 @@ pub(super) fn watch_calls(m: &mut Machine, plan: Cell, goal: Cell, may_keep_choi
         draws: draws(m),
         may_keep_choices,
         saving: Cell::count(0),
+        has_open_rivals,
     };
-    m.x[..7].copy_from_slice(&watch.cells::<7>(&[]));
-    m.push_labelled(&WATCH, 7)?;
+    m.x[..8].copy_from_slice(&watch.cells::<8>(&[]));
+    m.push_labelled(&WATCH, 8)?;
     let (watch, ball) = (m.newest().cell(), m.heap.var());
     m.then(answer, [watch])?;
     let recovery = m.term("$replay_unless_late", &[ball, watch]);
@@ -89,17 +92,27 @@ pub(super) fn note_saving(m: &mut Machine, level: ChoicePoint, saving: u64) {
     m.saved_mut(watch)[SAVING] = Cell::count(saving as usize);
 }
 
-/// At a poll: gives up on a rule whose search for a second answer has taken too long.
-pub(super) fn end_long_redo(m: &mut Machine) -> Option<Next> {
-    let now = m.work();
-    let (watch, _) = Derived::of(&mut m.stores).redo.take_if(|redo| now > redo.1)?;
-    m.has_label(watch, &WATCH).then(|| give_up(m, watch).ok())?
-}
-
 fn give_up(m: &mut Machine, watch: ChoicePoint) -> Result<Next> {
     m.cut_to(watch);
     m.saved_mut(watch)[IS_SOUND] = FALSE;
     Ok(Next::Fail)
+}
+
+/// One of the calls has an answer. If it may have more, this sees to backtracking into it.
+fn answered(m: &mut Machine) -> Result<Next> {
+    let redo = |m: &mut Machine| {
+        let (level, watch) = (ChoicePoint::from_cell(m.x[0]), watch_below(m, m.args()));
+        if m.saved(watch)[IS_SOUND] != Cell::TRUE {
+            return give_up(m, watch);
+        }
+        m.limit_work(REDO_WORK, level);
+        Ok(Next::Fail)
+    };
+    let [level] = m.args();
+    if m.newest() > ChoicePoint::from_cell(level) {
+        m.otherwise(redo, [level])?;
+    }
+    Ok(Next::Proceed)
 }
 
 /// All the calls have an answer.
@@ -114,16 +127,18 @@ fn arrive(m: &mut Machine) -> Result<Next> {
 
 fn answer(m: &mut Machine) -> Result<Next> {
     let watch = ChoicePoint::from_cell(m.x[0]);
-    let (Watch { plan, may_keep_choices, saving, .. }, []) = Watch::from_cells(m.saved(watch));
+    let (Watch { plan, may_keep_choices, saving, has_open_rivals, .. }, []) =
+        Watch::from_cells(m.saved(watch));
     let (ticket, has_choices) = (ticket_of(m, plan), m.newest() != watch);
+    let has_open_rivals = has_open_rivals == Cell::TRUE;
     // With a partial basis, this answer could not be found again once the program had changed.
     if (has_choices && may_keep_choices == FALSE)
-        || ((has_choices || ticket.has_open_rivals) && ticket.basis.is_partial)
+        || ((has_choices || has_open_rivals) && ticket.basis.is_partial)
     {
         return give_up(m, watch);
     }
     credit(m, ticket.predicate, saving.index() as u64);
-    if !has_choices && !ticket.has_open_rivals {
+    if !has_choices && !has_open_rivals {
         m.commit(watch);
         return Ok(Next::Proceed);
     }
@@ -131,8 +146,6 @@ fn answer(m: &mut Machine) -> Result<Next> {
     let redo = |m: &mut Machine| {
         let (watch, draws) = (ChoicePoint::from_cell(m.x[0]), draws(m));
         m.saved_mut(watch)[DRAWS] = draws;
-        let end = m.work() + REDO_WORK;
-        Derived::of(&mut m.stores).redo.get_or_insert((watch, end));
         if is_unchanged(m, m.saved(watch)[0]) { Ok(Next::Fail) } else { give_up(m, watch) }
     };
     m.otherwise(redo, [watch.cell()]).map(|()| Next::Proceed)
@@ -140,7 +153,7 @@ fn answer(m: &mut Machine) -> Result<Next> {
 
 fn calls_are_done(m: &mut Machine) -> Result<Next> {
     let ((watch, []), newest) = (Watch::from_cells(&m.x), m.newest());
-    Derived::of(&mut m.stores).redo.take_if(|redo| redo.0 > newest);
+    m.lift_work_limit(newest.just_above());
     if watch.is_sound == Cell::TRUE && watch.draws == draws(m) {
         return Ok(Next::Fail);
     }

@@ -123,7 +123,7 @@ pub(super) fn run_past_answer(m: &mut Machine, plan: Cell, goal: Cell) -> Result
 
 fn start(m: &mut Machine, goal: Cell, course: Course, level: Cell) -> Result<Next> {
     let (ticket, now, steps) = (ticket_of(m, course.plan), m.heap.var(), course.steps);
-    let former = ticket.former(m)?;
+    let former = ticket.former(m, course.watch != NONE)?;
     let course = m.term("course", &Course { now, ..course }.cells::<7>(&[]));
     m.then(finish, [course, level])?;
     m.load_arguments(goal);

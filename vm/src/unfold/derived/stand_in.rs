@@ -120,8 +120,8 @@ pub fn before_stand_in(m: &mut Machine, calls: Cell, goal: Cell) -> Result<bool>
     let Prepared { watch, is_batched, .. } = ticket_of(m, plan).rules[position.index()];
     match watch {
         None => Ok(!is_batched),
-        Some(Watch::Calls { may_keep_choices }) => {
-            watch_calls(m, plan, goal, may_keep_choices).map(|()| false)
+        Some(Watch::Calls { may_keep_choices, has_open_rivals }) => {
+            watch_calls(m, plan, goal, [may_keep_choices, has_open_rivals]).map(|()| false)
         }
         Some(watch) => watch_rivals(m, plan, goal, watch).map(|()| !is_batched),
     }

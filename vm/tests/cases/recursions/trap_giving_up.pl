@@ -14,6 +14,14 @@ midway(N, V, N) :- var(V).
 %= fallback(30,R,none) ==> [fallback]
 %= midway(30,V,S), R=V-S ==> [A-30]
 
+% Nor does one that a local cut has left.
+outer(0, base, 0) :- !.
+outer(N, V, S) :- inner(N, V, T), S is T+1, !.
+outer(_, V, none) :- atom_length(abc, _), V = fallback.
+inner(N, V, T) :- M is N-1, outer(M, V, T), !.
+
+%= outer(30,R,none) ==> [fallback]
+
 % A cut after the call runs its cleanup handler there and then.
 handled(0, 0.5) :- !, setup_call_cleanup(true, member(_, [1,2]), write(cleanup)).
 handled(N, S) :- N > 0, M is N-1, handled(M, T), !, ( integer(T) -> S is T+N ; write(float), S = 0 ).
@@ -21,6 +29,10 @@ handled(N, S) :- N > 0, M is N-1, handled(M, T), !, ( integer(T) -> S is T+N ; w
 bound_late(0, S) :- !, setup_call_cleanup(true, member(_, [1,2]), S = 0).
 bound_late(N, S) :- N > 0, M is N-1, bound_late(M, T), !, S is T+N.
 
+aside(0, 0.5, V) :- setup_call_cleanup(true, member(_, [1,2]), V = 1).
+aside(N, S, V) :- N > 0, M is N-1, aside(M, T, V), ( integer(T) -> S is T+1 ; !, S is V ).
+
+%= once(aside(30,R,_)) ==> [30]
 %= handled(30,R) ==> cleanupfloat[464]
 %= bound_late(30,R) ==> [465]
 
@@ -50,6 +62,16 @@ keyed(u, v, w, c, _, c).
 keyed(u, v, w, d, _, d).
 keyed(u, v, w, e, _, e).
 
+tree(_, N, 1) :- N < 2, !.
+tree(Mode, N, F) :- A is N-1, B is N-2, tree(Mode, A, X), tree(Mode, B, Y), F is X+Y.
+tree(signed, N, 0) :- special(N).
+
+halves(_, 0, 0.5) :- !.
+halves(Mode, N, S) :- N > 0, M is N-1, halves(Mode, M, T), S is T+N.
+halves(signed, N, 0) :- special(N).
+
+%= det(tree(plain,12,_),R) ==> [det]
+%= det(halves(plain,30,_),R) ==> [det]
 %= det(mode(plain,30,_),R) ==> [det]
 %= det(keyed(u,v,w,a,1,_),R) ==> [det]
 
@@ -81,3 +103,21 @@ second(N, F) :- N > 1, A is N-2, B is N-1, second(A, X), second(B, Y), F is X+Y.
 
 %= limit(2,second(12,R)) ==> [144,145]
 %= limit(2,second(13,R)) ==> [233,234]
+%= once(second(13,234)), R=yes ==> [yes]
+
+counting(0, 0).
+counting(0, X) :- between(1, inf, X), X < 0.
+counting(1, 1).
+counting(1, 2).
+counting(N, F) :- N > 1, A is N-2, B is N-1, counting(A, X), counting(B, Y), F is X+Y.
+
+%= limit(2,counting(13,R)) ==> [233,234]
+
+three(0, _) :- !, fail.
+three(1, 1).
+three(1, _) :- forever.
+three(2, 1).
+three(2, _) :- _ is foo+1.
+three(N, F) :- N > 2, A is N-2, B is N-1, C is N-3, three(A, X), three(B, Y), three(C, Z), F is X+Y+Z.
+
+%= three(30,R) ==> type_error(evaluable,foo/0)
