@@ -14,8 +14,8 @@ use super::Analysis;
 use super::algebra::{Formula, Relation, Sym};
 use super::assumptions::{Assumption, Check, Redo};
 use super::derivation::Subject;
-use super::paths::{Path, Value};
-use super::refusal::Refusal;
+use super::paths::{Cuts, Path, Value};
+use super::refusal::{Reason, Refusal};
 use super::writer::{self, Sentence, TRUE, Writer, and, compound, if_then_else, integer};
 use crate::ir::{Primitive, Term, TypeTest};
 
@@ -60,6 +60,7 @@ pub(super) struct Assembled {
     pub assumptions: Vec<String>,
     pub bound_arguments: Vec<String>,
     pub watch: Option<Watch>,
+    pub rests_on_purity: bool,
 }
 
 #[derive(Default)]
@@ -129,8 +130,8 @@ pub(super) fn assemble(
             .into_iter()
             .flatten(),
     );
-    if !branches && paths.iter().any(|path| path.may_cut_later && !path.is_once) {
-        // In a retrace that cut would run a cleanup handler of the remaining call too late.
+    if !branches && paths.iter().any(|path| path.later_cuts == Cuts::Uncertain) {
+        // The rule, or a retrace, would run a cleanup handler of the remaining call too late.
         all.push(Assumption::Pure(subject.predicate));
     }
     for assumption in paths.iter().flat_map(|path| &path.assumptions) {
@@ -143,8 +144,16 @@ pub(super) fn assemble(
     }
     if all.contains(&Assumption::RivalsStillFail { is_cut: false }) {
         // Backtracking looks at the rivals as of an answer that the rule has given.
-        all.push(Assumption::HelpersAreUnchanged);
+        all.extend([Assumption::HelpersAreUnchanged, Assumption::NoHandler]);
     }
+    let needs_markers =
+        |it: &Assumption| matches!(it, Assumption::Succeeds | Assumption::RivalsStillFail { .. });
+    if !branches && all.iter().any(needs_markers) && paths.iter().any(|path| path.has_local_cut) {
+        // A retrace knows that backtracking has come to a step's rivals by a marker, which such a cut would remove.
+        return Err(Reason::Overlap.at(path.calls[0].site));
+    }
+    let is_pure = all.iter().chain(&assumptions).any(|it| matches!(it, Assumption::Pure(_)));
+    let rests_on_purity = is_pure && !branches && paths.iter().any(|path| path.later_cuts != Cuts::Certain);
     let Checks { on_entry, on_commit, mut on_answer, on_redo, catches_errors, tests_results, words } =
         Checks::of(all.iter().chain(&assumptions), &mut writer, path, subject)?;
 
@@ -213,7 +222,7 @@ pub(super) fn assemble(
     let must_be_bound = |&&sym: &&Sym| paths.iter().all(|path| must_be_bound(path, sym, writer.analysis));
     let bound: Vec<Sym> = subject.args.iter().filter(must_be_bound).copied().collect();
     let bound_arguments = bound.into_iter().map(|sym| writer.name(sym)).collect();
-    Ok(Assembled { rule: writer.finish(rule), watch, assumptions: words, bound_arguments })
+    Ok(Assembled { rule: writer.finish(rule), watch, rests_on_purity, assumptions: words, bound_arguments })
 }
 
 /// Whether the steps only hand the argument on, and yet the guard fails if it is unbound. Most often it is a result.

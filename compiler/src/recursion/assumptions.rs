@@ -23,7 +23,8 @@ pub enum Assumption {
     AnswersAreApart,
     /// A term that the steps build or take apart cannot be told from a copy.
     NothingMutates,
-    /// One call of the predicate stands for all that are equal to it, and cutting one runs no cleanup handler.
+    /// One call of the predicate stands for all that are equal to it, cutting one runs no cleanup handler, and
+    /// its clauses tell what it does with an argument. The machine sees to a change between two answers.
     Pure(PredicateId),
     /// The tests on terms come out the same whatever is bound or assigned later.
     TestsAreStable,
@@ -58,6 +59,8 @@ pub enum Assumption {
     Succeeds,
     /// A rival that backtracking reaches still fails, though it calls a helper that may change by then.
     RivalsStillFail { is_cut: bool },
+    /// No cleanup handler waits. It could notice that the choice point for those rivals outlasts that of the clauses.
+    NoHandler,
     /// Each remaining call has exactly one answer, raises no error and draws no random number.
     OneAnswer,
 }
@@ -150,10 +153,6 @@ impl Analysis<'_> {
                 };
                 let are_apart = path.calls.iter().flat_map(|call| &call.answers).all(|sym| places(sym) == 1);
                 require(are_apart, Reason::ResultPassedOn.at(last_call))
-            }
-            // A retrace knows that backtracking has come to a step's rivals by a marker, which such a cut would remove.
-            Assumption::Succeeds | Assumption::RivalsStillFail { .. } if path.calls.len() == 1 => {
-                require(!path.has_local_cut, Reason::Overlap.at(last_call))
             }
             Assumption::NothingMutates => require(!self.program.may_mutate(), Reason::Mutation.at(last_call)),
             Assumption::Pure(predicate) if !self.program.is_pure(predicate) => {
@@ -293,6 +292,7 @@ impl Assumption {
             Assumption::Succeeds => Check::OnRedo(Redo::Rivals),
             Assumption::RivalsStillFail { is_cut: true } => Check::OnRedo(Redo::RivalsIfChanged),
             Assumption::RivalsStillFail { is_cut: false } => Check::OnRedo(Redo::AllIfChanged),
+            Assumption::NoHandler => Check::OnEntry(writer.goal("$_no_handler", [])),
             Assumption::OneAnswer => Check::OnRedo(Redo::Calls),
         })
     }
@@ -329,6 +329,7 @@ impl Assumption {
             Assumption::HelpersAreUnchanged => "no helper has been redefined".into(),
             Assumption::Succeeds => "the remaining call has an answer".into(),
             Assumption::RivalsStillFail { .. } => "no helper of a later clause has been redefined".into(),
+            Assumption::NoHandler => "the call is not within setup_call_cleanup/3".into(),
             Assumption::OneAnswer => {
                 "each remaining call has exactly one answer, and draws no random number".into()
             }

@@ -45,6 +45,8 @@ pub struct DerivedRule {
     /// The names of those arguments that the steps only hand on, and that a rival would bind if they were unbound.
     pub bound_arguments: Vec<String>,
     pub watch: Option<Watch>,
+    /// Whether it has one call, which may be redone, and is right only for as long as the predicate stays pure.
+    pub rests_on_purity: bool,
     pub price: Price,
     /// Whether it may stop while its guard still holds.
     pub is_batched: bool,
@@ -183,6 +185,7 @@ impl Analysis<'_> {
             assumptions: assembled.assumptions,
             bound_arguments: assembled.bound_arguments,
             watch: assembled.watch,
+            rests_on_purity: assembled.rests_on_purity,
             price,
             is_batched,
             site,

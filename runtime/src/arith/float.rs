@@ -15,7 +15,7 @@ const UNDEFINED: Error = Error::Evaluation(Evaluation::Undefined);
 const ZERO_DIVISOR: Error = Error::Evaluation(Evaluation::ZeroDivisor);
 
 /// For each exceptional case, whether it gives the value of IEEE 754 in place of an error.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct FloatFlags {
     pub zero_div: bool,
     pub overflow: bool,

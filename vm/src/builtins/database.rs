@@ -102,6 +102,7 @@ fn declare_each(m: &mut Machine, names: Cell, kind: Kind, set: fn(&mut Predicate
             if m.is_iso() && m.db[id].table.len() > 0 {
                 return m.refuse_to_modify(functor);
             }
+            m.db.begin_revision();
             m.db.invalidate(id);
             m.db[id].kind = Kind::Dynamic;
         }

@@ -72,20 +72,20 @@ const FLAGS: &[(&str, GetFlag, Option<Set>)] = &[
         "float_zero_div",
         |m| name_of(m, INFINITY, m.evaluator.floats.zero_div),
         Some(|m, value| {
-            named(m, INFINITY, value, Domain::FlagValue).map(|on| m.evaluator.floats.zero_div = on)
+            named(m, INFINITY, value, Domain::FlagValue).map(|on| m.change_floats().zero_div = on)
         }),
     ),
     (
         "float_overflow",
         |m| name_of(m, INFINITY, m.evaluator.floats.overflow),
         Some(|m, value| {
-            named(m, INFINITY, value, Domain::FlagValue).map(|on| m.evaluator.floats.overflow = on)
+            named(m, INFINITY, value, Domain::FlagValue).map(|on| m.change_floats().overflow = on)
         }),
     ),
     (
         "float_undefined",
         |m| name_of(m, NAN, m.evaluator.floats.undefined),
-        Some(|m, value| named(m, NAN, value, Domain::FlagValue).map(|on| m.evaluator.floats.undefined = on)),
+        Some(|m, value| named(m, NAN, value, Domain::FlagValue).map(|on| m.change_floats().undefined = on)),
     ),
     (
         "var_prefix",

@@ -44,8 +44,8 @@ fn meta_predicate(m: &mut Machine, [heads]: [Cell; 1]) -> Result<bool> {
             return m.refuse_to_modify(functor);
         }
         let id = m.db.declare(module, functor);
-        m.db[id].meta = spec;
         m.db.invalidate_all();
+        m.db[id].meta = spec;
     }
     Ok(true)
 }

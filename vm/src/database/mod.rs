@@ -10,6 +10,7 @@ mod clause;
 mod clause_list;
 mod code_space;
 mod columns;
+mod eras;
 mod library;
 mod meta;
 mod modules;
@@ -28,6 +29,7 @@ use rrvm_runtime::term::{Mark, Marks};
 use rrvm_runtime::{Atom, Atoms, Functor, atom};
 
 use self::code_space::CodeSpace;
+use self::eras::Eras;
 use self::library::Library;
 use self::modules::Modules;
 use self::table::Table;
@@ -96,6 +98,8 @@ pub struct Predicate {
     /// Counts the changes to its kind, and to its clauses if it is static.
     changes: u64,
     is_observed: bool,
+    /// Whether an answer that is kept may rest on its dynamic clauses.
+    is_recorded: bool,
 }
 
 /// How the clauses of a predicate run.
@@ -110,7 +114,7 @@ pub enum Compiled {
 }
 
 /// A static predicate with more clauses is data, and its table's indexes serve it better than code.
-const MAX_COMPILED_CLAUSES: usize = 256;
+pub const MAX_COMPILED_CLAUSES: usize = 256;
 
 impl Predicate {
     fn new(id: PredicateId, module: Atom, functor: Functor, kind: Kind) -> Predicate {
@@ -130,6 +134,7 @@ impl Predicate {
             is_linked: false,
             changes: 0,
             is_observed: false,
+            is_recorded: false,
         }
     }
 
@@ -174,6 +179,7 @@ pub struct Database {
     observed_changes: u64,
     /// Counts the times that a name has changed its meaning.
     meanings: usize,
+    eras: Eras,
     may_mutate: bool,
     /// Whether the library is being loaded, which alone may define predicates of `system`.
     is_system_open: bool,
@@ -212,6 +218,7 @@ impl Database {
             version: 0,
             observed_changes: 0,
             meanings: 0,
+            eras: Eras::default(),
             may_mutate: false,
             is_system_open: false,
             texts: HashMap::new(),
@@ -228,6 +235,7 @@ impl Database {
     pub fn bytes(&self) -> usize {
         self.table_bytes
             + self.code.bytes()
+            + self.eras.bytes()
             + self.predicates.len() * (size_of::<Predicate>() + size_of::<Entry>())
     }
 
@@ -242,10 +250,6 @@ impl Database {
 
     pub fn observed_changes(&self) -> u64 {
         self.observed_changes
-    }
-
-    pub fn generation(&self) -> u64 {
-        self.generation
     }
 
     pub fn text_of(&self, file: Atom) -> Option<Rc<str>> {

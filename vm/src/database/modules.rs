@@ -21,9 +21,11 @@ pub struct Interface {
     pub operators: Vec<Record>,
 }
 
+pub(super) type Imports = HashMap<(Atom, Functor), PredicateId>;
+
 pub struct Modules {
     pub interfaces: HashMap<Atom, Interface>,
-    imports: HashMap<(Atom, Functor), PredicateId>,
+    pub(super) imports: Imports,
     of_library: [Atom; LIBRARY_MODULES.len()],
 }
 
@@ -63,8 +65,9 @@ impl Database {
 
     /// Makes `name` in `module` mean the predicate, which need not be defined yet.
     pub fn import(&mut self, module: Atom, name: Functor, id: PredicateId) {
-        if self.modules.imports.insert((module, name), id) != Some(id) {
+        if self.modules.imports.get(&(module, name)) != Some(&id) {
             self.invalidate_all();
+            self.modules.imports.insert((module, name), id);
         }
     }
 }

@@ -94,6 +94,15 @@ impl Table {
         self.all.from(i64::MIN).filter(|clause| !clause.is_erased())
     }
 
+    /// The clauses of a generation whose ghosts have been kept.
+    pub(super) fn as_of(&self, generation: u64) -> Vec<Rc<Clause>> {
+        let ghosts = self.ghosts.values().filter(|_| generation < self.haunted_until);
+        let mut clauses: Vec<_> =
+            self.iter().chain(ghosts).filter(|it| it.is_visible(generation)).cloned().collect();
+        clauses.sort_by_key(|clause| clause.rank);
+        clauses
+    }
+
     pub(super) fn add(&mut self, clause: Rc<Clause>) {
         self.indexes.iter_mut().for_each(|index| index.add(clause.clone()));
         self.all.add(clause);

@@ -43,20 +43,20 @@ impl Facts {
 fn a_call_sees_the_clauses_of_its_generation() {
     let mut facts = Facts::new(2);
     let (doomed, any) = (facts.add(2, End::Back), facts.heap.var());
-    let before = facts.db.generation();
+    let before = facts.db.generation;
     facts.db[facts.id].table.note_open_call();
     facts.db.erase_clause(facts.id, &doomed);
     facts.add(7, End::Front);
     assert_eq!(facts.answers(any, before), [0, 1, 2]);
-    assert_eq!(facts.answers(any, facts.db.generation()), [7, 0, 1]);
+    assert_eq!(facts.answers(any, facts.db.generation), [7, 0, 1]);
 }
 
 #[test]
 fn an_index_follows_later_changes() {
     let mut facts = Facts::new(100);
-    assert_eq!(facts.answers(Cell::small(42), facts.db.generation()), [42]);
+    assert_eq!(facts.answers(Cell::small(42), facts.db.generation), [42]);
     facts.add(42, End::Front);
-    assert_eq!(facts.answers(Cell::small(42), facts.db.generation()), [42, 42]);
+    assert_eq!(facts.answers(Cell::small(42), facts.db.generation), [42, 42]);
 }
 
 #[test]

@@ -53,8 +53,13 @@ impl Database {
         predicate.entry.unlink();
     }
 
-    /// For when a name has changed its meaning.
+    /// Comes before a name changes its meaning.
     pub fn invalidate_all(&mut self) {
+        self.begin_revision();
+        self.drop_all_code();
+    }
+
+    pub(super) fn drop_all_code(&mut self) {
         self.version += 1;
         self.meanings += 1;
         self.observed_changes += 1;
@@ -93,6 +98,7 @@ impl Database {
     }
 
     pub fn add_clause(&mut self, id: PredicateId, clause: NewClause, origin: Origin, end: End) -> Rc<Clause> {
+        self.begin_change(id);
         self.generation += 1;
         let rank = if end == End::Back { self.generation as i64 } else { -(self.generation as i64) };
         let clause = Rc::new(Clause::new(clause.record, origin, rank));
@@ -108,6 +114,10 @@ impl Database {
     pub fn erase_clause(&mut self, id: PredicateId, clause: &Rc<Clause>) {
         if clause.is_erased() {
             return;
+        }
+        self.begin_change(id);
+        if self.eras.have_pasts() {
+            self[id].table.note_open_call();
         }
         self.generation += 1;
         self.table_bytes -= clause.bytes();
@@ -126,6 +136,9 @@ impl Database {
 
     /// Makes the predicate as if it had never been defined.
     pub fn abolish(&mut self, id: PredicateId) {
+        if self[id].module != atom::SYSTEM {
+            self.begin_revision();
+        }
         self.erase_clauses(id, |_| true);
         let predicate = &mut self[id];
         (predicate.kind, predicate.file, predicate.directive) = (Kind::Undefined, None, None);

@@ -76,8 +76,8 @@ pub fn define_foreign(m: &mut Machine, functor: Functor, inputs: usize, body: Ho
         m.abolish(old);
     }
     let id = m.define(atom::USER, functor, Kind::Static)?;
-    m.db[id].kind = Kind::Foreign;
     m.db.invalidate_all();
+    m.db[id].kind = Kind::Foreign;
     m.stores.get_mut::<Foreign>().0.insert(id, (inputs, body));
     Ok(())
 }

@@ -61,10 +61,11 @@ impl Machine {
             self.x[i] = self.heap.deref(self.x[i]);
         }
         self.x[arity] = body;
+        self.db.note_walk(predicate);
         let access = self.db[predicate].table.access(&self.state.x[..arity], &self.state.heap);
         self.try_clause(Cursor {
             predicate,
-            generation: self.db.generation(),
+            generation: self.db.generation_for(predicate),
             purpose,
             access,
             rank: i64::MIN,
@@ -134,9 +135,9 @@ impl Machine {
             return;
         }
         let cursors = self.labelled(&WALK).map(|walk| Cursor::from_cells(self.saved(walk)));
-        let open =
-            cursors.filter(|cursor| cursor.predicate == predicate).map(|cursor| cursor.generation).collect();
-        let work = self.choice() / choice::HEADER;
+        let own = cursors.filter(|cursor| cursor.predicate == predicate).map(|cursor| cursor.generation);
+        let open: Vec<u64> = own.chain(self.db.past_generations()).collect();
+        let work = self.choice() / choice::HEADER + open.len();
         self.db[predicate].table.sweep_ghosts(open, work);
     }
 }

@@ -140,6 +140,14 @@ impl Machine {
         }
     }
 
+    /// Whether a handler waits that does anything. It would notice when its goal's last choice point goes.
+    pub fn has_waiting_handler(&self) -> bool {
+        let does_something = |&(scope, _): &(usize, _)| {
+            strip_module(&self.heap, self.saved(ChoicePoint(scope))[1], atom::USER).0 != Cell::TRUE
+        };
+        self.cleanups.scopes.iter().rev().filter(|scope| scope.1.is_none()).any(does_something)
+    }
+
     /// Sets an alarm that lasts as long as the innermost scope.
     pub fn set_alarm(&mut self, at: Option<Instant>) {
         self.interrupts.set_alarm(self.cleanups.scopes.len().saturating_sub(1), at);

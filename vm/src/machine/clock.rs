@@ -112,7 +112,9 @@ impl Machine {
     pub(super) fn refuel(&mut self) -> Result<()> {
         self.set_fuel(FUEL);
         let (work, newest) = (self.work(), self.newest());
-        if self.clock.limit.take_if(|&mut (end, catch)| work > end && newest >= catch).is_some() {
+        if self.clock.limit.is_some_and(|(end, catch)| work > end && newest >= catch) {
+            // It is raised again at once if a catch further in takes it.
+            self.set_fuel(0);
             return Error::OUT_OF_MEMORY.into();
         }
         self.interrupts.check()

@@ -1,5 +1,6 @@
 //! The flags that a program can change.
 
+use rrvm_runtime::arith::FloatFlags;
 use rrvm_runtime::error::Type;
 use rrvm_runtime::syntax::ReadOptions;
 use rrvm_runtime::term::{Mark, Marks};
@@ -55,6 +56,12 @@ impl Flags {
 }
 
 impl Machine {
+    /// A pure goal obeys these, so a change ends the era.
+    pub fn change_floats(&mut self) -> &mut FloatFlags {
+        self.db.end_era();
+        &mut self.evaluator.floats
+    }
+
     pub fn stack_limit(&self) -> usize {
         self.flags.stack_limit.unwrap_or(usize::MAX).min(self.options.memory_limit)
     }

@@ -22,6 +22,7 @@ pub struct Interrupts {
     held: usize,
     /// The scope of the alarm that has rung last.
     rung: Cell<usize>,
+    rings: Cell<usize>,
 }
 
 struct Alarm {
@@ -55,6 +56,7 @@ impl Interrupts {
         let Some(rung) = self.due_alarm() else { return Ok(()) };
         let mut alarms = self.alarms.borrow_mut();
         self.rung.set(alarms[rung].scope);
+        self.rings.update(|rings| rings + 1);
         for inner in alarms.split_off(rung).into_iter().skip(1) {
             push_alarm(&mut alarms, inner.scope, inner.at);
         }
@@ -80,6 +82,11 @@ impl Interrupts {
             [count, held.max(count)].map(|scope| alarms.partition_point(|alarm| alarm.scope < scope));
         alarms[released[0]..released[1]].iter_mut().for_each(|alarm| alarm.waits_since = None);
         self.due_alarm().is_some()
+    }
+
+    /// How many alarms have rung so far.
+    pub fn rings(&self) -> usize {
+        self.rings.get()
     }
 
     /// Whether the alarm that has rung last was one that is held back now.

@@ -11,7 +11,7 @@ use rrvm_runtime::machine::CodePtr;
 use rrvm_runtime::{Atom, Cell, Error, Functor, Result, atom};
 
 use super::{Machine, Next, Purpose, Unknown};
-use crate::database::{Clause, ClauseCode, Compiled, Kind};
+use crate::database::{Clause, ClauseCode, Compiled, Kind, MAX_COMPILED_CLAUSES};
 
 impl Linker for Machine {
     fn inline(&self, module: Atom, functor: Functor) -> Option<Inline> {
@@ -113,11 +113,10 @@ impl Machine {
 
     /// The clauses of a static predicate that is small enough to compile as a whole.
     pub fn predicate_ir(&mut self, id: PredicateId) -> Result<Option<Vec<ir::Clause>>> {
-        let predicate = &self.db[id];
-        if !predicate.is_small_and_static() {
+        let clauses = self.db[id].is_small_and_static().then(|| self.db.clauses_of(id));
+        let Some(clauses) = clauses.filter(|clauses| clauses.len() <= MAX_COMPILED_CLAUSES) else {
             return Ok(None);
-        }
-        let clauses: Vec<_> = predicate.table.iter().cloned().collect();
+        };
         clauses.iter().map(|clause| self.clause_ir(id, clause)).collect()
     }
 

@@ -21,6 +21,7 @@ mod link;
 mod mutation;
 mod native;
 mod native_room;
+mod past;
 mod poll;
 mod purse;
 mod query;
@@ -34,7 +35,7 @@ mod update;
 use std::ops::{Deref, DerefMut};
 use std::time::{Duration, Instant};
 
-use rrvm_runtime::arith::Evaluator;
+use rrvm_runtime::arith::{Evaluator, FloatFlags};
 use rrvm_runtime::machine::State;
 use rrvm_runtime::syntax::{Ops, Reader};
 use rrvm_runtime::term::Recorder;
@@ -81,6 +82,8 @@ pub struct Machine {
     outcome: Option<Outcome>,
     /// Whether the query stands at an answer.
     has_answer: bool,
+    /// They wait here during a visit to the past.
+    present_floats: Option<FloatFlags>,
     clock: clock::Clock,
     pacing: Pacing,
     atom_pacing: atoms::AtomPacing,
@@ -125,6 +128,7 @@ impl Machine {
             stats: Stats::default(),
             roots: Vec::new(),
             arity: 0,
+            present_floats: None,
             clock: clock::Clock::default(),
             outcome: None,
             has_answer: false,

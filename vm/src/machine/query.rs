@@ -53,6 +53,7 @@ impl Machine {
 
     /// Drops the query, its alternatives and all that is on the heap.
     pub fn reset(&mut self) {
+        self.return_to_present();
         self.finish_cleanups();
         self.interrupts.keep_alarms(0);
         self.abandon_stacks();
@@ -60,6 +61,8 @@ impl Machine {
         self.announce_query_end();
         self.clear_stacks();
         self.roots.clear();
+        self.heap.prune_blobs();
+        self.db.forget_unnamed_eras();
         self.streams.abandon_captures();
         self.sweep_code();
         self.repace();

@@ -65,6 +65,7 @@ impl Analysis<'_> {
             .filter(|&at| at != result && matches!(args[at], Value::Unknown(_) | Value::Joined(_)));
         let found = lists.find_map(|list| {
             let trial = Trial { helper, args: &formal, list, result };
+            self.oracle = None;
             let Some(Outcome::Ends(items)) = self.outcome(&trial, Value::NIL) else { return None };
             let join = self.as_append(&trial).or_else(|| self.as_insertion(&trial, &items))?;
             let items = items.map(&mut |leaf| {

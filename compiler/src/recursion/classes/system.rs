@@ -116,7 +116,7 @@ pub fn throughout(bound: &Bound, count: &Poly) -> Formula {
         )
     };
     match bound.relation {
-        _ if slope.symbols().any(|sym| sym == Sym::STEP) => Formula::FALSE,
+        _ if slope.is_overflowed() || slope.symbols().any(|sym| sym == Sym::STEP) => Formula::FALSE,
         Relation::Unequal => Formula::any([ends(Comparison::Less), ends(Comparison::Greater)]),
         _ => ends(bound.comparison()),
     }

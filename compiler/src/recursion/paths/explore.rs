@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use super::agenda::{Agenda, Frame, Invocation, Task};
 use super::leaf::{Leaf, Stance};
-use super::recursive_call::RecursiveCall;
+use super::recursive_call::{Cuts, RecursiveCall};
 use super::stack::Stack;
 use super::value::{Value, World};
 use crate::bytecode::PredicateId;
@@ -37,10 +37,9 @@ pub struct Path {
     pub is_once: bool,
     /// A cut does that to some of them only.
     pub cuts_between_calls: bool,
-    /// One cut after them leaves some rivals from before them.
+    /// Some cut after them, on this path or not, leaves rivals from before them.
     pub has_local_cut: bool,
-    /// Some branch after them has a cut, on this path or not.
-    pub may_cut_later: bool,
+    pub later_cuts: Cuts,
     /// What it rests on beyond its guard.
     pub assumptions: Vec<Assumption>,
     /// How many outputs go straight into other places of the recursive call. A value that the caller
@@ -477,7 +476,6 @@ impl State<'_> {
         let last_call =
             removed.iter().rposition(|choice| matches!(choice, Choice::RecursiveCall | Choice::CutCall));
         self.path.is_once |= last_call.is_some();
-        self.path.has_local_cut |= last_call.is_some() && self.later.len() > 0;
         self.later.extend(last_call.map(|_| Choice::CutCall));
         for (position, choice) in removed.into_iter().enumerate() {
             let Choice::Rival(rival) = choice else { continue };

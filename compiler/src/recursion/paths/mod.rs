@@ -16,5 +16,5 @@ mod value;
 
 pub use explore::{Aim, Path};
 pub use leaf::{Oracle, OrderKind};
-pub use recursive_call::{RecursiveCall, pair_slots};
+pub use recursive_call::{Cuts, RecursiveCall, pair_slots};
 pub use value::{Joined, Value, World};

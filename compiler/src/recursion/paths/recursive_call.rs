@@ -1,10 +1,11 @@
 //! What a path does when it arrives at the predicate that it started from.
 
-use super::agenda::{Invocation, Task};
+use super::agenda::{Frame, Invocation, Task};
 use super::explore::{Aim, Choice, Explorer, Progress, State};
 use super::value::{Value, World};
 use crate::ir::Goal;
 use crate::recursion::algebra::{Formula, Sym};
+use crate::recursion::assumptions::Assumption;
 use crate::recursion::refusal::{Reason, Site};
 
 /// How often a path goes round for the sake of an argument that takes turns among constants.
@@ -54,8 +55,43 @@ fn shift_outputs(pattern: &[Value], args: &mut [Value], world: &mut World) -> Ve
     }
 }
 
-fn has_cut(goal: &Goal) -> bool {
-    matches!(goal, Goal::Cut(_)) || goal.children().iter().any(has_cut)
+/// The cuts that may follow a recursive call, on its path or off it.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub enum Cuts {
+    #[default]
+    None,
+    /// Every way on passes one for the whole call, and leaves no choice point after it.
+    Certain,
+    Uncertain,
+}
+
+/// The levels that the goal may cut to. Those of its own barriers are not among them.
+fn levels(goal: &Goal, frame: &Frame, world: &World, found: &mut Vec<usize>) {
+    if let Goal::Cut(var) = goal
+        && let Some(Value::Level(level)) = world.resolve(&Value::Var(frame.base + var.index()))
+    {
+        found.push(level);
+    }
+    goal.children().iter().for_each(|child| levels(child, frame, world, found));
+}
+
+impl State<'_> {
+    /// A retrace may leave the path, so this goes by all that is still to run.
+    fn note_later_cuts(&mut self) {
+        let (mut all, mut is_certain) = (Vec::new(), false);
+        for task in self.agenda.tasks.iter().rev() {
+            let Task::Goal(goal, frame) = task else { continue };
+            levels(goal, frame, &self.agenda.world, &mut all);
+            is_certain = match goal {
+                Goal::Cut(_) => all.last() == Some(&0),
+                _ => is_certain && goal.as_primitive().is_some(),
+            };
+        }
+        self.path.has_local_cut |= all.iter().any(|&level| level > 0);
+        if !all.is_empty() {
+            self.path.later_cuts = if is_certain { Cuts::Certain } else { Cuts::Uncertain };
+        }
+    }
 }
 
 impl<'a> Explorer<'_, 'a> {
@@ -74,10 +110,13 @@ impl<'a> Explorer<'_, 'a> {
         let (pattern, mut args) = (resolve(&state.path.args, state)?, resolve(&call.args, state)?);
         if self.aim == Aim::RecursivePaths {
             for position in self.analysis.dead_arguments(call.predicate) {
-                args[position] = pattern[position].clone();
+                if std::mem::replace(&mut args[position], pattern[position].clone()) != pattern[position] {
+                    state.path.assume(Assumption::Pure(call.predicate));
+                }
             }
             for (position, arg) in args.iter_mut().enumerate() {
                 if !arg.args().is_empty() && self.analysis.is_only_evaluated(call.predicate, position) {
+                    state.path.assume(Assumption::Pure(call.predicate));
                     let value = state.agenda.world.new_var();
                     if !self.leaf(state, site, false, |leaf| leaf.is(&value, arg))? {
                         return Ok(false);
@@ -125,8 +164,7 @@ impl<'a> Explorer<'_, 'a> {
         let args = resolve(&args, state)?;
         state.path.calls.push(RecursiveCall { args, answers, site });
         state.later.push(Choice::RecursiveCall);
-        state.path.may_cut_later |=
-            state.agenda.tasks.iter().any(|task| matches!(task, Task::Goal(goal, _) if has_cut(goal)));
+        state.note_later_cuts();
         Ok(true)
     }
 

@@ -1,21 +1,23 @@
-//! Giving up on a rule with several recursive calls: running the whole call again, as it is written.
+//! Giving up on a rule for a pure predicate: running the whole call again, as it is written.
 //!
-//! Such a rule makes each of its calls once, where the clauses make it many times. That is the same only if
+//! A rule with several recursive calls makes each once, where the clauses make it many times. That is the same only if
 //! each has exactly one answer, raises no error and draws no random number. The predicate is pure, so
 //! nothing is lost if that turns out otherwise. A choice point below the calls watches them.
+//!
+//! The caller may change the program between two answers. A call that has run on any rule which rests on its
+//! predicate being pure is then run again too, past the answers that it has given.
 
 use rrvm_runtime::{Cell, Error, Result, atom};
 
 use super::calls::run_clauses;
 use super::plan::ticket_of;
-use super::retrace::{is_unchanged, run_past_answer};
 use super::tries::{credit, note_giving_up};
 use crate::machine::{ChoicePoint, Label, Machine, Next, Registry};
 use crate::unfold::cell_record;
 
 cell_record! {
     /// What the choice point holds. Backtracking does not undo a change to it.
-    struct Watch[8] {
+    struct Watch[10] {
         plan,
         goal,
         /// `true` while the calls have had just one answer, and the rule has no other reason to give up.
@@ -30,6 +32,9 @@ cell_record! {
         saving,
         /// `true` if backtracking must notice a change of the program even where the calls leave no choice point.
         has_open_rivals,
+        era,
+        /// How many alarms had rung when the calls began.
+        rings,
     }
 }
 
@@ -37,6 +42,8 @@ const IS_SOUND: usize = 2;
 const HAS_ANSWERED: usize = 3;
 const DRAWS: usize = 4;
 const SAVING: usize = 6;
+const ERA: usize = 8;
+const RINGS: usize = 9;
 /// How much work the search for a second answer may take. It goes in another order than that of the clauses, which
 /// might find one before they came to a search that does not end.
 const REDO_WORK: u64 = 1 << 22;
@@ -46,9 +53,14 @@ static WATCH: Label = Label(calls_are_done);
 
 pub(super) fn declare(registry: &mut Registry) {
     registry.control("$replay", 1, |m| give_up(m, watch_below(m, m.args())));
-    registry.control("$replay_unless_late", 2, |m| match m.args() {
-        [ball, _] if ball == atom::TIME_LIMIT_EXCEEDED.cell() => Error::Ball(ball).into(),
-        [_, watch] => give_up(m, ChoicePoint::from_cell(watch)),
+    registry.control("$replay_unless_late", 2, |m| {
+        let ([ball], watch) = (m.args(), ChoicePoint::from_cell(m.heap.deref(m.x[1])));
+        let has_rung = m.saved(watch)[RINGS].index() != m.interrupts.rings();
+        if has_rung && ball == atom::TIME_LIMIT_EXCEEDED.cell() {
+            Error::Ball(ball).into()
+        } else {
+            give_up(m, watch)
+        }
     });
     registry.control("$_answered", 1, answered);
     registry.control("$_arrive", 1, arrive);
@@ -76,9 +88,11 @@ pub(super) fn watch_calls(m: &mut Machine, plan: Cell, goal: Cell, flags: [bool;
         may_keep_choices,
         saving: Cell::count(0),
         has_open_rivals,
+        era: m.era(),
+        rings: Cell::count(m.interrupts.rings()),
     };
-    m.x[..8].copy_from_slice(&watch.cells::<8>(&[]));
-    m.push_labelled(&WATCH, 8)?;
+    m.x[..10].copy_from_slice(&watch.cells::<10>(&[]));
+    m.push_labelled(&WATCH, 10)?;
     let (watch, ball) = (m.newest().cell(), m.heap.var());
     m.then(answer, [watch])?;
     let recovery = m.term("$replay_unless_late", &[ball, watch]);
@@ -131,10 +145,7 @@ fn answer(m: &mut Machine) -> Result<Next> {
         Watch::from_cells(m.saved(watch));
     let (ticket, has_choices) = (ticket_of(m, plan), m.newest() != watch);
     let has_open_rivals = has_open_rivals == Cell::TRUE;
-    // With a partial basis, this answer could not be found again once the program had changed.
-    if (has_choices && may_keep_choices == FALSE)
-        || ((has_choices || has_open_rivals) && ticket.basis.is_partial)
-    {
+    if has_choices && may_keep_choices == FALSE {
         return give_up(m, watch);
     }
     credit(m, ticket.predicate, saving.index() as u64);
@@ -146,7 +157,11 @@ fn answer(m: &mut Machine) -> Result<Next> {
     let redo = |m: &mut Machine| {
         let (watch, draws) = (ChoicePoint::from_cell(m.x[0]), draws(m));
         m.saved_mut(watch)[DRAWS] = draws;
-        if is_unchanged(m, m.saved(watch)[0]) { Ok(Next::Fail) } else { give_up(m, watch) }
+        if means_the_same(m, m.saved(watch)[0], m.saved(watch)[ERA]) {
+            Ok(Next::Fail)
+        } else {
+            give_up(m, watch)
+        }
     };
     m.otherwise(redo, [watch.cell()]).map(|()| Next::Proceed)
 }
@@ -159,10 +174,51 @@ fn calls_are_done(m: &mut Machine) -> Result<Next> {
     }
     m.evaluator.take_back_draws(watch.draws.index() as u64);
     note_giving_up(m, watch.plan, 0.0);
-    if watch.has_answered == Cell::TRUE {
-        return run_past_answer(m, watch.plan, watch.goal);
-    }
     let id = ticket_of(m, watch.plan).predicate;
+    if watch.has_answered == Cell::TRUE {
+        return m.run_past_answers(watch.era, id, watch.goal, 1);
+    }
     m.load_arguments(watch.goal);
     run_clauses(m, id)
+}
+
+/// Whether all that the plan's predicate can reach does what it did in that era.
+fn means_the_same(m: &mut Machine, plan: Cell, era: Cell) -> bool {
+    let basis = &ticket_of(m, plan).basis;
+    m.is_present(era) || (!basis.is_partial && basis.is_intact(&mut m.db) && m.has_flags_of(era))
+}
+
+/// Called before a rule with one call is applied to `goal`, if it rests on purity and lets that call be redone.
+pub(super) fn watch_answers(m: &mut Machine, plan: Cell, goal: Cell) -> Result<()> {
+    const ANSWERS: usize = 3;
+    const IS_STALE: usize = 4;
+    let ended = |m: &mut Machine| {
+        let [plan, goal, era, answers, is_stale] = m.args();
+        if is_stale != Cell::TRUE {
+            return Ok(Next::Fail);
+        }
+        note_giving_up(m, plan, 0.0);
+        let id = ticket_of(m, plan).predicate;
+        m.run_past_answers(era, id, goal, answers.index())
+    };
+    fn redo(m: &mut Machine) -> Result<Next> {
+        let watch = ChoicePoint::from_cell(m.x[0]);
+        if !means_the_same(m, m.saved(watch)[0], m.saved(watch)[2]) {
+            m.cut_to(watch);
+            m.saved_mut(watch)[IS_STALE] = Cell::TRUE;
+        }
+        Ok(Next::Fail)
+    }
+    let count_answer = |m: &mut Machine| {
+        let watch = ChoicePoint::from_cell(m.x[0]);
+        if !m.drop_if_newest(watch) {
+            let answers = &mut m.saved_mut(watch)[ANSWERS];
+            *answers = Cell::count(answers.index() + 1);
+            m.otherwise(redo, [watch.cell()])?;
+        }
+        Ok(Next::Proceed)
+    };
+    let era = m.era();
+    m.otherwise(ended, [plan, goal, era, Cell::count(0), FALSE])?;
+    m.then(count_answer, [m.newest().cell()])
 }

@@ -59,6 +59,7 @@ pub(super) fn declare(registry: &mut Registry) {
     registry.control("$retrace", 5, |m| retrace(m, m.args(), false));
     registry.control("$bottom", 2, bottom);
     registry.control("$refail", 2, refail);
+    registry.effect("$_no_handler", |m, []| Ok(!m.has_waiting_handler()));
     registry.effect("$unchanged", |m, [plan]| Ok(is_unchanged(m, plan)));
     // Backtracking has come to the last parts of the steps, whose helpers have rivals.
     registry.control("$_recheck", 5, |m| {
@@ -107,18 +108,6 @@ fn retrace(m: &mut Machine, [plan, goal, steps, level, answer]: [Cell; 5], is_gi
     let is_given = if is_given { Cell::TRUE } else { atom::FALSE.cell() };
     let watch = watch.map_or(NONE, ChoicePoint::cell);
     start(m, goal, Course { now: NONE, plan, answer, barrier, is_given, watch, steps }, level)
-}
-
-/// Runs a pure call on its former clauses up to its first answer, and from there on as the program is now.
-pub(super) fn run_past_answer(m: &mut Machine, plan: Cell, goal: Cell) -> Result<Next> {
-    // A count from 0 down never comes to the bottom.
-    let steps = Cell::small(0);
-    start(
-        m,
-        goal,
-        Course { now: NONE, plan, answer: NONE, barrier: NONE, is_given: Cell::TRUE, watch: NONE, steps },
-        NONE,
-    )
 }
 
 fn start(m: &mut Machine, goal: Cell, course: Course, level: Cell) -> Result<Next> {

@@ -15,7 +15,7 @@ use rrvm_runtime::term::{Mark, Marks};
 use rrvm_runtime::{Cell, Result, atom};
 
 use super::plan::ticket_of;
-use super::replay::watch_calls;
+use super::replay::{watch_answers, watch_calls};
 use super::retrace::watch_rivals;
 use crate::machine::Machine;
 use crate::unfold::Unfolding;
@@ -29,6 +29,7 @@ pub const STAND_IN: Cell = atom::DERIVED.cell();
 pub(super) struct Prepared {
     pub price: Price,
     pub watch: Option<Watch>,
+    rests_on_purity: bool,
     is_batched: bool,
     tokens: Box<[Cell]>,
     known: RefCell<Known>,
@@ -45,7 +46,7 @@ struct Known {
 impl Prepared {
     /// Also gives the stand-in. `place` is the plan's name and the rule's position.
     pub fn new(m: &mut Machine, derived: &DerivedRule, place: [Cell; 2]) -> Result<(Prepared, Cell)> {
-        let (&DerivedRule { price, watch, is_batched, .. }, term) =
+        let (&DerivedRule { price, watch, rests_on_purity, is_batched, .. }, term) =
             (derived, derived.rule.build(&mut m.heap).0);
         let (mut skeleton, rule) = (Skeleton::default(), Rule::parse(&m.heap, term)?);
         skeleton.scan_up_to(usize::MAX, &m.heap, term);
@@ -58,7 +59,14 @@ impl Prepared {
             after: if rule.after == Cell::TRUE { Cell::TRUE } else { STAND_IN },
         };
         Ok((
-            Prepared { price, watch, is_batched, tokens: skeleton.tokens.into(), known: RefCell::default() },
+            Prepared {
+                price,
+                watch,
+                rests_on_purity,
+                is_batched,
+                tokens: skeleton.tokens.into(),
+                known: RefCell::default(),
+            },
             stand_in.build(&mut m.heap),
         ))
     }
@@ -117,7 +125,10 @@ pub fn instantiate_stand_in(m: &mut Machine, stand_in: Rule, goal: Cell) -> Resu
 /// goal's. Tells whether it is a derived rule that cannot apply to its own call.
 pub fn before_stand_in(m: &mut Machine, calls: Cell, goal: Cell) -> Result<bool> {
     let Some([plan, position]) = m.heap.unpack(calls, atom::DERIVED) else { return Ok(false) };
-    let Prepared { watch, is_batched, .. } = ticket_of(m, plan).rules[position.index()];
+    let Prepared { watch, rests_on_purity, is_batched, .. } = ticket_of(m, plan).rules[position.index()];
+    if rests_on_purity {
+        watch_answers(m, plan, goal)?;
+    }
     match watch {
         None => Ok(!is_batched),
         Some(Watch::Calls { may_keep_choices, has_open_rivals }) => {

@@ -90,7 +90,8 @@ pub(super) fn note_solution(m: &mut Machine, steps: &BigInt) {
 /// The call in the registers has passed the gate, or a poll has sent it here.
 pub(super) fn try_rules(m: &mut Machine, id: PredicateId) -> Result<Next> {
     let (now, Derived { ledger, recursions, .. }) = (m.work(), Derived::of(&mut m.stores));
-    let Some(recursion) = recursions.get_mut(&id) else { return run_clauses(m, id) };
+    let recursion = recursions.get_mut(&id).filter(|_| !m.db.is_in_past());
+    let Some(recursion) = recursion else { return run_clauses(m, id) };
     let Some((plan, gate)) = recursion.planned().map(|it| (it.plan.clone(), it.gate)) else {
         return run_clauses(m, id);
     };

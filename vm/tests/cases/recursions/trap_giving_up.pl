@@ -121,3 +121,25 @@ three(2, _) :- _ is foo+1.
 three(N, F) :- N > 2, A is N-2, B is N-1, C is N-3, three(A, X), three(B, Y), three(C, Z), F is X+Y+Z.
 
 %= three(30,R) ==> type_error(evaluable,foo/0)
+
+% That search has rules of its own.
+fib(N, N) :- N < 2, !.
+fib(N, F) :- A is N-1, B is N-2, fib(A, X), fib(B, Y), F is X+Y.
+search(N) :- fib(25, F), ( F =:= N -> true ; search(N) ).
+
+nested(0, 0).
+nested(0, _) :- search(4).
+nested(1, 1).
+nested(1, 2).
+nested(N, F) :- N > 1, A is N-2, B is N-1, nested(A, X), nested(B, Y), F is X+Y.
+
+%= limit(2,nested(13,R)) ==> [233,234]
+
+% No alarm has rung.
+late(0, 0).
+late(0, _) :- throw(time_limit_exceeded).
+late(1, 1).
+late(1, 2).
+late(N, F) :- N > 1, A is N-2, B is N-1, late(A, X), late(B, Y), F is X+Y.
+
+%= limit(2,late(13,R)) ==> [233,234]
