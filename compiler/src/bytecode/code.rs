@@ -14,6 +14,8 @@ use super::profile::Profile;
 #[derive(Debug)]
 pub struct Code {
     pub functor: Functor,
+    /// Set once it is the whole code of one.
+    pub predicate: Mutable<Option<PredicateId>>,
     pub profile: Profile,
     instrs: Box<[Instr]>,
     /// The position of each landing that has native code, and what keeps that code in memory.
@@ -22,7 +24,13 @@ pub struct Code {
 
 impl Code {
     pub(crate) fn new(functor: Functor, instrs: Box<[Instr]>) -> Code {
-        Code { functor, profile: Profile::default(), instrs, natives: RefCell::default() }
+        Code {
+            functor,
+            predicate: Mutable::default(),
+            profile: Profile::default(),
+            instrs,
+            natives: RefCell::default(),
+        }
     }
 
     /// The same code, whose errors name another predicate.

@@ -322,22 +322,22 @@ impl Lowering<'_> {
     }
 
     fn undo(&mut self, mark: Value) {
-        let (trail_top, done, assigned) = (self.b.get(field::TRAIL_TOP), self.b.block(), self.b.cold_block());
+        let (trail_top, done, special) = (self.b.get(field::TRAIL_TOP), self.b.block(), self.b.cold_block());
         let (next, [count]) = self.b.start_loop([trail_top]);
         let has_more = self.b.compare(IntCC::UnsignedGreaterThan, count, mark);
         self.b.require(has_more, done, &[]);
         let (trail, bytes) = (self.b.get(field::TRAIL), self.b.shl(count, 2));
         let past_entry = self.b.ins().iadd(trail, bytes);
         let entry = self.b.ins().uload32(MEMORY, past_entry, -4);
-        let is_assignment = self.b.compare_to(IntCC::Equal, entry, Heap::ASSIGNED.into());
-        self.b.divert(is_assignment, assigned, &[]);
+        let is_special = self.b.compare_to(IntCC::UnsignedGreaterThanOrEqual, entry, Heap::WITNESS.into());
+        self.b.divert(is_special, special, &[]);
         let offset = self.b.shl(entry, SHIFT);
         let (address, var) = (self.locate(offset), self.b.add(offset, Tag::Ref as i64));
         self.b.store(address, 0, var);
         let fewer = self.b.add(count, -1);
         self.b.jump(next, &[fewer]);
 
-        self.b.switch_to(assigned);
+        self.b.switch_to(special);
         self.b.set(field::TRAIL_TOP, count);
         self.perform();
         self.b.jump(done, &[]);

@@ -15,6 +15,7 @@ use crate::{Cell, Dialect};
 
 impl Evaluator {
     pub fn constant(&mut self, constant: Constant) -> Result<Number> {
+        self.impure_steps += u64::from(!constant.is_pure());
         Ok(match constant {
             Constant::Pi => consts::PI.into(),
             Constant::E => consts::E.into(),
@@ -51,7 +52,10 @@ impl Evaluator {
             Unary::Msb => count(Integer::positive(a)?.bits() - 1),
             Unary::Lsb => count(Integer::positive(a)?.trailing_zeros()),
             Unary::Popcount => count(Integer::natural(a)?.widened().magnitude().count_ones()),
-            Unary::Random => Ok(self.random.below(&Integer::positive(a)?).into()),
+            Unary::Random => {
+                self.impure_steps += 1;
+                Ok(self.random.below(&Integer::positive(a)?).into())
+            }
             Unary::Float => real(|a| a),
             Unary::Integer if a.is_integer() => Ok(a),
             Unary::Round if dialect == Dialect::Iso => rounded(a, float::round_half_up, dialect),

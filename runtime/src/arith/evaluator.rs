@@ -44,6 +44,7 @@ pub struct Evaluator {
     steps: Vec<Work>,
     operands: Vec<Operand>,
     pub(super) random: Random,
+    pub(super) impure_steps: u64,
 }
 
 impl Evaluator {
@@ -72,6 +73,7 @@ impl Evaluator {
             steps: Vec::new(),
             operands: Vec::new(),
             random: Random::unpredictable(),
+            impure_steps: 0,
         }
     }
 
@@ -83,6 +85,12 @@ impl Evaluator {
     /// How far the sequence of random numbers has come.
     pub fn draws(&self) -> u64 {
         self.random.draws
+    }
+
+    /// How often a function has been applied that depends on chance or on a clock.
+    #[inline]
+    pub fn impure_steps(&self) -> u64 {
+        self.impure_steps
     }
 
     /// Goes back to where [`Evaluator::draws`] gave this.

@@ -10,7 +10,7 @@
 //! - the cells changed by trailed assignments, and their old values.
 //!
 //! The trail keeps nothing else alive. Its entries for dead cells go, as do those that a cut has made
-//! needless.
+//! needless, and all witnesses end.
 
 use super::state::{CodePtr, State, choice, frame};
 use crate::error::{Error, Result};
@@ -265,6 +265,10 @@ impl State {
                         assignments_kept += 1;
                         Heap::ASSIGNED
                     }
+                    Heap::WITNESS => {
+                        self.heap.witnesses.pop();
+                        continue;
+                    }
                     index if (index as usize) < older && forwarding.marks.get(index as usize) => {
                         forwarding.index(index as usize) as u32
                     }
@@ -303,7 +307,7 @@ impl Heap {
     pub fn plan(&mut self, allowance: usize, ceiling: usize) -> Result<()> {
         let wanted = self.top + allowance / size_of::<Cell>();
         self.cells.trim_to(wanted.max(1 << 20) + Self::SLACK);
-        self.trail.trim_to(self.cells.capacity() + 2 * (self.assignments.len() + 1));
+        self.trail.trim_to(self.trail_needed());
         (self.blob_limit, self.ceiling) = (self.blobs.bytes() + allowance, ceiling);
         // The heap grows only as it fills, so that an idle engine stays small.
         if !self.grow_to(wanted.min(self.top + self.top / 8 + Self::SLACK)) {

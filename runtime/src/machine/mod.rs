@@ -4,7 +4,10 @@ mod buffer;
 mod gc;
 mod separate;
 mod state;
+mod witness;
 
 pub use buffer::{Buffer, address_space};
 pub use gc::LiveSlots;
 pub use state::{CodePtr, State, choice, frame, offset};
+pub(crate) use witness::Witnesses;
+pub use witness::{Span, Witness};

@@ -22,7 +22,7 @@ use super::mutability::Mutability;
 use super::record::Met;
 use crate::arith::Number;
 use crate::error::{Error, Result};
-use crate::machine::Buffer;
+use crate::machine::{Buffer, Witnesses};
 
 /// A dereferenced term, taken apart for matching.
 #[derive(Clone, Copy, Debug)]
@@ -46,11 +46,12 @@ pub struct Heap {
     pub limit: usize,
     /// A `Ref` whose bits are below these is older than the newest choice point, and is trailed.
     pub boundary: u64,
-    /// Heap indices to reset, or [`Heap::ASSIGNED`].
+    /// Heap indices to reset, [`Heap::ASSIGNED`] or [`Heap::WITNESS`].
     pub trail: Buffer<u32>,
     pub trail_top: usize,
     /// The index and old value of each destructive assignment on the trail.
     pub(crate) assignments: Vec<(usize, Cell)>,
+    pub(crate) witnesses: Witnesses,
     pub(crate) blobs: Blobs,
     /// The bytes of blobs at which `limit` drops to 0.
     pub(crate) blob_limit: usize,
@@ -73,6 +74,7 @@ impl Default for Heap {
             trail: Buffer::new(capacity),
             trail_top: 0,
             assignments: Vec::new(),
+            witnesses: Witnesses::default(),
             blobs: Blobs::default(),
             blob_limit: 0,
             ceiling: 1 << 30,
@@ -87,6 +89,8 @@ impl Heap {
     pub const SLACK: usize = 8192;
     /// The trail entry that stands for the newest of `assignments`.
     pub const ASSIGNED: u32 = u32::MAX;
+    /// The one that stands for the newest of `witnesses`. All below it are heap indices.
+    pub const WITNESS: u32 = u32::MAX - 1;
 
     #[inline(always)]
     pub fn cells(&self) -> &[Cell] {
@@ -233,7 +237,7 @@ impl Heap {
             return true;
         }
         let old = self.cells.capacity();
-        if needed < Self::ASSIGNED as usize && self.cells.grow_to(needed) && self.fit_trail() {
+        if needed < Self::WITNESS as usize && self.cells.grow_to(needed) && self.fit_trail() {
             return true;
         }
         // The heap must never be larger than its trail can serve. Shrinking does not fail.
@@ -241,11 +245,26 @@ impl Heap {
         false
     }
 
+    /// An assignment takes an entry itself, and may let its cell be bound once more.
+    pub(crate) fn trail_needed(&self) -> usize {
+        self.cells.capacity() + 2 * (self.assignments.len() + 1) + self.witnesses.len()
+    }
+
     #[must_use]
     fn fit_trail(&mut self) -> bool {
-        // An assignment takes an entry itself, and may let its cell be bound once more.
-        let needed = self.cells.capacity() + 2 * (self.assignments.len() + 1);
-        needed <= self.trail.capacity() || self.trail.resize(needed + self.assignments.len() + Self::SLACK)
+        let needed = self.trail_needed();
+        needed <= self.trail.capacity() || self.trail.resize(2 * needed - self.cells.capacity() + Self::SLACK)
+    }
+
+    /// False if there is no room. The caller moves the marks of the choice points.
+    #[must_use]
+    pub(crate) fn insert_on_trail(&mut self, position: usize, entry: u32) -> bool {
+        let has_room = self.fit_trail();
+        if has_room {
+            self.push_trail(entry);
+            self.trail_entries()[position..].rotate_right(1);
+        }
+        has_room
     }
 
     /// Appends the cells and returns the index of the first.
@@ -441,13 +460,23 @@ impl Heap {
     pub fn undo(&mut self, mark: usize) {
         while self.trail_top > mark {
             let last = self.trail_top - 1;
-            let (index, old) = match self.trail_entries()[last] {
-                Self::ASSIGNED => self.assignments.pop().expect("each such entry has an assignment"),
-                index => (index as usize, Cell::pointer(Tag::Ref, index as usize)),
-            };
-            self.cells.write(index, old);
+            match self.trail_entries()[last] {
+                index @ ..Self::WITNESS => {
+                    self.cells.write(index as usize, Cell::pointer(Tag::Ref, index as usize))
+                }
+                entry => self.undo_special(entry),
+            }
             self.trail_top = last;
         }
+    }
+
+    #[inline(never)]
+    fn undo_special(&mut self, entry: u32) {
+        if entry == Self::WITNESS {
+            return self.witnesses.pop();
+        }
+        let (index, old) = self.assignments.pop().expect("each such entry has an assignment");
+        self.cells.write(index, old);
     }
 
     /// Runs `attempt`, then undoes its bindings unless it returns true.

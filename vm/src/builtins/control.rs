@@ -14,21 +14,21 @@ pub fn declare(registry: &mut Registry) {
         match control {
             Control::True | Control::Cut => registry.test(name, |_, []| Ok(true)).core(),
             Control::Fail => registry.test(name, |_, []| Ok(false)).core(),
-            Control::And => registry.control(name, 2, |m| construct(m, atom::COMMA)).core(),
-            Control::Or => registry.control(name, 2, |m| construct(m, atom::SEMICOLON)).core(),
-            Control::If => registry.control(name, 2, |m| construct(m, atom::ARROW)).core(),
-            Control::SoftIf => registry.control(name, 2, |m| construct(m, atom::SOFT_ARROW)).core(),
-            Control::Qualified => registry.control(name, 2, |m| construct(m, atom::COLON)).core(),
+            Control::And => registry.control(name, 2, |m| construct(m, atom::COMMA)).neutral().core(),
+            Control::Or => registry.control(name, 2, |m| construct(m, atom::SEMICOLON)).neutral().core(),
+            Control::If => registry.control(name, 2, |m| construct(m, atom::ARROW)).neutral().core(),
+            Control::SoftIf => registry.control(name, 2, |m| construct(m, atom::SOFT_ARROW)).neutral().core(),
+            Control::Qualified => registry.control(name, 2, |m| construct(m, atom::COLON)).neutral().core(),
             // These have clauses in `control.pl`.
             Control::Not | Control::Once | Control::Ignore | Control::Forall | Control::Findall => {}
         }
     }
     registry.test("$is_connective", |m, [goal]| Ok(m.heap.functor(goal).is_some_and(Control::is_connective)));
-    registry.control("call", 1, |m| m.call_goal(m.x[0], atom::USER)).core();
+    registry.control("call", 1, |m| m.call_goal(m.x[0], atom::USER)).neutral().core();
     for arity in 2..=11 {
-        registry.control("call", arity, |m| m.call_closure(m.arity() - 1)).core();
+        registry.control("call", arity, |m| m.call_closure(m.arity() - 1)).neutral().core();
     }
-    registry.control("catch", 3, catch).core();
+    registry.control("catch", 3, catch).neutral().core();
     registry
         .pure("throw", |_, [ball]| {
             if ball.is_var() { Error::Instantiation } else { Error::Ball(ball) }.into()

@@ -8,12 +8,14 @@ use crate::load::{translate_body, translate_rule};
 use crate::machine::{Machine, Next, Registry};
 
 pub fn declare(registry: &mut Registry) {
-    registry.control("phrase", 2, |m| {
-        m.x[2] = Cell::NIL;
-        phrase(m)
-    });
-    registry.control("phrase", 3, phrase);
-    registry.control("call_dcg", 3, call_dcg);
+    registry
+        .control("phrase", 2, |m| {
+            m.x[2] = Cell::NIL;
+            phrase(m)
+        })
+        .neutral();
+    registry.control("phrase", 3, phrase).neutral();
+    registry.control("call_dcg", 3, call_dcg).neutral();
     registry.pure("dcg_translate_rule", |m, [rule, clause]| {
         let Some([head, body]) = m.heap.unpack(rule, atom::GRAMMAR) else { return Ok(false) };
         let translated = translate_rule(&mut m.heap, head, body, false)?;

@@ -9,7 +9,7 @@ use super::order::{Sorting, sort_by_key};
 use crate::machine::{Machine, Next, Registry};
 
 pub fn declare(registry: &mut Registry) {
-    registry.control("^", 2, quantified_goal);
+    registry.control("^", 2, quantified_goal).neutral();
     registry.pure("$free_variables", free_variables);
     registry.pure("$group_variants", group_variants);
     registry.test("$check_list_output", |m, [list]| m.check_list_output(list).map(|()| true));

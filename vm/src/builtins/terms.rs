@@ -17,7 +17,7 @@ pub fn declare(registry: &mut Registry) {
     registry.pure("duplicate_term", copy_term);
     registry.control("setarg", 3, setarg);
     registry.control("nb_setarg", 3, nb_setarg);
-    registry.effect("$nb_setarg", store_in_argument);
+    registry.effect("$nb_setarg", store_in_argument).neutral();
     registry.pure("term_variables", |m, [term, list]| term_variables(m, [term, list, Cell::NIL])).core();
     registry.pure("term_variables", term_variables);
     registry.pure("numbervars", numbervars).core();

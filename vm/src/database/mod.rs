@@ -95,6 +95,8 @@ pub struct Predicate {
     compiled: Compiled,
     /// Whether its calls go to its clauses without being offered to anyone first.
     is_linked: bool,
+    /// Whether its calls are offered to the stores as diverted, before anything else.
+    is_diverted: bool,
     /// Counts the changes to its kind, and to its clauses if it is static.
     changes: u64,
     is_observed: bool,
@@ -132,6 +134,7 @@ impl Predicate {
             companions: [None; 3],
             compiled: Compiled::NotYet,
             is_linked: false,
+            is_diverted: false,
             changes: 0,
             is_observed: false,
             is_recorded: false,
@@ -160,6 +163,14 @@ impl Predicate {
 
     pub fn is_linked(&self) -> bool {
         self.is_linked
+    }
+
+    pub fn is_diverted(&self) -> bool {
+        self.is_diverted
+    }
+
+    pub fn companion(&self, role: Role) -> Option<PredicateId> {
+        self.companions[role as usize]
     }
 }
 
@@ -323,8 +334,15 @@ impl Database {
         *self[of].companions[role as usize].insert(id)
     }
 
+    /// The predicate itself, unless it is a companion.
+    #[inline]
+    pub fn original(&self, id: PredicateId) -> PredicateId {
+        if let Kind::Companion(of, _) = self[id].kind { of } else { id }
+    }
+
     /// Notes how the predicate's clauses run: as this code, or else one by one.
     pub fn set_code(&mut self, id: PredicateId, code: Option<Rc<Code>>) {
+        code.iter().for_each(|code| code.predicate.set(Some(self.original(id))));
         self[id].entry.unlink();
         self[id].is_linked = false;
         if let Compiled::NotYet =
@@ -338,8 +356,17 @@ impl Database {
     pub fn link(&mut self, id: PredicateId) {
         let predicate = &mut self[id];
         predicate.is_linked = !matches!(predicate.compiled, Compiled::NotYet);
-        if let Compiled::Whole(code) = &predicate.compiled {
+        if let (Compiled::Whole(code), false) = (&predicate.compiled, predicate.is_diverted) {
             predicate.entry.link(code);
+        }
+    }
+
+    /// It outlasts any change to the predicate.
+    pub fn divert(&mut self, id: PredicateId, is_on: bool) {
+        self[id].is_diverted = is_on;
+        self[id].entry.unlink();
+        if self[id].is_linked {
+            self.link(id);
         }
     }
 

@@ -27,6 +27,8 @@ enum Body {
 pub struct Builtin {
     pub functor: Functor,
     pub is_core: bool,
+    /// Whether a call that it is part of may not be skipped.
+    is_effect: bool,
     body: Body,
 }
 
@@ -34,6 +36,12 @@ impl Builtin {
     /// Forbids programs to define this name, as SWI-Prolog does for the predicates of the standard.
     pub fn core(&mut self) {
         self.is_core = true;
+    }
+
+    /// Says that it does nothing that outlasts a call which it is part of, beyond what the goals do that it runs.
+    pub fn neutral(&mut self) -> &mut Builtin {
+        self.is_effect = false;
+        self
     }
 
     pub fn is_pure(&self) -> bool {
@@ -56,6 +64,13 @@ impl Registry {
     /// Gives the machine a store, and with it the store's hooks.
     pub fn store(&mut self, store: impl Store) {
         self.stores.add(store);
+    }
+
+    /// Makes all that `declare` adds [neutral](Builtin::neutral).
+    pub fn neutrally(&mut self, declare: impl FnOnce(&mut Registry)) {
+        let first = self.builtins.0.len();
+        declare(self);
+        self.builtins.0[first..].iter_mut().for_each(|builtin| builtin.is_effect = false);
     }
 
     /// Looks at its arguments and binds nothing. It runs inline, and may decide a branch.
@@ -90,7 +105,8 @@ impl Registry {
             self.builtins.0.iter().all(|other| other.functor != functor),
             "{name}/{arity} is declared twice"
         );
-        self.builtins.0.push_mut(Builtin { functor, is_core: false, body })
+        let is_effect = matches!(body, Body::Effect(_) | Body::Control(_));
+        self.builtins.0.push_mut(Builtin { functor, is_core: false, is_effect, body })
     }
 }
 
@@ -140,9 +156,25 @@ impl Machine {
         }
     }
 
+    /// Changes with anything that makes a goal more than a function of its arguments and of the program: a side
+    /// effect, a look at some state, a random number or an exception.
+    #[inline]
+    pub fn effects(&self) -> u64 {
+        self.effects + self.evaluator.impure_steps()
+    }
+
+    #[inline]
+    pub(super) fn note_effect(&mut self) {
+        self.effects += 1;
+        self.db.set_recording(false);
+    }
+
     /// Runs any built-in on the registers.
     #[inline]
     pub(super) fn run_builtin(&mut self, id: BuiltinId) -> Result<Next> {
+        if self.builtins[id].is_effect {
+            self.note_effect();
+        }
         if let Body::Relation(step) | Body::Control(step) = self.builtins[id].body {
             return step(self);
         }

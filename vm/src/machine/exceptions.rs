@@ -36,6 +36,7 @@ impl Machine {
     /// Unwinds to the newest active catch that takes the error, or else to the host.
     #[cold]
     pub fn throw(&mut self, mut error: Error, mut culprit: Option<Functor>) -> Next {
+        self.note_effect();
         self.return_to_present();
         loop {
             match self.record_ball(error, culprit.take()).map(|ball| self.unwind(ball)) {

@@ -75,7 +75,7 @@ impl Machine {
     /// What may be in use now. Clauses, atoms and the stores count against the host's limit only.
     pub(super) fn chosen_limit(&self) -> usize {
         let Some(own) = self.flags.stack_limit else { return self.options.memory_limit };
-        let stored = self.memory_in_use() - self.heap.bytes() - self.stack_bytes();
+        let stored = self.stored_bytes();
         (own + stored).min(self.options.memory_limit)
     }
 }

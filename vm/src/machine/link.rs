@@ -36,10 +36,20 @@ impl Machine {
         self.arity = functor.arity();
         let (result, culprit) = match predicate.kind {
             Kind::Builtin(builtin) => (self.run_builtin(builtin), Some(functor)),
-            _ if predicate.is_linked() => (self.call_plainly(id), None),
-            kind => (self.link(id), (kind == Kind::Foreign).then_some(functor)),
+            Kind::Foreign => {
+                self.note_effect();
+                (self.link(id), Some(functor))
+            }
+            _ if predicate.is_diverted() => (self.offer_diverted(id), None),
+            _ => (self.call_undiverted(id), None),
         };
         result.unwrap_or_else(|error| self.throw(*error, culprit))
+    }
+
+    /// Goes on with a call as if its predicate were not diverted. The arguments are in the registers.
+    #[inline]
+    pub fn call_undiverted(&mut self, id: PredicateId) -> Result<Next> {
+        if self.db[id].is_linked() { self.call_plainly(id) } else { self.link(id) }
     }
 
     /// Runs a call of a predicate that is not linked. Unless a store takes the call, this links it.
@@ -67,6 +77,7 @@ impl Machine {
 
     /// Fails or raises an error, as the `unknown` flag says.
     pub fn call_unknown(&mut self, module: Atom, functor: Functor) -> Result<Next> {
+        self.note_effect();
         match self.flags.unknown {
             Unknown::Error => Error::Existence(Object::Procedure, self.indicator(module, functor)).into(),
             Unknown::Warning | Unknown::Fail => Ok(Next::Fail),

@@ -84,6 +84,7 @@ pub struct Machine {
     has_answer: bool,
     /// They wait here during a visit to the past.
     present_floats: Option<FloatFlags>,
+    effects: u64,
     clock: clock::Clock,
     pacing: Pacing,
     atom_pacing: atoms::AtomPacing,
@@ -128,6 +129,7 @@ impl Machine {
             stats: Stats::default(),
             roots: Vec::new(),
             arity: 0,
+            effects: 0,
             present_floats: None,
             clock: clock::Clock::default(),
             outcome: None,

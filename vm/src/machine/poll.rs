@@ -17,6 +17,8 @@ pub(super) struct Pacing {
     allowance: usize,
     /// The bytes that [`Machine::admit`] grants without counting.
     credit: usize,
+    /// What the stores had taken of the stacks at the last collection, if that found too little room.
+    excused: usize,
     /// Whether the last poll found more in use than a program may have outside a setup or a handler.
     pub is_over_limit: bool,
 }
@@ -36,14 +38,24 @@ pub(super) fn highest_memory_limit() -> usize {
 impl Machine {
     /// The memory that counts against the limit and that no collection can free.
     fn bytes_beside_heap(&self) -> usize {
+        self.stack_bytes().saturating_sub(self.pacing.excused) + self.stored_bytes()
+    }
+
+    /// The part of that which is not on the stacks.
+    pub(super) fn stored_bytes(&self) -> usize {
         let stores: usize = self.stores.iter().map(Store::bytes).sum();
-        self.stack_bytes()
-            + self.db.bytes()
+        self.db.bytes()
             + self.native.bytes()
             + self.atoms.bytes()
             + self.streams.bytes()
             + self.cleanups.bytes()
             + stores
+    }
+
+    /// The same without what would be given up for the program's sake.
+    fn needed_bytes_beside_heap(&self) -> usize {
+        let spare: usize = self.stores.iter().map(Store::spare_bytes).sum();
+        self.bytes_beside_heap() - spare
     }
 
     pub fn memory_in_use(&self) -> usize {
@@ -77,8 +89,8 @@ impl Machine {
         let limit = self.options.memory_limit;
         // Only the stacks have grace: a store that had used it would leave no room to recover in.
         let excused = (self.with_grace(limit) - limit).min(self.stack_bytes() + self.cleanups.bytes());
-        let room =
-            (limit - limit / 16).checked_sub((self.bytes_beside_heap() - excused).saturating_add(bytes));
+        let room = (limit - limit / 16)
+            .checked_sub(self.needed_bytes_beside_heap().saturating_sub(excused).saturating_add(bytes));
         room.or(self.db.is_library_open().then_some(0)).map_or_else(|| self.refuse_memory(), Ok)
     }
 
@@ -148,9 +160,16 @@ impl Machine {
         /// Under stress, an atom that is old must be missed soon too.
         const STRESS_PERIOD: u64 = 16;
         let (start, before) = (Instant::now(), self.heap.top);
-        let mut roots: Vec<_> = self.stores.iter_mut().map(Store::roots).chain([&mut *self.roots]).collect();
-        self.state.collect(registers, &mut roots, live_slots, is_thorough);
+        self.collect_heap(registers, is_thorough);
         self.stats.collections += 1;
+        self.pacing.excused = 0;
+        if self.is_full() {
+            self.pacing.excused = self.announce_full();
+        }
+        if self.pacing.excused > 0 {
+            // What they held there may have kept terms alive.
+            self.collect_heap(registers, true);
+        }
         let is_stressed = self.options.stress_gc && self.stats.collections.is_multiple_of(STRESS_PERIOD);
         if self.are_atoms_due() || self.is_full() || is_stressed {
             self.collect_atoms(registers);
@@ -166,6 +185,11 @@ impl Machine {
             return self.refuse_memory();
         }
         Ok(())
+    }
+
+    fn collect_heap(&mut self, registers: usize, is_thorough: bool) {
+        let mut roots: Vec<_> = self.stores.iter_mut().map(Store::roots).chain([&mut *self.roots]).collect();
+        self.state.collect(registers, &mut roots, live_slots, is_thorough);
     }
 
     /// With less room than this, nearly all the time would go into collecting.
@@ -195,7 +219,8 @@ impl Machine {
 
     fn plan_heap(&mut self) -> Result<()> {
         // A request is refused for the data that may be live, not for the garbage around it.
-        let ceiling = self.memory_limit().saturating_sub(self.bytes_beside_heap()) + self.pacing.allowance;
+        let ceiling =
+            self.memory_limit().saturating_sub(self.needed_bytes_beside_heap()) + self.pacing.allowance;
         let until_collection = self.pacing.next_collection.saturating_sub(self.heap.bytes());
         self.heap.plan(until_collection, ceiling)?;
         if self.options.stress_gc || self.cleanups.are_due() || self.are_atoms_due() {
@@ -207,6 +232,7 @@ impl Machine {
     /// Starts afresh after the stacks have been unwound.
     pub(super) fn repace(&mut self) {
         self.heap.prune_blobs();
+        self.pacing.excused = self.pacing.excused.min(self.stack_bytes());
         self.pace(1);
         if self.plan_heap().is_err() {
             self.request_poll();

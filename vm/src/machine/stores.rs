@@ -17,6 +17,11 @@ pub trait Store: Any {
     /// What it holds that a program can make grow. That counts against the memory limit.
     fn bytes(&self) -> usize;
 
+    /// The part of that which it only keeps to save time. No request is refused for its sake.
+    fn spare_bytes(&self) -> usize {
+        0
+    }
+
     /// Marks every atom that it holds outside its roots, in records and code too. Any other may be freed.
     fn mark_atoms(&self, marks: &mut Marks);
 
@@ -36,6 +41,24 @@ pub trait Store: Any {
         Self: Sized,
     {
         Ok(None)
+    }
+
+    /// A predicate that some store has [diverted](crate::database::Database::divert) has been called. If it was this
+    /// one, it says where the call goes.
+    fn on_diverted(_m: &mut Machine, _predicate: PredicateId) -> Result<Option<Next>>
+    where
+        Self: Sized,
+    {
+        Ok(None)
+    }
+
+    /// A collection has not made room enough. The store gives up its spare bytes. It tells how much of the stacks
+    /// it has taken, which is not held against the program.
+    fn on_full(_m: &mut Machine) -> usize
+    where
+        Self: Sized,
+    {
+        0
     }
 
     /// The code that starts at `entered` has polled, with its arguments in the registers. The store may say
@@ -59,6 +82,8 @@ struct Registered {
     id: TypeId,
     store: Box<dyn Store>,
     on_link: fn(&mut Machine, PredicateId) -> Result<Option<Next>>,
+    on_diverted: fn(&mut Machine, PredicateId) -> Result<Option<Next>>,
+    on_full: fn(&mut Machine) -> usize,
     on_poll: fn(&mut Machine, CodePtr) -> Option<Next>,
     on_query_end: fn(&mut Machine),
 }
@@ -106,6 +131,8 @@ impl Stores {
             id,
             store,
             on_link: S::on_link,
+            on_diverted: S::on_diverted,
+            on_full: S::on_full,
             on_poll: S::on_poll,
             on_query_end: S::on_query_end,
         });
@@ -147,6 +174,17 @@ impl Machine {
         (0..self.stores.all.len())
             .find_map(|at| (self.stores.all[at].on_link)(self, predicate).transpose())
             .transpose()
+    }
+
+    #[inline]
+    pub(super) fn offer_diverted(&mut self, predicate: PredicateId) -> Result<Next> {
+        (0..self.stores.all.len())
+            .find_map(|at| (self.stores.all[at].on_diverted)(self, predicate).transpose())
+            .unwrap_or_else(|| self.call_undiverted(predicate))
+    }
+
+    pub(super) fn announce_full(&mut self) -> usize {
+        (0..self.stores.all.len()).map(|at| (self.stores.all[at].on_full)(self)).sum()
     }
 
     pub(super) fn offer_poll(&mut self, entered: CodePtr) -> Option<Next> {

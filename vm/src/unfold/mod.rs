@@ -126,7 +126,7 @@ pub fn declare(registry: &mut Registry) {
     registry.control("mip", 2, meta_interpreter::mip);
     registry.control("mip", 3, meta_interpreter::mip_with_continuation);
     registry.control("umr", 2, round_robin::umr);
-    derived::declare(registry);
+    registry.neutrally(derived::declare);
 }
 
 /// Declares a record of cells that waits in a frame or a choice point while Prolog runs.
