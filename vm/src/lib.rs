@@ -34,6 +34,7 @@ mod engine;
 mod foreign;
 mod load;
 mod machine;
+mod memo;
 mod options;
 pub mod report;
 mod stats;

@@ -16,6 +16,8 @@ pub struct Stats {
     pub steps_covered: BigUint,
     /// Recursive calls answered by an equal call at the same level.
     pub calls_shared: u64,
+    /// Calls answered from the table of earlier calls.
+    pub calls_memoised: u64,
     /// Calls that gave up on a derived rule, and ran its steps as written.
     pub replays: u64,
     /// Derived rules that were not applied because the clauses' own tests failed at their first or last step.
@@ -69,6 +71,7 @@ impl serde::Serialize for Stats {
             ("rules_built", self.rules_built),
             ("rules_applied", self.rules_applied),
             ("calls_shared", self.calls_shared),
+            ("calls_memoised", self.calls_memoised),
             ("replays", self.replays),
             ("failed_spot_checks", self.failed_spot_checks),
             ("analyses", self.analyses),

@@ -144,6 +144,12 @@ impl Span {
         (self.first, self.last) = (self.first.min(first), self.last.max(last));
     }
 
+    /// Whether much has been built between all of it and that cell.
+    #[inline(always)]
+    pub fn is_far_below(self, index: usize) -> bool {
+        index > self.last + 256
+    }
+
     /// Dereferences a cell, and takes in the variables on the way.
     #[inline(always)]
     pub fn deref(&mut self, heap: &Heap, mut cell: Cell) -> Cell {

@@ -8,6 +8,7 @@ use rrvm_runtime::term::Marks;
 use rrvm_runtime::{Cell, Error, Result, View};
 
 use crate::machine::{Machine, Registry, Store};
+use crate::memo::Memo;
 
 /// The last reading of each clock that also reports the time since then.
 #[derive(Default)]
@@ -28,6 +29,7 @@ impl Store for Laps {
 pub fn declare(registry: &mut Registry) {
     registry.store(Laps::default());
     registry.effect("get_time", |m, [time]| {
+        begin_timing(m);
         let now = m.heap.float(seconds_since_epoch());
         m.unify(time, now)
     });
@@ -39,6 +41,11 @@ pub fn declare(registry: &mut Registry) {
         m.evaluator.seed(seed);
         Ok(true)
     });
+}
+
+/// A program that reads a clock means to time a computation, and not the look-up of its answer.
+fn begin_timing(m: &mut Machine) {
+    m.stores.get_mut::<Memo>().forget();
 }
 
 fn sleep(m: &mut Machine, [time]: [Cell; 1]) -> Result<bool> {
@@ -70,6 +77,7 @@ fn lap(last: &mut usize, now: f64) -> [Cell; 2] {
 }
 
 fn statistics(m: &mut Machine, [key, value]: [Cell; 2]) -> Result<bool> {
+    begin_timing(m);
     let (cputime, age) = (m.evaluator.cputime(), m.time_since(Cell::count(0)).as_secs_f64());
     let (used, limit) = (m.memory_in_use(), m.options.memory_limit);
     let key_name = m.expect_atom(key)?;

@@ -29,6 +29,7 @@ use rrvm_runtime::{Cell, atom};
 use crate::diagnostic::Diagnostic;
 use crate::load::Loader;
 use crate::machine::Machine;
+use crate::memo::Memo;
 use crate::stats::Stats;
 use crate::unfold::Unfolding;
 
@@ -173,6 +174,7 @@ impl Engine {
     pub fn stats(&self) -> Stats {
         let mut stats = Stats { work: self.machine.work(), ..self.machine.stats.clone() };
         self.machine.stores.get::<Unfolding>().add_counts(&mut stats);
+        self.machine.stores.get::<Memo>().add_counts(&mut stats);
         stats
     }
 }

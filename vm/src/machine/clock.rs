@@ -42,7 +42,13 @@ pub(super) struct Clock {
 impl Machine {
     /// How many steps have been interpreted, and how many others there have been.
     pub(super) fn steps(&self) -> (u64, u64) {
-        (self.clock.interpreted, (self.clock.base - self.fuel as i64) as u64 - self.clock.interpreted)
+        (self.clock.interpreted, self.all_steps() - self.clock.interpreted)
+    }
+
+    /// The least that the work so far would come to in any tier.
+    #[inline]
+    pub fn all_steps(&self) -> u64 {
+        (self.clock.base - self.fuel as i64) as u64
     }
 
     pub fn work(&self) -> u64 {

@@ -3,6 +3,7 @@
 
 use std::time::Instant;
 
+use rrvm_compiler::bytecode::PredicateId;
 use rrvm_runtime::machine::{CodePtr, address_space};
 use rrvm_runtime::{Error, Result};
 
@@ -103,7 +104,22 @@ impl Machine {
         self.poll(arity).map(|()| self.offer_poll(code))
     }
 
-    /// The same for a `Resume`, which must be the continuation.
+    /// The predicate whose code starts at `entered`, and the nearest of those that wait for it. None is there twice.
+    pub fn running_predicates(&self, entered: CodePtr) -> Vec<PredicateId> {
+        const FRAMES: usize = 256;
+        const PLACES: usize = 8;
+        let mut places = vec![entered];
+        for place in self.continuations().take(FRAMES) {
+            places.extend((places.len() < PLACES && !places.contains(&place)).then_some(place));
+        }
+        let mut predicates: Vec<_> =
+            places.into_iter().filter_map(|place| self.db.code.owner(place)?.predicate.get()).collect();
+        predicates.sort_unstable();
+        predicates.dedup();
+        predicates
+    }
+
+    /// The poll of a `Resume`, which must be the continuation.
     #[cold]
     pub(super) fn poll_on_return(&mut self) -> Result<Option<Next>> {
         if self.cleanups.are_due() {

@@ -235,6 +235,12 @@ impl Machine {
         unsafe { self.state.pop_frame() };
     }
 
+    /// Whether the call that is being made returns straight to the scope.
+    #[inline]
+    pub fn is_last_call_in(&self, scope: ChoicePoint) -> bool {
+        self.frame() == self.choice_word(scope.0, choice::FRAME)
+    }
+
     pub(super) fn ancestry(&self) -> Ancestry {
         Ancestry(self.frame())
     }

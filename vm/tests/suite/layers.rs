@@ -10,6 +10,7 @@ const LAYERS: &[&[&str]] = &[
     &["database", "report", "streams"],
     &["machine"],
     &["unfold"],
+    &["memo"],
     &["load"],
     &["builtins"],
     &["term"],

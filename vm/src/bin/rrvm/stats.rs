@@ -15,6 +15,7 @@ pub fn report(stats: &Stats) -> String {
         ("rules applied", stats.rules_applied.to_string()),
         ("steps covered", steps),
         ("calls shared", stats.calls_shared.to_string()),
+        ("calls memoised", stats.calls_memoised.to_string()),
         ("calls replayed", stats.replays.to_string()),
         ("failed spot checks", stats.failed_spot_checks.to_string()),
         ("analyses", stats.analyses.to_string()),

@@ -106,6 +106,14 @@ impl Ledger {
         self.purse.pay(cost);
     }
 
+    /// The same, with what it has saved. Gives the balance.
+    pub fn settle(&mut self, cost: u64, saving: u64, now: u64) -> i64 {
+        self.purse.pay(cost);
+        self.purse.save(saving.min(MAX_AMOUNT), now / Purse::SHARE);
+        self.saved = self.saved.saturating_add(saving);
+        self.balance(now)
+    }
+
     /// What the account lacks was an advance, and is no debt of its tries.
     pub fn pay_for_analysis(&mut self, account: &mut Account, cost: u64) {
         self.purse.pay(cost);

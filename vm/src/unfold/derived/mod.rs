@@ -50,7 +50,7 @@ use self::polls::Rescue;
 use self::recursion::{Recursion, Stage, stamp};
 use self::tries::Try;
 use crate::database::Database;
-use crate::machine::{Machine, Registry, Stores};
+use crate::machine::{Machine, Next, Registry, Stores};
 use crate::stats::Stats;
 use crate::unfold::Unfolding;
 
@@ -71,6 +71,8 @@ pub struct Derived {
     tickets: Tickets,
     ledger: Ledger,
     trying: Option<Try>,
+    /// How often the rules of each recursion have been tried since [`Unfolding::take_tries`].
+    tries: HashMap<PredicateId, u64>,
     /// When to open which gate.
     reopenings: BTreeSet<(u64, PredicateId)>,
     rescue: Rescue,
@@ -124,6 +126,28 @@ impl Derived {
                 db.unlink(id);
             }
         }
+    }
+}
+
+/// What the optimisers above share with this one.
+impl Unfolding {
+    /// Enters in the purse what one of them has cost and saved, and gives the balance.
+    pub fn settle(&mut self, cost: u64, saving: u64, now: u64) -> i64 {
+        self.derived.ledger.settle(cost, saving, now)
+    }
+
+    pub fn take_tries(&mut self) -> Vec<(PredicateId, u64)> {
+        let mut tries: Vec<_> = self.derived.tries.drain().collect();
+        tries.sort_unstable();
+        tries
+    }
+
+    /// Runs the clauses of a recursion that has rules on the registers, past its gate.
+    pub fn step_past_rules(m: &mut Machine, id: PredicateId) -> Option<Next> {
+        let recursion =
+            Derived::of(&mut m.stores).recursions.get_mut(&id).filter(|it| it.stamp == stamp(&m.db, id))?;
+        let code = recursion.plain.clone().filter(|_| recursion.planned().is_some())?;
+        Some(m.enter_code(&code))
     }
 }
 

@@ -120,6 +120,7 @@ pub(super) fn try_rules(m: &mut Machine, id: PredicateId) -> Result<Next> {
         .map(|rule| rule.price)
         .max_by(|a, b| a.saving(64.0, 0.0).total_cmp(&b.saving(64.0, 0.0)));
     begin(m, id, best.unwrap_or_default());
+    *Derived::of(&mut m.stores).tries.entry(id).or_default() += 1;
     let functor = m.db[id].functor();
     let goal = m.state.heap.compound(functor.name(), &m.state.x[..functor.arity()]);
     let lists = m.heap.load(&plan.term)?;
