@@ -37,6 +37,7 @@ mod machine;
 mod memo;
 mod options;
 pub mod report;
+mod side_index;
 mod stats;
 mod streams;
 mod term;

@@ -18,6 +18,8 @@ pub struct Stats {
     pub calls_shared: u64,
     /// Calls answered from the table of earlier calls.
     pub calls_memoised: u64,
+    /// Walks down a list that a side index has made needless.
+    pub list_walks_saved: u64,
     /// Calls that gave up on a derived rule, and ran its steps as written.
     pub replays: u64,
     /// Derived rules that were not applied because the clauses' own tests failed at their first or last step.
@@ -72,6 +74,7 @@ impl serde::Serialize for Stats {
             ("rules_applied", self.rules_applied),
             ("calls_shared", self.calls_shared),
             ("calls_memoised", self.calls_memoised),
+            ("list_walks_saved", self.list_walks_saved),
             ("replays", self.replays),
             ("failed_spot_checks", self.failed_spot_checks),
             ("analyses", self.analyses),

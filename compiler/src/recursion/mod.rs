@@ -17,6 +17,7 @@ mod paths;
 mod refusal;
 mod residues;
 mod usage;
+mod walks;
 mod writer;
 
 use std::rc::Rc;
@@ -37,6 +38,7 @@ pub use classes::{Class, Kind, Price};
 pub use derivation::{Derivation, DerivedRule, Outcome, Peel, Request, derive};
 pub use refusal::{Reason, Refusal, Site};
 pub use residues::Periodicity;
+pub use walks::{Limit, Walk, find_walk};
 pub use writer::Sentence;
 
 /// What a call means.

@@ -8,7 +8,7 @@ use crate::bytecode::PredicateId;
 use crate::ir::{Call, Clause, Primitive, Term, Var};
 
 impl Analysis<'_> {
-    fn is_call_of(&mut self, call: &Call, predicate: PredicateId) -> bool {
+    pub(super) fn is_call_of(&mut self, call: &Call, predicate: PredicateId) -> bool {
         matches!(self.program.callee(call), Callee::Static(id) if id == predicate)
     }
 

@@ -1,17 +1,20 @@
 //! The list predicates that gain from being in Rust, and the list helpers of the other built-ins.
 
+use std::ops::ControlFlow;
+
 use rrvm_runtime::error::Type;
 use rrvm_runtime::term::ListEnd;
 use rrvm_runtime::{Cell, Error, Functor, Result, Tag, atom};
 
 use crate::machine::{Machine, Next, Registry};
+use crate::side_index;
 
 pub fn declare(registry: &mut Registry) {
     registry.relation("length", 2, length).core();
     registry.test("is_list", |m, [list]| Ok(m.heap.skip_list(list).2 == ListEnd::Proper));
     registry.pure("memberchk", memberchk);
     registry.pure("$skip_list", |m, [count, list, rest]| {
-        let (length, tail, _) = m.heap.skip_list(list);
+        let (length, tail, _) = side_index::skip_list(m, list);
         Ok(m.heap.unify(count, Cell::count(length)) && m.heap.unify(rest, tail))
     });
     registry.pure("$drop", drop);
@@ -38,7 +41,7 @@ pub fn build_list(
 fn length(m: &mut Machine) -> Result<Next> {
     let [list, length] = m.args();
     let wanted = m.optional_count(length)?;
-    let (known, tail, end) = m.heap.skip_list(list);
+    let (known, tail, end) = side_index::skip_list(m, list);
     match (end, wanted) {
         (ListEnd::Proper, _) => Ok(m.heap.unify(length, Cell::count(known)).into()),
         (ListEnd::Improper, _) => Error::Type(Type::List, list).into(),
@@ -82,20 +85,26 @@ fn each_length(m: &mut Machine) -> Result<Next> {
 }
 
 fn memberchk(m: &mut Machine, [item, list]: [Cell; 2]) -> Result<bool> {
-    let mut rest = list;
+    let (mut rest, mut passed, mut walked, mut stride) = (list, 0, 0, side_index::least(m) / 2);
+    let price = if item.is_immediate() { 1 } else { 6 };
     // A list with more cells than the heap is cyclic.
-    for _ in 0..m.heap.top {
-        let Some([first, tail]) = m.heap.unpack(rest, atom::DOT) else { break };
-        let may_unify = item.is_var() || first.is_var() || !(item.is_immediate() || first.is_immediate());
-        if first == item || may_unify && m.heap.tentatively(|heap| heap.unify(item, first)) {
-            return Ok(true);
+    while rest.tag() == Tag::List && passed < m.heap.top {
+        let count;
+        (count, rest) = match search(m, item, rest, stride)? {
+            ControlFlow::Continue(progress) => progress,
+            ControlFlow::Break(count) => {
+                side_index::note_walk(m, list, walked + count, price);
+                return Ok(true);
+            }
+        };
+        (passed, walked) = (passed + count, walked + count);
+        // A list that no index serves by its second stop has none.
+        match (rest.tag() == Tag::List).then(|| side_index::seek(m, list, passed, item)).flatten() {
+            Some(further) => (passed, rest) = further,
+            None => stride = if passed == stride { 2 * stride } else { m.heap.top },
         }
-        // A long unification asks for a poll.
-        if may_unify && m.heap.limit == 0 {
-            m.spend_on_walk()?;
-        }
-        rest = tail;
     }
+    side_index::note_walk(m, list, walked, price);
     if rest.is_var() {
         let tail = m.heap.var();
         let longer = m.heap.cons(item, tail);
@@ -104,10 +113,35 @@ fn memberchk(m: &mut Machine, [item, list]: [Cell; 2]) -> Result<bool> {
     if rest == Cell::NIL { Ok(false) } else { Error::Type(Type::List, rest).into() }
 }
 
+/// Unifies `item` with the first of up to `most` items that it can be. Tells how many it has passed, and if it has
+/// found none, what follows them.
+#[inline]
+fn search(
+    m: &mut Machine,
+    item: Cell,
+    mut rest: Cell,
+    most: usize,
+) -> Result<ControlFlow<usize, (usize, Cell)>> {
+    for count in 0..most {
+        let Some([first, tail]) = m.heap.unpack(rest, atom::DOT) else {
+            return Ok(ControlFlow::Continue((count, rest)));
+        };
+        let may_unify = item.is_var() || first.is_var() || !(item.is_immediate() || first.is_immediate());
+        if first == item || may_unify && m.heap.tentatively(|heap| heap.unify(item, first)) {
+            return Ok(ControlFlow::Break(count));
+        }
+        // A long unification asks for a poll.
+        if may_unify && m.heap.limit == 0 {
+            m.spend_on_walk()?;
+        }
+        rest = tail;
+    }
+    Ok(ControlFlow::Continue((most, rest)))
+}
+
 /// Passes up to `count` cells of a list, and gives what follows and how many are still to pass.
 fn drop(m: &mut Machine, [count, list, left, rest]: [Cell; 4]) -> Result<bool> {
     let count = m.expect_count(count)?;
-    let mut items = m.heap.iter_list(list);
-    let (passed, tail) = (items.by_ref().take(count).count(), items.rest());
+    let (passed, tail) = side_index::drop_cells(m, list, count);
     Ok(m.heap.unify(left, Cell::count(count - passed)) && m.heap.unify(rest, tail))
 }

@@ -12,7 +12,7 @@ use crate::load::{Loader, Reporter};
 use crate::machine::{Machine, Registry};
 use crate::options::{Mode, Options};
 use crate::streams::{HostInput, Output, Sink, Streams};
-use crate::{builtins, foreign, load, memo, unfold};
+use crate::{builtins, foreign, load, memo, side_index, unfold};
 
 /// Collects the settings of an [`Engine`].
 ///
@@ -179,7 +179,14 @@ impl Builder {
         let errors = self.error_output.unwrap_or_else(|| Box::new(io::stderr()));
         let streams = Streams::standard(self.input, output, errors);
         let mut registry = Registry::default();
-        for declare in [memo::declare, builtins::declare, unfold::declare, load::declare, foreign::declare] {
+        for declare in [
+            memo::declare,
+            side_index::declare,
+            builtins::declare,
+            unfold::declare,
+            load::declare,
+            foreign::declare,
+        ] {
             declare(&mut registry);
         }
         let mut machine = Machine::new(self.options, streams, registry);

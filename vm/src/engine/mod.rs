@@ -30,6 +30,7 @@ use crate::diagnostic::Diagnostic;
 use crate::load::Loader;
 use crate::machine::Machine;
 use crate::memo::Memo;
+use crate::side_index::SideIndexes;
 use crate::stats::Stats;
 use crate::unfold::Unfolding;
 
@@ -175,6 +176,7 @@ impl Engine {
         let mut stats = Stats { work: self.machine.work(), ..self.machine.stats.clone() };
         self.machine.stores.get::<Unfolding>().add_counts(&mut stats);
         self.machine.stores.get::<Memo>().add_counts(&mut stats);
+        self.machine.stores.get::<SideIndexes>().add_counts(&mut stats);
         stats
     }
 }

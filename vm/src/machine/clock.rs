@@ -127,7 +127,7 @@ impl Machine {
     }
 
     /// Makes the next call or return poll. Native code that builds nothing looks only at the fuel.
-    pub(super) fn request_poll(&mut self) {
+    pub fn request_poll(&mut self) {
         self.heap.limit = 0;
         self.set_fuel(0);
     }

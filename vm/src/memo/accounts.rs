@@ -11,6 +11,7 @@ use super::Memo;
 use crate::database::{Database, Directive, Kind, Role};
 use crate::machine::{Machine, Purse};
 use crate::options::Mode;
+use crate::side_index;
 use crate::unfold::Unfolding;
 
 /// In units of the clock. It is enough for some hundreds of calls.
@@ -87,9 +88,9 @@ impl Account {
         if is_promising { 0 } else { (self.halvings + 1).min(MAX_HALVINGS) }
     }
 
-    /// The most that a key or an answer may cost.
+    /// The most that a key or an answer may cost. A scope has paid for a small answer.
     pub fn budget(&self) -> i64 {
-        self.balance.max(0) + self.allowance() / 2
+        (self.balance + self.allowance() / 2).max(COST_OF_SCOPE)
     }
 }
 
@@ -147,7 +148,8 @@ impl Memo {
         let account = &mut self.accounts[id.0 as usize];
         if account.stage == Stage::Looking && account.refills > 0 {
             // The trial has had its strike, which has doubled the allowance.
-            (account.balance, account.refills) = (account.allowance() / 4 / i64::from(REFILLS), account.refills - 1);
+            (account.balance, account.refills) =
+                (account.allowance() / 4 / i64::from(REFILLS), account.refills - 1);
             self.set_stage(db, id, Stage::Storing);
         }
         self.accounts[id.0 as usize].stage == Stage::Storing
@@ -172,6 +174,9 @@ impl Memo {
 
 /// With `--unfold=eager`, every predicate has a trial from its first call on.
 pub fn start_eagerly(m: &mut Machine, id: PredicateId) {
+    if side_index::start_eagerly(m, id) {
+        return;
+    }
     let memo = m.stores.get_mut::<Memo>();
     if may_memoise(&m.db, id) && memo.account(id).strikes == 0 && memo.account(id).stage == Stage::Off {
         m.db.companion(id, Role::Twin);
@@ -200,8 +205,8 @@ pub fn sample(m: &mut Machine, running: impl FnOnce(&Machine) -> Vec<PredicateId
         memo.earn(&mut m.db, id, count * COST_OF_TRY as u64, &mut spare);
     }
     for id in running {
-        if may_memoise(&m.db, id) {
-            memo.earn(&mut m.db, id, work, &mut spare);
+        if !side_index::claim(m, id, work, &mut spare) && may_memoise(&m.db, id) {
+            m.stores.get_mut::<Memo>().earn(&mut m.db, id, work, &mut spare);
         }
     }
 }

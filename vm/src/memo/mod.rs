@@ -15,7 +15,7 @@ use rrvm_runtime::Result;
 use rrvm_runtime::machine::CodePtr;
 use rrvm_runtime::term::Marks;
 
-use self::accounts::Account;
+use self::accounts::{Account, Stage};
 use self::terms::{COST_OF_NODE, Terms, Walk};
 use crate::machine::{Machine, Next, Registry, Store};
 use crate::options::Mode;
@@ -71,7 +71,9 @@ impl Store for Memo {
     }
 
     fn on_diverted(m: &mut Machine, id: PredicateId) -> Result<Option<Next>> {
-        calls::call(m, id).map(Some)
+        let stage =
+            m.stores.get::<Memo>().accounts.get(m.db.original(id).0 as usize).map(|account| account.stage);
+        if stage.is_none_or(|stage| stage == Stage::Off) { Ok(None) } else { calls::call(m, id).map(Some) }
     }
 
     fn on_full(m: &mut Machine) -> usize {

@@ -10,6 +10,7 @@ const LAYERS: &[&[&str]] = &[
     &["database", "report", "streams"],
     &["machine"],
     &["unfold"],
+    &["side_index"],
     &["memo"],
     &["load"],
     &["builtins"],

@@ -39,7 +39,9 @@ pub(super) fn budget(m: &mut Machine, id: PredicateId, is_watched: bool) -> Opti
     let (least, args) = (bid * Purse::SHARE, &m.state.x[..m.db[id].functor().arity()]);
     let most_cells = match () {
         _ if ledger.spare(least, now) >= bid => 4 * least.isqrt() as usize,
-        _ if ledger.balance(now) >= bid as i64 => LONGEST,
+        // Looking must not use up what the analysis would need.
+        _ if recursion.account.covers_bid() => 0,
+        _ if ledger.balance(now) >= (bid + (args.len() * LONGEST) as u64) as i64 => LONGEST,
         _ => 0,
     };
     let (mut promise, walked) = recursion.build.promise(args, most_cells, &m.state.heap, &m.evaluator);

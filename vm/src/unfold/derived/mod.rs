@@ -39,11 +39,12 @@ use std::rc::Rc;
 use hashbrown::HashMap;
 use num_bigint::BigUint;
 use rrvm_compiler::bytecode::{Code, PredicateId};
-use rrvm_compiler::recursion::Class;
+use rrvm_compiler::recursion::{Class, Walk, find_walk};
 use rrvm_runtime::machine::CodePtr;
 use rrvm_runtime::term::{Mark, Marks};
 
 use self::accounts::Ledger;
+use self::basis::Survey;
 use self::call_graph::CallGraph;
 use self::plan::Tickets;
 use self::polls::Rescue;
@@ -51,6 +52,7 @@ use self::recursion::{Recursion, Stage, stamp};
 use self::tries::Try;
 use crate::database::Database;
 use crate::machine::{Machine, Next, Registry, Stores};
+use crate::options::Mode;
 use crate::stats::Stats;
 use crate::unfold::Unfolding;
 
@@ -134,6 +136,16 @@ impl Unfolding {
     /// Enters in the purse what one of them has cost and saved, and gives the balance.
     pub fn settle(&mut self, cost: u64, saving: u64, now: u64) -> i64 {
         self.derived.ledger.settle(cost, saving, now)
+    }
+
+    /// The walk down a list that the predicate makes, and what it has cost to tell. That has been paid.
+    pub fn walk_of(m: &mut Machine, id: PredicateId, budget: u64) -> (Option<Walk>, u64) {
+        if !m.db[id].is_small_and_static() || *cycle_of(m, id) != [id] {
+            return (None, 0);
+        }
+        let (walk, cost) = find_walk(&mut Survey::new(m), id, budget);
+        Derived::of(&mut m.stores).ledger.pay(if m.options.unfold == Mode::Eager { 0 } else { cost });
+        (walk, cost)
     }
 
     pub fn take_tries(&mut self) -> Vec<(PredicateId, u64)> {
