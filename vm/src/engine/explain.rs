@@ -1,4 +1,6 @@
-//! Making the reports of `rrvm explain` from what the unfolder knows.
+//! Making the reports of `rrvm explain` from what the optimisers know.
+
+use std::collections::BTreeMap;
 
 use rrvm_compiler::bytecode::PredicateId;
 use rrvm_compiler::recursion::Kind;
@@ -7,9 +9,10 @@ use rrvm_runtime::{Functor, atom};
 use super::{Engine, Error};
 use crate::machine::Machine;
 use crate::options::Mode;
-use crate::report::{Class, Event, Explanation, Place, Refusal, Rule, Trace, Verdict};
-use crate::unfold;
+use crate::report::{Class, Event, Explanation, Place, Refusal, Reuse, Rule, Trace, Verdict};
+use crate::side_index::{self, SideIndexes};
 use crate::unfold::{Unfolding, cycle_of, explain};
+use crate::{memo, unfold};
 
 impl Engine {
     /// For each recursive predicate of the program, in the order of the text, its rules or why it has none.
@@ -22,32 +25,43 @@ impl Engine {
         let own = m.db.iter().filter(|(_, own)| own.module != atom::SYSTEM && own.table.len() > 0);
         let mut own: Vec<PredicateId> = own.map(|(id, _)| id).collect();
         own.retain(|&id| !cycle_of(m, id).is_empty());
-        let is_off = m.options.unfold == Mode::Off;
         let explanations: Result<Vec<_>, _> =
-            own.into_iter().map(|id| explain(m, id).map(|found| explanation(found, is_off))).collect();
+            own.into_iter().map(|id| explain(m, id).map(|found| explanation(m, id, found))).collect();
         let mut explanations = explanations.map_err(|error| Error::raised(m, *error))?;
         explanations.sort_by(|a, b| a.place.cmp(&b.place));
         Ok(explanations)
     }
 
-    /// Starts afresh to note the rules that queries build and apply.
+    /// Starts afresh to note the rules that queries build and apply, and the calls and walks that they are spared.
     pub fn start_trace(&mut self) {
+        take_reuse(&mut self.machine, &[]);
         self.machine.stores.get_mut::<Unfolding>().start_trace();
     }
 
     /// Ends the trace. It is empty if none was started.
     pub fn end_trace(&mut self) -> Trace {
         use unfold::Event::Built;
-        let unfold::Trace { events, dropped } = self.machine.stores.get_mut::<Unfolding>().end_trace();
+        let Some(unfold::Trace { events, dropped }) = self.machine.stores.get_mut::<Unfolding>().end_trace()
+        else {
+            return Trace { events: Vec::new(), dropped: 0, reuse: Vec::new(), builtin_walks_saved: 0 };
+        };
+        let (reuse, builtin_walks_saved) = take_reuse(&mut self.machine, &events);
         let runs = events.chunk_by(|a, b| matches!((a, b), (Built { head: a }, Built { head: b }) if a == b));
-        Trace { events: runs.map(|run| event(&self.machine, run)).collect(), dropped }
+        Trace {
+            events: runs.map(|run| event(&self.machine, run)).collect(),
+            dropped,
+            reuse,
+            builtin_walks_saved,
+        }
     }
 }
 
 fn explanation(
+    m: &mut Machine,
+    id: PredicateId,
     unfold::Explanation { predicate, place, verdict }: unfold::Explanation,
-    is_off: bool,
 ) -> Explanation {
+    let is_off = m.options.unfold == Mode::Off;
     let verdict = match verdict {
         unfold::Verdict::Refused(refusal) => Verdict::Refused(refusal),
         unfold::Verdict::HandWritten(scheme, templates, clauses) => {
@@ -60,7 +74,44 @@ fn explanation(
             Verdict::Derived { rules: rules.into_iter().map(rule).collect(), refusals }
         }
     };
-    Explanation { predicate, place: place.map(Place::new), verdict }
+    Explanation {
+        predicate,
+        place: place.map(Place::new),
+        verdict,
+        not_memoised: memo::obstacle(m, id).map(String::from),
+        walked_argument: side_index::walked_argument(m, id).map(|at| at + 1),
+    }
+}
+
+/// What has been saved since the last time, by predicate, and the walks saved to built-ins.
+/// `events` tell which predicates have had rules instead.
+fn take_reuse(m: &mut Machine, events: &[unfold::Event]) -> (Vec<Reuse>, u64) {
+    let (walkers, of_builtins) = m.stores.get_mut::<SideIndexes>().take_uses();
+    let mut all = BTreeMap::new();
+    let blank = |m: &Machine, id: PredicateId| Reuse {
+        predicate: m.show_indicator(m.db[id].functor()),
+        calls_memoised: 0,
+        list_walks_saved: 0,
+        not_memoised: None,
+    };
+    all.extend(
+        walkers.into_iter().map(|(id, list_walks_saved)| (id, Reuse { list_walks_saved, ..blank(m, id) })),
+    );
+    for memo::Finding { predicate: id, answered, was_tried, reason } in memo::take_findings(m) {
+        let has_rules = |event: &unfold::Event| match *event {
+            unfold::Event::Derived { predicate, .. } => predicate == id,
+            unfold::Event::Applied { head, .. } => head == Some(m.db[id].functor()),
+            _ => false,
+        };
+        let is_served = all.contains_key(&id) || events.iter().any(has_rules);
+        // A predicate that is called once is slow only through what it calls.
+        let not_memoised = reason.filter(|_| !is_served && (was_tried || !cycle_of(m, id).is_empty()));
+        if answered > 0 || not_memoised.is_some() {
+            let entry = all.entry(id).or_insert_with(|| blank(m, id));
+            (entry.calls_memoised, entry.not_memoised) = (answered, not_memoised);
+        }
+    }
+    (all.into_values().collect(), of_builtins)
 }
 
 fn rule(

@@ -163,6 +163,11 @@ impl Machine {
         self.effects + self.evaluator.impure_steps()
     }
 
+    /// The last built-in that has had an effect since their count was this.
+    pub fn effect_since(&self, effects: u64) -> Option<BuiltinId> {
+        self.last_effect.filter(|last| last.1 > effects).map(|last| last.0)
+    }
+
     #[inline]
     pub(super) fn note_effect(&mut self) {
         self.effects += 1;
@@ -174,6 +179,7 @@ impl Machine {
     pub(super) fn run_builtin(&mut self, id: BuiltinId) -> Result<Next> {
         if self.builtins[id].is_effect {
             self.note_effect();
+            self.last_effect = Some((id, self.effects()));
         }
         if let Body::Relation(step) | Body::Control(step) = self.builtins[id].body {
             return step(self);

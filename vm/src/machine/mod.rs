@@ -35,6 +35,7 @@ mod update;
 use std::ops::{Deref, DerefMut};
 use std::time::{Duration, Instant};
 
+use rrvm_compiler::bytecode::BuiltinId;
 use rrvm_runtime::arith::{Evaluator, FloatFlags};
 use rrvm_runtime::machine::State;
 use rrvm_runtime::syntax::{Ops, Reader};
@@ -85,6 +86,8 @@ pub struct Machine {
     /// They wait here during a visit to the past.
     present_floats: Option<FloatFlags>,
     effects: u64,
+    /// The built-in that last had an effect, and the count of effects just after that.
+    last_effect: Option<(BuiltinId, u64)>,
     clock: clock::Clock,
     pacing: Pacing,
     atom_pacing: atoms::AtomPacing,
@@ -130,6 +133,7 @@ impl Machine {
             roots: Vec::new(),
             arity: 0,
             effects: 0,
+            last_effect: None,
             present_floats: None,
             clock: clock::Clock::default(),
             outcome: None,

@@ -5,7 +5,7 @@
 //! that the table answers is credited with the steps that it took the first time. The trial lasts for as long as the
 //! balance does. One that ends so makes the next twice as large, and a smaller share unless it had some good hits.
 
-use rrvm_compiler::bytecode::PredicateId;
+use rrvm_compiler::bytecode::{BuiltinId, PredicateId};
 
 use super::Memo;
 use crate::database::{Database, Directive, Kind, Role};
@@ -70,8 +70,12 @@ pub struct Tally {
     pub answered: u64,
     /// They had an effect before their first answer.
     pub impure: u64,
+    pub effect: Option<BuiltinId>,
     /// They, or their answers, were too large or cyclic.
     pub unfit: u64,
+    /// The work that polls have found in it, and what the table has saved it.
+    pub work: u64,
+    pub saved: u64,
 }
 
 impl Account {
@@ -132,6 +136,7 @@ impl Memo {
     pub(super) fn credit(&mut self, db: &mut Database, id: PredicateId, saving: u64) {
         self.saved = self.saved.saturating_add(saving);
         let account = &mut self.accounts[id.0 as usize];
+        account.tally.saved = account.tally.saved.saturating_add(saving);
         account.gain = account.gain.saturating_add(saving.saturating_sub(COST_OF_LOOK as u64));
         account.balance += (saving as i64).min((MOST_FROM_SAVINGS - account.balance).max(0));
         if account.balance >= MOST_FROM_SAVINGS {
@@ -193,6 +198,7 @@ pub fn sample(m: &mut Machine, running: impl FnOnce(&Machine) -> Vec<PredicateId
         return;
     }
     memo.sampled_at = now;
+    memo.work_sampled += work;
     memo.forget_if_idle(work);
     let (cost, saved) = (memo.cost, memo.saved);
     let settled = std::mem::replace(&mut memo.settled, [cost, saved]);
@@ -205,6 +211,7 @@ pub fn sample(m: &mut Machine, running: impl FnOnce(&Machine) -> Vec<PredicateId
         memo.earn(&mut m.db, id, count * COST_OF_TRY as u64, &mut spare);
     }
     for id in running {
+        m.stores.get_mut::<Memo>().account(id).tally.work += work;
         if !side_index::claim(m, id, work, &mut spare) && may_memoise(&m.db, id) {
             m.stores.get_mut::<Memo>().earn(&mut m.db, id, work, &mut spare);
         }

@@ -231,9 +231,13 @@ fn open_scope(m: &mut Machine, open: Open) -> Result<()> {
 /// What the call has cost, if nothing has happened since control came to it that would make it wrong to store.
 #[inline]
 fn cost_if_pure(m: &mut Machine, open: Open) -> Option<u64> {
-    let (is_pure, steps, memo) = (m.effects() == open.effects, m.all_steps(), m.stores.get_mut::<Memo>());
-    memo.accounts[open.predicate.0 as usize].tally.impure +=
-        u64::from(!is_pure && open.phase == Phase::FirstAnswer);
+    let is_pure = m.effects() == open.effects;
+    if !is_pure && open.phase == Phase::FirstAnswer {
+        let (effect, memo) = (m.effect_since(open.effects), m.stores.get_mut::<Memo>());
+        let tally = &mut memo.accounts[open.predicate.0 as usize].tally;
+        (tally.impure, tally.effect) = (tally.impure + 1, effect.or(tally.effect));
+    }
+    let (steps, memo) = (m.all_steps(), m.stores.get::<Memo>());
     (is_pure && memo.table == open.table)
         .then(|| (memo.clock(steps).wrapping_sub(open.clock) & Memo::CLOCK_MASK).min(MAX_COST))
 }

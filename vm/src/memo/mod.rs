@@ -8,6 +8,7 @@
 
 mod accounts;
 mod calls;
+mod explain;
 mod terms;
 
 use rrvm_compiler::bytecode::PredicateId;
@@ -20,6 +21,8 @@ use self::terms::{COST_OF_NODE, Terms, Walk};
 use crate::machine::{Machine, Next, Registry, Store};
 use crate::options::Mode;
 use crate::stats::Stats;
+
+pub use explain::{Finding, obstacle, take_findings};
 
 /// The table takes at most this part of the memory limit.
 const SHARE_OF_MEMORY: usize = 4;
@@ -48,6 +51,9 @@ pub struct Memo {
     /// The clock at the last sample, and the work since the table was last used.
     sampled_at: u64,
     idle: u64,
+    /// The calls answered before the tallies began, and the work sampled since.
+    answered_before: u64,
+    work_sampled: u64,
 }
 
 impl Store for Memo {
@@ -157,7 +163,8 @@ impl Memo {
     }
 
     pub fn add_counts(&self, stats: &mut Stats) {
-        stats.calls_memoised = self.accounts.iter().map(|account| account.tally.answered).sum();
+        stats.calls_memoised =
+            self.answered_before + self.accounts.iter().map(|it| it.tally.answered).sum::<u64>();
         stats.unfolding_cost += self.cost - self.settled[0];
         stats.work_saved = stats.work_saved.saturating_add(self.saved - self.settled[1]);
     }

@@ -15,6 +15,10 @@ pub struct Explanation {
     pub place: Option<Place>,
     /// Its rules, or why it has none.
     pub verdict: Verdict,
+    /// Why none of its calls can be memoised, in words. Otherwise those are that repeat and have no side effect.
+    pub not_memoised: Option<String>,
+    /// The argument, from 1, if all that it does is to walk down a list there. A side index may skip such steps.
+    pub walked_argument: Option<usize>,
 }
 
 /// Where a predicate's rules come from.
@@ -105,7 +109,17 @@ impl fmt::Display for Explanation {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         heading(f, &self.predicate, self.place.as_ref())?;
         match &self.verdict {
-            Verdict::Refused(refusal) => write!(f, ": not unfolded\n  reason: {refusal}"),
+            Verdict::Refused(refusal) => {
+                write!(f, ": not unfolded\n  reason: {refusal}")?;
+                match (self.walked_argument, &self.not_memoised) {
+                    (Some(at), _) => {
+                        write!(f, "\n  side index: skips along argument {at}, if that list is walked often")
+                    }
+                    (None, Some(reason)) if *reason == refusal.reason => Ok(()),
+                    (None, Some(reason)) => write!(f, "\n  not memoised: {reason}"),
+                    (None, None) => f.write_str("\n  memoised: calls that repeat and have no side effect"),
+                }
+            }
             Verdict::HandWritten { scheme, templates, clauses } => {
                 write!(f, ": unfolded with the hand-written scheme {scheme}")?;
                 listings(f, &templates.concat(), &clauses.concat())

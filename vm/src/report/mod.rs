@@ -19,12 +19,14 @@
 
 mod check;
 mod explanation;
+mod reuse;
 mod trace;
 
 use std::fmt;
 
 pub use check::{FileCheck, Finding, SchemeCheck};
 pub use explanation::{Class, Explanation, Refusal, Rule, Verdict};
+pub use reuse::Reuse;
 pub use trace::{Event, Trace};
 
 /// A line of a source text.

@@ -1,13 +1,15 @@
-//! The rules that queries have built and applied.
+//! The rules that queries have built and applied, and what else has saved them work.
 
 use std::fmt;
 
 use num_bigint::BigUint;
 
+use super::reuse::{Reuse, counted};
+
 /// A longer trace is displayed without its middle.
 const MAX_LINES: usize = 200;
 
-/// What the unfolder did between [`Engine::start_trace`](crate::Engine::start_trace) and
+/// What the optimisers did between [`Engine::start_trace`](crate::Engine::start_trace) and
 /// [`Engine::end_trace`](crate::Engine::end_trace).
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -16,6 +18,10 @@ pub struct Trace {
     pub events: Vec<Event>,
     /// How many more came once the trace was full.
     pub dropped: usize,
+    /// The predicates that memoising or a side index has served, and those that were slow and got nothing.
+    pub reuse: Vec<Reuse>,
+    /// The walks down a list that a side index has saved `length/2`, `nth0/3`, `memberchk/2` and their kin.
+    pub builtin_walks_saved: u64,
 }
 
 /// One thing that the unfolder did. A `predicate` is written as `name/arity`.
@@ -72,6 +78,13 @@ impl fmt::Display for Trace {
         lines.extend((hidden > 0).then(|| format!("... {hidden} more ...")));
         lines.extend(rest[hidden..].iter().map(Event::to_string));
         lines.extend((self.dropped > 0).then(|| format!("... and {} more", self.dropped)));
+        lines.extend(self.reuse.iter().map(Reuse::to_string));
+        if self.builtin_walks_saved > 0 {
+            lines.push(format!(
+                "built-ins: {} saved by a side index",
+                counted(self.builtin_walks_saved, "list walk")
+            ));
+        }
         f.write_str(&lines.join("\n"))
     }
 }

@@ -25,7 +25,7 @@ use crate::machine::{Machine, Next, Purse, Registry, Store};
 use crate::options::Mode;
 use crate::stats::Stats;
 
-pub use walkers::{claim, start_eagerly};
+pub use walkers::{claim, start_eagerly, walked_argument};
 
 /// A shorter walk is not worth a thought.
 const LONG: usize = 2 * SPACING;
@@ -73,6 +73,8 @@ pub struct SideIndexes {
     cost: u64,
     saved: u64,
     uses: u64,
+    /// How many of those have been reported.
+    uses_taken: u64,
 }
 
 /// A built-in does not know who has called it. So a poll is asked whether that is a predicate which has opted out.
@@ -134,6 +136,14 @@ impl SideIndexes {
         stats.list_walks_saved = self.uses;
         stats.unfolding_cost += self.cost;
         stats.work_saved = stats.work_saved.saturating_add(self.saved);
+    }
+
+    /// The walks saved since the last time: those of each recursion, and those of the built-ins together.
+    pub fn take_uses(&mut self) -> (Vec<(PredicateId, u64)>, u64) {
+        let (all, of_walkers) =
+            (self.uses - std::mem::replace(&mut self.uses_taken, self.uses), self.walkers.take_uses());
+        let of_builtins = all - of_walkers.iter().map(|walker| walker.1).sum::<u64>();
+        (of_walkers, of_builtins)
     }
 
     #[inline]

@@ -15,6 +15,7 @@ use super::items::Part;
 use super::{MAX_HALVINGS, SideIndexes, is_on};
 use crate::database::Directive;
 use crate::machine::{Machine, Next, Purse};
+use crate::options::Mode;
 use crate::unfold::Unfolding;
 
 /// What it may take to tell whether a predicate is a walker.
@@ -33,7 +34,7 @@ struct Walker {
     version: u64,
     balance: i64,
     halvings: u32,
-    /// How many calls have skipped cells.
+    /// How many calls an index has served.
     uses: u64,
 }
 
@@ -45,8 +46,9 @@ impl Walkers {
         2 * self.0.allocation_size()
     }
 
-    pub fn uses(&self) -> impl Iterator<Item = (PredicateId, u64)> {
-        self.0.iter().map(|(&id, walker)| (id, walker.uses))
+    pub fn take_uses(&mut self) -> Vec<(PredicateId, u64)> {
+        let used = self.0.iter_mut().filter(|(_, walker)| walker.uses > 0);
+        used.map(|(&id, walker)| (id, std::mem::take(&mut walker.uses))).collect()
     }
 }
 
@@ -71,13 +73,15 @@ fn subject(m: &mut Machine, id: PredicateId) -> Option<(PredicateId, Option<Walk
 /// `spare` is what the purse holds.
 pub fn claim(m: &mut Machine, id: PredicateId, work: u64, spare: &mut i64) -> bool {
     let Some((id, walk)) = subject(m, id).filter(|_| is_on(m)) else { return false };
-    let version = m.db.version();
+    let (version, now) = (m.db.version(), m.work());
     if m.stores.get::<SideIndexes>().walkers.0.get(&id).is_none_or(|walker| walker.version != version) {
         if walk.is_none() && *spare < BUDGET as i64 {
             return true;
         }
         let (walk, cost) = walk.map_or_else(|| Unfolding::walk_of(m, id, BUDGET), |walk| (Some(walk), 0));
-        *spare -= cost as i64;
+        if m.options.unfold != Mode::Eager {
+            *spare = m.stores.get_mut::<Unfolding>().settle(cost, 0, now).min(*spare - cost as i64);
+        }
         let walkers = &mut m.stores.get_mut::<SideIndexes>().walkers.0;
         let uses = walkers.get(&id).map_or(0, |walker| walker.uses);
         walkers.insert(id, Walker { walk, version, balance: 0, halvings: 0, uses });
@@ -106,6 +110,12 @@ pub fn start_eagerly(m: &mut Machine, id: PredicateId) -> bool {
     claim(m, id, 1 << 24, &mut { i64::MAX })
 }
 
+/// The argument that the predicate walks down, from 0, if a side index could serve it in the program as it is.
+pub fn walked_argument(m: &mut Machine, id: PredicateId) -> Option<usize> {
+    subject(m, id).filter(|_| is_on(m))?;
+    Unfolding::walk_of(m, id, BUDGET).0.map(|walk| walk.list)
+}
+
 /// `None` unless the predicate is a walker.
 #[inline]
 pub fn call(m: &mut Machine, id: PredicateId) -> Result<Option<Next>> {
@@ -113,13 +123,14 @@ pub fn call(m: &mut Machine, id: PredicateId) -> Result<Option<Next>> {
     let Some(walker) = own.walkers.0.get_mut(&id) else { return Ok(None) };
     let Some(walk) = walker.walk.take() else { return Ok(None) };
     let is_current = walker.version == version || m.db[id].module == atom::SYSTEM;
-    let skipped = (is_current && is_on(m)).then(|| skip(m, &walk)).flatten().unwrap_or(0);
+    let skipped = (is_current && is_on(m)).then(|| skip(m, &walk)).flatten();
+    let (is_served, skipped) = (skipped.is_some(), skipped.unwrap_or(0));
     let total = walk.total.filter(|_| skipped > 0);
     let own = m.stores.get_mut::<SideIndexes>();
     own.cost += COST_OF_CALL as u64;
     let walker = own.walkers.0.get_mut(&id).expect("nothing has removed it");
     walker.balance = (walker.balance + skipped as i64 - COST_OF_CALL).min(MOST_FROM_SAVINGS);
-    walker.uses += u64::from(skipped > 0);
+    walker.uses += u64::from(is_served);
     if walker.balance == MOST_FROM_SAVINGS {
         walker.halvings = 0;
     } else if walker.balance < 0 || !is_current {

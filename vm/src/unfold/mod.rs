@@ -102,8 +102,8 @@ impl Unfolding {
         self.trace = Some(Trace::default());
     }
 
-    pub fn end_trace(&mut self) -> Trace {
-        self.trace.take().unwrap_or_default()
+    pub fn end_trace(&mut self) -> Option<Trace> {
+        self.trace.take()
     }
 
     /// Fills in what is counted here.

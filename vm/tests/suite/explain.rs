@@ -1,6 +1,7 @@
 //! What a user can see of derived rules: the report of `rrvm explain`, the directives, and the counters.
 
 use rrvm::num_bigint::BigUint;
+use rrvm::report::{Reuse, Trace};
 use rrvm::{Engine, Severity};
 
 use crate::common::{Tier, first, lines, load};
@@ -11,6 +12,8 @@ const GCD: &str = include_str!("../../../examples/gcd.pl");
 const FACTORIAL: &str = include_str!("../../../examples/factorial.pl");
 const REVERSE: &str = include_str!("../../../examples/reverse.pl");
 const SORT: &str = include_str!("../../../examples/sort.pl");
+const DISTANCE: &str = include_str!("../../../examples/distance.pl");
+const INDEX: &str = include_str!("../../../examples/index.pl");
 const NOISY: &str = "count(0).\ncount(N) :-\n    N > 0,\n    write(N),\n    M is N-1,\n    count(M).\n";
 
 fn engine(program: &str) -> Engine {
@@ -190,4 +193,71 @@ fn a_rule_that_takes_no_call_with_an_open_result_is_not_called_unfolded() {
     assert_in_order(&listing_of(&mut engine), &["p/2 (test:1): not unfolded unless a call has bound R\n"]);
     assert!(engine.run("p(100000, _)").unwrap() && engine.stats().rules_built == 0);
     assert!(engine.run("p(100000, done)").unwrap() && engine.stats().rules_built == 1);
+}
+
+#[test]
+fn a_listing_tells_what_else_may_serve_a_recursion() {
+    for (program, line) in [
+        (DISTANCE, "\n  memoised: calls that repeat"),
+        ("has(X, [X|_]).\nhas(X, [_|T]) :- has(X, T).", "\n  side index: skips along argument 2"),
+        (":- dynamic(p/1).\np(s(N)) :- p(N).", "\n  not memoised: it is dynamic"),
+    ] {
+        assert_in_order(&listing_of(&mut engine(program)), &["not unfolded", line]);
+    }
+}
+
+fn trace_of(engine: &mut Engine, query: &str) -> Trace {
+    engine.start_trace();
+    assert!(engine.run(query).unwrap());
+    engine.end_trace()
+}
+
+#[test]
+fn a_trace_counts_the_calls_and_walks_saved_since_it_began() {
+    let mut engine = engine(&[DISTANCE, INDEX].concat());
+    let query = "numlist(1, 40, A), numlist(2, 41, B), distance(A, B, 2), numlist(1, 9000, L), common(L, L, L), weighted_sum(L, _)";
+    assert!(engine.run(query).unwrap());
+    let (before, trace, after) = (engine.stats(), trace_of(&mut engine, query), engine.stats());
+    let of =
+        |name: &str| trace.reuse.iter().find(|it| it.predicate == name).unwrap_or_else(|| panic!("{trace}"));
+    assert!(of("distance/3").calls_memoised > 3000 && of("member/2").list_walks_saved > 3000, "{trace}");
+    let [calls, walks] = [|it: &Reuse| it.calls_memoised, |it: &Reuse| it.list_walks_saved]
+        .map(|count| trace.reuse.iter().map(count).sum::<u64>());
+    assert_eq!(calls, after.calls_memoised - before.calls_memoised);
+    assert_eq!(walks + trace.builtin_walks_saved, after.list_walks_saved - before.list_walks_saved);
+    let parts = [
+        "distance/3: ",
+        " calls answered from the table",
+        "built-ins: ",
+        " list walks saved by a side index",
+    ];
+    assert_in_order(&trace.to_string(), &parts);
+}
+
+#[test]
+fn a_trace_tells_why_a_slow_predicate_was_not_memoised() {
+    let tree = |base: &str, second: &str| {
+        format!("t(0, _) :- !, {base}.\nt(N, X) :- M is N-1, A is 2*X, B is {second}, t(M, A), t(M, B).")
+    };
+    for (program, reason) in [
+        (tree("nb_setval(k, 1)", "A"), "side effects, or read what may change, such as nb_setval/2"),
+        (tree("true", "A+1"), "calls that were tried came again"),
+        (format!(":- no_unfold(t/2).\n{}", tree("true", "A")), "no_unfold/1 opts out"),
+        (format!(":- dynamic(t/2).\n{}", tree("true", "A")), "it is dynamic"),
+    ] {
+        let mut engine = engine(&format!("{program}\nmain :- t(18, 1), true."));
+        let trace = trace_of(&mut engine, "main").to_string();
+        assert_in_order(&trace, &["t/2: slow, and not memoised: ", reason]);
+        assert_eq!((trace.lines().count(), engine.stats().calls_memoised), (1, 0), "{trace}");
+    }
+}
+
+#[test]
+fn opting_out_also_turns_off_side_indexes() {
+    let query = "numlist(1, 5000, L), common(L, L, L), weighted_sum(L, _)";
+    let opted_out = format!(":- no_unfold(common/3).\n:- no_unfold(weighted_sum/4).\n{INDEX}");
+    for mut engine in [engine(&opted_out), load(Tier::BYTECODE.builder(), INDEX)] {
+        assert!(engine.run(query).unwrap());
+        assert_eq!(engine.stats().list_walks_saved, 0);
+    }
 }

@@ -28,14 +28,15 @@ fn many_predicates(random: &mut Random) -> (String, String) {
     (clauses.collect(), call)
 }
 
+/// No call comes twice, since each carries its number.
 fn long_period(random: &mut Random) -> (String, String) {
     let cases = (0..between(2, 5, random)).map(|_| {
         let (op, modulus) = (random.choose(&["mod", "rem"]), between(3, 100, random));
-        format!("p(N, S) :- N {op} {modulus} =:= 1, !, M is N-1, p(M, T), S is T + N*{modulus}.\n")
+        format!("p(N, I, S) :- N {op} {modulus} =:= 1, !, M is N-1, p(M, I, T), S is T + N*{modulus}.\n")
     });
-    let program =
-        format!("p(0, 0) :- !.\n{}p(N, S) :- M is N-1, p(M, T), S is T+1.\n", cases.collect::<String>());
-    (program, format!("between(1, 200, I), N is {} + I, p(N, S)", between(1000, 9000, random)))
+    let cases: String = cases.collect();
+    let program = format!("p(0, I, I) :- !.\n{cases}p(N, I, S) :- M is N-1, p(M, I, T), S is T+1.\n");
+    (program, format!("between(1, 200, I), N is {} + I, p(N, I, S)", between(1000, 9000, random)))
 }
 
 fn wide_cycle(random: &mut Random) -> (String, String) {

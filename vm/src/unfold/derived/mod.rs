@@ -52,7 +52,6 @@ use self::recursion::{Recursion, Stage, stamp};
 use self::tries::Try;
 use crate::database::Database;
 use crate::machine::{Machine, Next, Registry, Stores};
-use crate::options::Mode;
 use crate::stats::Stats;
 use crate::unfold::Unfolding;
 
@@ -138,14 +137,12 @@ impl Unfolding {
         self.derived.ledger.settle(cost, saving, now)
     }
 
-    /// The walk down a list that the predicate makes, and what it has cost to tell. That has been paid.
+    /// The walk down a list that the predicate makes, and what it has cost to tell.
     pub fn walk_of(m: &mut Machine, id: PredicateId, budget: u64) -> (Option<Walk>, u64) {
         if !m.db[id].is_small_and_static() || *cycle_of(m, id) != [id] {
             return (None, 0);
         }
-        let (walk, cost) = find_walk(&mut Survey::new(m), id, budget);
-        Derived::of(&mut m.stores).ledger.pay(if m.options.unfold == Mode::Eager { 0 } else { cost });
-        (walk, cost)
+        find_walk(&mut Survey::new(m), id, budget)
     }
 
     pub fn take_tries(&mut self) -> Vec<(PredicateId, u64)> {

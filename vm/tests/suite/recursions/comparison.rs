@@ -3,7 +3,7 @@
 use std::panic::{self, AssertUnwindSafe};
 use std::time::Duration;
 
-use rrvm::{Engine, Error, Severity};
+use rrvm::{Engine, Error, Severity, Stats};
 
 use crate::common::{Capture, Tier};
 
@@ -85,6 +85,8 @@ pub struct Agreement {
     /// The bindings of the first answer.
     pub first: Option<Vec<(String, String)>>,
     pub has_run_away: bool,
+    /// Whether every tier has run it, and to the same point.
+    pub is_whole: bool,
     /// Whether the first of the tiers applied a rule.
     pub is_unfolded: bool,
 }
@@ -100,6 +102,11 @@ impl Comparison {
         let other = |&tier| Runner::new(tier, program, 64 << 20, Duration::from_secs(10));
         let plain = Runner::new(Tier::BYTECODE, program, patience.memory, patience.time);
         Comparison { plain, others: tiers.iter().map(other).collect() }
+    }
+
+    /// Of the first of the tiers.
+    pub fn stats(&self) -> Stats {
+        self.others[0].engine.stats()
     }
 
     pub fn check(&mut self, query: &str) -> Result<Agreement, String> {
@@ -126,6 +133,7 @@ impl Comparison {
         Ok(Agreement {
             first,
             has_run_away,
+            is_whole: !(has_run_away || is_large && self.others.iter().any(|other| other.tier.stress_gc)),
             is_unfolded: self.others[0].engine.stats().steps_covered != covered,
         })
     }

@@ -11,6 +11,7 @@ mod near_misses;
 mod outline;
 mod queries;
 pub mod random;
+mod reuse;
 mod spelling;
 
 use std::time::Duration;
