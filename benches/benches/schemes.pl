@@ -51,5 +51,6 @@ rounds(Phase, Name) :-
     !,
     (   true
     ;   repeat,
+        get_time(_), % Empties the table of calls.
         ( call(Work) -> true ; throw(failed(Phase, Name)) )
     ).

@@ -48,9 +48,10 @@ bench_batches(Goal, Runs, Window, Time) :-
         bench_batches(Goal, More, Window, Time)
     ).
 
+% bench_afresh/0 keeps an engine from answering a run with what the run before has found.
 bench_batch(Goal, Runs, Time) :-
     bench_now(Start),
-    ( between(1, Runs, _), \+ Goal -> throw('a warm call failed') ; true ),
+    ( between(1, Runs, _), bench_afresh, \+ Goal -> throw('a warm call failed') ; true ),
     bench_now(End),
     Time is End-Start.
 

@@ -1,4 +1,4 @@
-% The workloads of growth.rs, over the programs of examples/ and two more.
+% The workloads of growth.rs, over the programs of examples/ and three more.
 
 derangements(0, 1).
 derangements(1, 0).
@@ -6,6 +6,10 @@ derangements(N, D) :- N > 1, A is N-1, B is N-2, derangements(A, DA), derangemen
 
 upto(0, []).
 upto(N, List) :- N > 0, M is N-1, upto(M, Start), append(Start, [N], List).
+
+largest([X], X).
+largest([X|Xs], X) :- largest(Xs, Y), X >= Y.
+largest([X|Xs], Y) :- largest(Xs, Y), X < Y.
 
 % workload(+Name, +N, -Work, -Check): makes the input. No check relies on a derived rule.
 workload(sum, N, sum(N, S), 2*S =:= N*(N+1)).
@@ -21,6 +25,10 @@ workload(multiples, N, multiples(N, S), 2*S =:= 3*A*(A+1) + 5*B*(B+1) - 15*C*(C+
     A is N//3, B is N//5, C is N//15.
 workload(parity, N, ( even(N) -> Rest = 0 ; Rest = 1 ), Rest =:= N mod 2).
 workload(tetrahedral, N, tetrahedral(N, T), 6*T =:= N*(N+1)*(N+2)).
+workload(distance, N, distance(Xs, Ys, D), D =:= 2) :- numlist(1, N, Xs), M is N+1, numlist(2, M, Ys).
+workload(largest, N, largest(List, M), M =:= N) :- numlist(1, N, List).
+workload(array, N, weighted_sum(List, S), 6*S =:= N*(N+1)*(2*N+1)) :- numlist(1, N, List).
+workload(set, N, common(List, List, Both), Both == List) :- numlist(1, N, List).
 
 % The first answer has only made the input, and the second has done the work.
 phases(Name, N) :- workload(Name, N, Work, _), ( true ; call(Work) ).

@@ -1,4 +1,4 @@
-//! Time and peak memory at n and at 10n, for each class of recursion.
+//! Time and peak memory at n and at 10n, for each class of recursion and each other technique.
 //!
 //! Each run has a new engine, so its time includes the analysis, and its memory the program and the input.
 
@@ -7,7 +7,7 @@ use rrvm::Mode;
 use crate::{Effort, engine, milliseconds, minima, print_header, print_row, timed};
 
 /// A class, its workload in `growth.pl`, its file, n, and how time and memory should grow.
-const ROWS: [(&str, &str, &str, u64, &str, &str); 12] = [
+const ROWS: [(&str, &str, &str, u64, &str, &str); 16] = [
     ("Polynomial: sum", "sum", "sum", TRILLION, "M(log n)", "log n"),
     ("Several rules: GCD", "gcd", "gcd", TRILLION, "M(log n)", "log n"),
     ("Linear: Fibonacci", "fibonacci", "fibonacci", 1_000_000, "M(n)", "n"),
@@ -20,6 +20,10 @@ const ROWS: [(&str, &str, &str, u64, &str, &str); 12] = [
     ("Periodic: multiples", "multiples", "multiples", TRILLION, "M(log n)", "log n"),
     ("Mutual: parity", "parity", "parity", TRILLION, "log n", "log n"),
     ("Nested: sum of sums", "tetrahedral", "tetrahedral", TRILLION, "M(log n)", "log n"),
+    ("Memoised: edit distance", "distance", "distance", 100, "n²", "n²"),
+    ("Side index: list as an array", "array", "index", 100_000, "n", "n"),
+    ("Side index: list as a set", "set", "index", 100_000, "n", "n"),
+    ("Memoised: maximum of a list", "largest", "distance", 20_000, "n", "n"),
 ];
 const TRILLION: u64 = 1_000_000_000_000;
 /// Deep enough for every class to use its rule.
@@ -30,7 +34,7 @@ pub fn print(effort: Effort) {
         ["Class", "n", "Time", "At 10n", "Ratio", "Order", "Peak memory", "At 10n", "Ratio", "Order"];
     print_header("M(b) is the time to multiply two numbers of b bits.", &columns);
     for (class, name, example, n, time_order, memory_order) in ROWS {
-        let n = if effort == Effort::Full { n } else { SMOKE_SIZE };
+        let n = if effort == Effort::Full { n } else { SMOKE_SIZE.min(n / 4) };
         let (sizes, example) = ([n, 10 * n], format!("../examples/{example}.pl"));
         let new_engine = || engine(Mode::Auto, &[&example, "benches/ratios/growth.pl"]);
         for size in sizes {
@@ -44,7 +48,7 @@ pub fn print(effort: Effort) {
             phase();
             let time = timed(phase);
             drop(phases);
-            assert!(engine.stats().rules_applied > 0, "{name} was not unfolded");
+            assert!(engine.stats().work_saved > 0, "nothing has sped up {name}");
             peaks[side] = engine.stats().peak_memory as f64 / f64::from(1 << 20);
             time
         });

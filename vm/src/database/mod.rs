@@ -192,6 +192,8 @@ pub struct Database {
     meanings: usize,
     eras: Eras,
     may_mutate: bool,
+    /// Whether any predicate has ever had [`Directive::Never`].
+    pub has_opt_outs: bool,
     /// Whether the library is being loaded, which alone may define predicates of `system`.
     is_system_open: bool,
     /// The sources that are small enough to keep, for quoting their clauses.
@@ -231,6 +233,7 @@ impl Database {
             meanings: 0,
             eras: Eras::default(),
             may_mutate: false,
+            has_opt_outs: false,
             is_system_open: false,
             texts: HashMap::new(),
             table_bytes: 0,

@@ -26,6 +26,7 @@ fn direct(m: &mut Machine, predicates: Cell, directive: Directive) -> Result<boo
         let (module, functor) = m.expect_indicator(predicate, module)?;
         let id = m.define(module, functor, Kind::Static)?;
         m.db[id].directive = Some(directive);
+        m.db.has_opt_outs |= directive == Directive::Never;
         m.db[id].file = m.db[id].file.or(m.stores.get::<Loader>().file());
         m.db.invalidate(id);
         let unchecked = location(m).map(|location| (m.stores.get::<Loader>().depth(), id, location));

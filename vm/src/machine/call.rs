@@ -68,7 +68,12 @@ impl Machine {
     #[inline]
     fn call_named(&mut self, module: Atom, functor: Functor) -> Next {
         match self.db.lookup(module, functor) {
-            Some(predicate) => self.enter_from(module, predicate),
+            Some(predicate) => {
+                if self.db[predicate].module != atom::SYSTEM {
+                    self.last_meta_called = Some(predicate);
+                }
+                self.enter_from(module, predicate)
+            }
             None => self.call_undefined(module, functor),
         }
     }

@@ -184,6 +184,7 @@ impl Machine {
         let code = self.compile(|m| {
             Ok(m.clause_ir(id, clause)?.and_then(|ir| bytecode::compile_clause(functor, &ir, m)))
         })?;
+        code.iter().for_each(|code| code.predicate.set(Some(self.db.original(id))));
         let form = Rc::new(code.map_or(ClauseCode::Interpreted, ClauseCode::Compiled));
         clause.set_form(Some(form.clone()));
         Ok(form)

@@ -35,7 +35,7 @@ mod update;
 use std::ops::{Deref, DerefMut};
 use std::time::{Duration, Instant};
 
-use rrvm_compiler::bytecode::BuiltinId;
+use rrvm_compiler::bytecode::{BuiltinId, PredicateId};
 use rrvm_runtime::arith::{Evaluator, FloatFlags};
 use rrvm_runtime::machine::State;
 use rrvm_runtime::syntax::{Ops, Reader};
@@ -88,6 +88,8 @@ pub struct Machine {
     effects: u64,
     /// The built-in that last had an effect, and the count of effects just after that.
     last_effect: Option<(BuiltinId, u64)>,
+    /// Of the program's own. One that only hands a goal to the library leaves no frame that a poll could find.
+    pub last_meta_called: Option<PredicateId>,
     clock: clock::Clock,
     pacing: Pacing,
     atom_pacing: atoms::AtomPacing,
@@ -134,6 +136,7 @@ impl Machine {
             arity: 0,
             effects: 0,
             last_effect: None,
+            last_meta_called: None,
             present_floats: None,
             clock: clock::Clock::default(),
             outcome: None,

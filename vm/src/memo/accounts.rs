@@ -202,7 +202,9 @@ pub fn sample(m: &mut Machine, running: impl FnOnce(&Machine) -> Vec<PredicateId
     memo.forget_if_idle(work);
     let (cost, saved) = (memo.cost, memo.saved);
     let settled = std::mem::replace(&mut memo.settled, [cost, saved]);
-    let (running, unfolding) = (running(m), m.stores.get_mut::<Unfolding>());
+    let mut running = running(m);
+    running.extend(m.last_meta_called.take().filter(|id| !running.contains(id)));
+    let unfolding = m.stores.get_mut::<Unfolding>();
     let mut spare = unfolding.settle(cost - settled[0], saved - settled[1], now);
     let (tries, memo) = (unfolding.take_tries(), m.stores.get_mut::<Memo>());
     // Polls fall within the rules, which belong to no predicate.

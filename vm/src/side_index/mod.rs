@@ -82,7 +82,7 @@ pub struct SideIndexes {
 enum Permission {
     #[default]
     Unknown,
-    Asked(u8),
+    Asked,
     Given,
 }
 
@@ -116,7 +116,7 @@ impl Store for SideIndexes {
     fn on_poll(m: &mut Machine, entered: CodePtr) -> Option<Next> {
         let own = m.stores.get_mut::<SideIndexes>();
         own.drop_stale(&m.state.heap);
-        if let Permission::Asked(_) = own.permission {
+        if own.permission == Permission::Asked {
             let has_opted_out = |&id: &PredicateId| m.db[id].directive == Some(Directive::Never);
             let is_refused = m.running_predicates(entered).iter().any(has_opted_out);
             let own = m.stores.get_mut::<SideIndexes>();
@@ -282,8 +282,6 @@ pub fn note_walk(m: &mut Machine, list: Cell, cells: usize, price: i64) {
 
 /// Gives the list an index if it has none, and that can be paid for.
 fn consider_index(m: &mut Machine, list: Cell) {
-    /// A loop of built-ins may never come to a poll that tells.
-    const PATIENCE: u8 = 4;
     let (least, room) = (least(m), m.options.memory_limit / SHARE_OF_MEMORY / BYTES_PER_CELL);
     let (own, is_eager) = (m.stores.get_mut::<SideIndexes>(), least < LONG);
     let is_due = is_eager || own.balance >= own.bid.max(COST_OF_INDEX);
@@ -293,9 +291,8 @@ fn consider_index(m: &mut Machine, list: Cell) {
     {
         return;
     }
-    let asked = if let Permission::Asked(times) = own.permission { times } else { 0 };
-    if own.permission != Permission::Given && asked < PATIENCE && !is_eager {
-        own.permission = Permission::Asked(asked + 1);
+    if own.permission != Permission::Given && m.db.has_opt_outs {
+        own.permission = Permission::Asked;
         return m.request_poll();
     }
     own.permission = Permission::Unknown;

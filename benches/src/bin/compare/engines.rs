@@ -55,7 +55,8 @@ impl Engines {
     ) -> Result<Command> {
         let main = scratch.join("main.pl");
         let mut command = if engine == Engine::Gnu {
-            let clock = "bench_now(Seconds) :- real_time(Milliseconds), Seconds is Milliseconds/1000.";
+            let clock =
+                "bench_now(Seconds) :- real_time(Milliseconds), Seconds is Milliseconds/1000.\nbench_afresh.";
             fs::write(&main, format!("{clock}\nbench_main :- {goal}.\n:- initialization(bench_main).\n"))?;
             let binary = scratch.join("native");
             let mut gplc = Command::new("gplc");
@@ -64,7 +65,7 @@ impl Engines {
             ensure!(built.status.success(), "gplc failed: {}", String::from_utf8_lossy(&messages));
             Command::new(binary)
         } else {
-            fs::write(&main, "bench_now(Seconds) :- get_time(Seconds).\n")?;
+            fs::write(&main, "bench_now(Seconds) :- get_time(Seconds).\nbench_afresh :- get_time(_).\n")?;
             let mut command = self.interpreter(engine, goal);
             command.args(["-O", "--stack-limit=8g"]).args(options).args(files).arg(main);
             command
