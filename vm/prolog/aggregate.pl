@@ -6,7 +6,7 @@
 % Counts and sums keep no list, so that they run in constant memory.
 aggregate_all(Spec, Goal, Result) :-
     (   Spec == count
-    ->  '$aggregate_sum'(1, Goal, Result)
+    ->  '$count'(Goal, Result)
     ;   nonvar(Spec), Spec = sum(X)
     ->  '$aggregate_sum'(X, Goal, Result)
     ;   '$aggregate_plan'(Spec, Item, Way),

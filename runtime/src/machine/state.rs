@@ -253,6 +253,15 @@ impl State {
         self.frame = self.frame_word(self.frame, frame::PARENT) as usize;
     }
 
+    /// Makes an ancestor of the current frame the current one.
+    ///
+    /// # Safety
+    /// See the module.
+    #[inline(always)]
+    pub unsafe fn return_to(&mut self, frame: usize) {
+        self.frame = frame;
+    }
+
     /// Saves the first `registers` registers and everything else that backtracking restores.
     ///
     /// # Safety

@@ -117,7 +117,10 @@ impl Heap {
         let names = |a, b| if a == b { Ordering::Equal } else { texts(atoms.name(a), atoms.name(b)) };
         match (self.view(a), self.view(b)) {
             (View::Int(a), View::Int(b)) => a.cmp(&b),
-            (View::Var(a), View::Var(b)) => a.index().cmp(&b.index()),
+            (View::Var(a), View::Var(b)) => {
+                self.orderings_by_age.update(|count| count + 1);
+                a.index().cmp(&b.index())
+            }
             (View::Atom(a), View::Atom(b)) => names(a, b),
             (View::Str(a), View::Str(b)) => texts(a, b),
             (View::Big(a), View::Big(b)) => {

@@ -61,6 +61,8 @@ pub struct Heap {
     pub(crate) waiting: Vec<[usize; 3]>,
     pub(super) met: Box<Met>,
     pub(crate) mutability: Mutability,
+    /// How often two variables have been put in order, which tells more than the terms that they are in.
+    pub orderings_by_age: std::cell::Cell<u64>,
 }
 
 impl Default for Heap {
@@ -81,6 +83,7 @@ impl Default for Heap {
             waiting: Vec::new(),
             met: Box::default(),
             mutability: Mutability::None,
+            orderings_by_age: 0.into(),
         }
     }
 }

@@ -157,10 +157,10 @@ impl Machine {
     }
 
     /// Changes with anything that makes a goal more than a function of its arguments and of the program: a side
-    /// effect, a look at some state, a random number or an exception.
+    /// effect, a look at some state, a random number, an exception or the order of two variables.
     #[inline]
     pub fn effects(&self) -> u64 {
-        self.effects + self.evaluator.impure_steps()
+        self.effects + self.evaluator.impure_steps() + self.heap.orderings_by_age.get()
     }
 
     /// The last built-in that has had an effect since their count was this.

@@ -241,6 +241,26 @@ impl Machine {
         self.frame() == self.choice_word(scope.0, choice::FRAME)
     }
 
+    /// The scope with this label that the call which is being made returns straight to.
+    #[inline]
+    pub fn scope_returned_to(&self, label: &'static Label) -> Option<ChoicePoint> {
+        let own = (self.continuation() == self.stubs.returns[1][0].address()).then(|| self.slot(0))?;
+        own.as_small()?;
+        Some(ChoicePoint::from_cell(own)).filter(|&it| self.has_label(it, label) && self.is_last_call_in(it))
+    }
+
+    /// Has the running step return to where the scope does, without any step in between. It must be within it.
+    #[inline]
+    pub fn skip_to_end_of(&mut self, scope: ChoicePoint) {
+        assert!(scope <= self.newest() && self.alternative(scope.0) == self.stubs.labelled.address());
+        assert!(self.choice_word(scope.0, choice::CONTINUATION) == self.stubs.returns[1][0].address().0);
+        // SAFETY: that continuation means a frame of `then`, which has a parent. The choice point has kept both.
+        unsafe {
+            self.state.return_to(self.choice_word(scope.0, choice::FRAME));
+            self.state.pop_frame();
+        }
+    }
+
     pub(super) fn ancestry(&self) -> Ancestry {
         Ancestry(self.frame())
     }

@@ -12,6 +12,7 @@ use rrvm_runtime::{Cell, Functor, Result, atom};
 
 use super::Memo;
 use super::accounts::{COST_OF_LOOK, COST_OF_SCOPE, COST_OF_TRY, Stage, may_memoise};
+use super::counts::COUNTED;
 use super::terms::{Node, Terms};
 use crate::machine::{ChoicePoint, Label, Machine, Next};
 use crate::unfold::Unfolding;
@@ -27,7 +28,7 @@ const MAX_CHAIN: usize = 256;
 
 /// What the table knows of a call. With its cost it is one note of the call's node, and the answer is the other.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Outcome {
+pub enum Outcome {
     Unknown,
     Fails,
     /// One answer, and no choice point.
@@ -41,7 +42,7 @@ impl Outcome {
     const ALL: [Outcome; 5] =
         [Outcome::Unknown, Outcome::Fails, Outcome::Once, Outcome::OnceInTheEnd, Outcome::MaybeMore];
 
-    fn note(self, cost: u64) -> Cell {
+    pub fn note(self, cost: u64) -> Cell {
         Cell::count((cost << 3) as usize | self as usize)
     }
 
@@ -50,60 +51,73 @@ impl Outcome {
     }
 }
 
+/// What the table is asked of a call. Each has its own node.
+#[derive(Clone, Copy)]
+pub enum Question {
+    FirstAnswer,
+    HowMany,
+}
+
 /// What a scope waits for.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Phase {
+pub enum Phase {
     FirstAnswer,
     /// The same, which the caller has had already.
     GivenAnswer,
     /// The failure that shows that there is no second one.
     End,
+    /// The second answer, after a first that was not stored.
+    SecondAnswer,
     Nothing,
 }
 
 /// What the choice point of a scope holds.
 #[derive(Clone, Copy)]
-struct Open {
+pub struct Open {
     /// The call's only variable, or a term that has them all.
-    variables: Cell,
-    predicate: PredicateId,
+    pub variables: Cell,
+    pub predicate: PredicateId,
     /// The number of the table, and the call's node in it.
-    table: usize,
-    node: Node,
-    phase: Phase,
-    was_recording: bool,
+    pub table: usize,
+    pub node: Node,
+    pub phase: Phase,
+    pub was_recording: bool,
     /// How many scopes right below it have made it their last call.
-    chain: usize,
+    pub chain: usize,
+    /// The outermost of those that hand on every answer, or else the bottom.
+    pub root: ChoicePoint,
     /// The count of effects and the [plain clock](Memo::clock) when control last came to the call.
-    effects: u64,
-    clock: u64,
+    pub effects: u64,
+    pub clock: u64,
 }
 
 impl Open {
-    const CELLS: usize = 5;
-    const PHASES: [Phase; 4] = [Phase::FirstAnswer, Phase::GivenAnswer, Phase::End, Phase::Nothing];
+    pub const CELLS: usize = 6;
+    const PHASES: [Phase; 5] =
+        [Phase::FirstAnswer, Phase::GivenAnswer, Phase::End, Phase::SecondAnswer, Phase::Nothing];
 
     #[inline]
-    fn cells(self) -> [Cell; Self::CELLS] {
-        let flags = self.chain << 3 | usize::from(self.was_recording) << 2 | self.phase as usize;
+    pub fn cells(self) -> [Cell; Self::CELLS] {
+        let flags = self.chain << 4 | usize::from(self.was_recording) << 3 | self.phase as usize;
         let [place, state] =
             [self.table << 32 | self.node.0 as usize, flags << 32 | self.predicate.0 as usize];
         let [place, state, effects, clock] =
             [place, state, self.effects as usize, self.clock as usize].map(Cell::count);
-        [self.variables, place, state, effects, clock]
+        [self.variables, place, state, effects, clock, self.root.cell()]
     }
 
     #[inline]
-    fn from_cells(cells: &[Cell]) -> Open {
+    pub fn from_cells(cells: &[Cell]) -> Open {
         let [place, state, effects, clock] = std::array::from_fn(|at| cells[1 + at].index());
         Open {
             variables: cells[0],
             predicate: PredicateId(state as u32),
             table: place >> 32,
             node: Node(place as u32),
-            phase: Self::PHASES[state >> 32 & 3],
-            was_recording: state >> 34 & 1 == 1,
-            chain: state >> 35,
+            phase: Self::PHASES[state >> 32 & 7],
+            was_recording: state >> 35 & 1 == 1,
+            chain: state >> 36,
+            root: ChoicePoint::from_cell(cells[5]),
             effects: effects as u64,
             clock: clock as u64,
         }
@@ -124,27 +138,18 @@ static REST: Label = Label(ask_for_more);
 #[inline]
 pub fn call(m: &mut Machine, callee: PredicateId) -> Result<Next> {
     let id = m.db.original(callee);
-    let Some(node) = look_up(m, id) else { return m.call_undiverted(callee) };
-    let Machine { stores, state, db, .. } = m;
-    let memo = stores.get_mut::<Memo>();
-    let [answer, note] = *memo.terms.notes(node);
-    let ((outcome, cost), tally) = (Outcome::of(note), &mut memo.accounts[id.0 as usize].tally);
-    if outcome == Outcome::Unknown || (cost < LUMPY && tally.tried.is_multiple_of(CHECK_PERIOD)) {
-        return run(m, callee, Some(node), Phase::FirstAnswer);
-    }
-    memo.building.start(0);
-    let Some(answer) = memo.terms.build(state, answer, &mut memo.building)? else {
+    let Some(node) = look_up(m, id, Question::FirstAnswer) else { return m.call_undiverted(callee) };
+    let Some((outcome, answer)) = recall(m, id, node)? else {
         return run(m, callee, Some(node), Phase::FirstAnswer);
     };
-    tally.answered += 1;
-    memo.skipped = memo.skipped.wrapping_add(cost);
-    memo.credit(db, id, cost);
-    memo.debit(db, id, -memo.building.budget);
     if outcome == Outcome::Fails {
         return Ok(Next::Fail);
     }
     if outcome != Outcome::Once {
         let (arity, era) = (m.db[id].functor().arity(), m.era());
+        // The clauses might not have kept the arguments alive. So equal calls keep one copy between them.
+        let (memo, state) = (m.stores.get_mut::<Memo>(), &mut m.state);
+        memo.terms.share_arguments(&state.heap, node, &mut state.x[..arity]);
         m.x[arity..][..2].copy_from_slice(&[era, Cell::count(callee.0 as usize)]);
         m.push_labelled(&REST, arity + 2)?;
     }
@@ -156,9 +161,28 @@ pub fn call(m: &mut Machine, callee: PredicateId) -> Result<Next> {
     .into())
 }
 
+/// What the table knows of the call, with its answer on the heap. `None` if the call is to run.
+#[inline]
+pub fn recall(m: &mut Machine, id: PredicateId, node: Node) -> Result<Option<(Outcome, Cell)>> {
+    let Machine { stores, state, db, .. } = m;
+    let memo = stores.get_mut::<Memo>();
+    let [answer, note] = *memo.terms.notes(node);
+    let ((outcome, cost), tally) = (Outcome::of(note), &mut memo.accounts[id.0 as usize].tally);
+    if outcome == Outcome::Unknown || (cost < LUMPY && tally.tried.is_multiple_of(CHECK_PERIOD)) {
+        return Ok(None);
+    }
+    memo.building.start(0);
+    let Some(answer) = memo.terms.build(state, answer, &mut memo.building)? else { return Ok(None) };
+    tally.answered += 1;
+    memo.skipped = memo.skipped.wrapping_add(cost);
+    memo.credit(db, id, cost);
+    memo.debit(db, id, -memo.building.budget);
+    Ok(Some((outcome, answer)))
+}
+
 /// The node of the call in the registers. Its variables stay in the memo's walk.
 #[inline]
-fn look_up(m: &mut Machine, id: PredicateId) -> Option<Node> {
+pub fn look_up(m: &mut Machine, id: PredicateId, question: Question) -> Option<Node> {
     Memo::keep_current(m);
     let Machine { stores, state, db, .. } = m;
     let (memo, arity) = (stores.get_mut::<Memo>(), db[id].functor().arity());
@@ -173,7 +197,8 @@ fn look_up(m: &mut Machine, id: PredicateId) -> Option<Node> {
     let is_fit = !db.may_mutate() || !state.x[..arity].iter().any(|&arg| state.heap.deref(arg).is_compound());
     let budget = memo.budget(id);
     memo.walk.start(budget);
-    let part = |state: &State, at| if at < arity { state.x[at] } else { Cell::count(id.0 as usize) };
+    let last = Cell::count((question as usize) << 32 | id.0 as usize);
+    let part = |state: &State, at| if at < arity { state.x[at] } else { last };
     let key = Functor::new(atom::DERIVED, arity + 1);
     let node = is_fit.then(|| memo.terms.node(state, key, &mut memo.walk, part)).flatten();
     let tally = &mut memo.accounts[id.0 as usize].tally;
@@ -185,30 +210,68 @@ fn look_up(m: &mut Machine, id: PredicateId) -> Option<Node> {
     node
 }
 
+/// Begins to watch a call, unless there is no room or no balance for that.
+/// `outer` watches the call whose last call this is.
+#[inline]
+pub fn start(
+    m: &mut Machine,
+    id: PredicateId,
+    node: Option<Node>,
+    phase: Phase,
+    outer: Option<ChoicePoint>,
+) -> Option<Open> {
+    let (effects, steps) = (m.effects(), m.all_steps());
+    let (chain, root) = match outer.map(|point| (point, Open::from_cells(m.saved(point)))) {
+        None => (0, ChoicePoint::BOTTOM),
+        // Such a scope keeps an answer back.
+        Some((_, outer)) if phase == Phase::GivenAnswer || outer.phase == Phase::GivenAnswer => {
+            (outer.chain + 1, ChoicePoint::BOTTOM)
+        }
+        Some((point, outer)) => {
+            (outer.chain + 1, if outer.root == ChoicePoint::BOTTOM { point } else { outer.root })
+        }
+    };
+    let has_room = chain < MAX_CHAIN && m.stack_bytes() < m.stack_limit() / 3;
+    let (memo, db) = (m.stores.get_mut::<Memo>(), &mut m.db);
+    if phase == Phase::FirstAnswer && !(has_room && memo.admit(db, id)) {
+        return None;
+    }
+    memo.debit(db, id, COST_OF_SCOPE);
+    let (table, node) = node.map_or((Memo::NO_TABLE, Node(0)), |node| (memo.table, node));
+    let (clock, was_recording) = (memo.clock(steps), db.set_recording(true));
+    Some(Open {
+        variables: Cell::NIL,
+        predicate: id,
+        table,
+        node,
+        phase,
+        was_recording,
+        chain,
+        root,
+        effects,
+        clock,
+    })
+}
+
 /// Runs the call in the registers within a scope, if it can have one.
 fn run(m: &mut Machine, callee: PredicateId, node: Option<Node>, phase: Phase) -> Result<Next> {
-    let (id, newest, effects, steps) = (m.db.original(callee), m.newest(), m.effects(), m.all_steps());
-    let is_last_call = m.has_label(newest, &SCOPE) && m.is_last_call_in(newest);
-    let chain = if is_last_call { Open::from_cells(m.saved(newest)).chain + 1 } else { 0 };
-    let has_room = chain < MAX_CHAIN && m.stack_bytes() < m.stack_limit() / 3;
+    let id = m.db.original(callee);
+    let Some(open) = start(m, id, node, phase, m.scope_returned_to(&SCOPE)) else {
+        return m.call_undiverted(callee);
+    };
     let Machine { stores, state, db, .. } = m;
     let memo = stores.get_mut::<Memo>();
-    if phase == Phase::FirstAnswer && !(has_room && memo.admit(db, id)) {
-        return m.call_undiverted(callee);
-    }
     // A rule would skip the calls that the table may have. So the first step is left to the clauses.
     let has_rules = memo.accounts[id.0 as usize].has_rules;
     let variables = match memo.walk.variables[..] {
         [only] => only,
         ref all => state.heap.compound(atom::ARG, all),
     };
-    memo.debit(db, id, COST_OF_SCOPE + if has_rules && callee != id { COST_OF_TRY } else { 0 });
-    let (table, node) = node.map_or((Memo::NO_TABLE, Node(0)), |node| (memo.table, node));
-    let (clock, was_recording) = (memo.clock(steps), db.set_recording(true));
-    open_scope(
-        m,
-        Open { variables, predicate: id, table, node, phase, was_recording, chain, effects, clock },
-    )?;
+    if has_rules && callee != id {
+        memo.debit(db, id, COST_OF_TRY);
+    }
+    memo.may_hold_answers = true;
+    open_scope(m, Open { variables, ..open })?;
     match has_rules {
         true if callee == id
             && let Some(next) = Unfolding::step_past_rules(m, id) =>
@@ -230,7 +293,7 @@ fn open_scope(m: &mut Machine, open: Open) -> Result<()> {
 
 /// What the call has cost, if nothing has happened since control came to it that would make it wrong to store.
 #[inline]
-fn cost_if_pure(m: &mut Machine, open: Open) -> Option<u64> {
+pub fn cost_if_pure(m: &mut Machine, open: Open) -> Option<u64> {
     let is_pure = m.effects() == open.effects;
     if !is_pure && open.phase == Phase::FirstAnswer {
         let (effect, memo) = (m.effect_since(open.effects), m.stores.get_mut::<Memo>());
@@ -251,9 +314,21 @@ fn answered(m: &mut Machine) -> Result<Next> {
     }
     m.db.set_recording(open.was_recording);
     let is_last = m.drop_if_newest(scope);
+    if !is_last && open.phase == Phase::Nothing && open.root != ChoicePoint::BOTTOM {
+        // The scopes up to there have seen two answers as well, and have nothing to do either.
+        let root = Open::from_cells(m.saved(open.root));
+        m.db.set_recording(root.was_recording);
+        m.skip_to_end_of(open.root);
+        return Ok(Next::Proceed);
+    }
     let is_stored = open.phase == Phase::FirstAnswer && store_answer(m, open, is_last).is_some();
     if !is_last {
-        Open { phase: if is_stored { Phase::End } else { Phase::Nothing }, ..open }.save(m, scope);
+        let phase = match open.phase {
+            Phase::FirstAnswer if is_stored => Phase::End,
+            Phase::FirstAnswer => Phase::SecondAnswer,
+            _ => Phase::Nothing,
+        };
+        Open { phase, ..open }.save(m, scope);
         if is_stored {
             m.otherwise(redone, [scope.cell()])?;
         }
@@ -320,7 +395,7 @@ fn ask_for_more(m: &mut Machine) -> Result<Next> {
         let goal = m.state.heap.compound(atom::DERIVED, &m.state.x[..arity]);
         return m.run_past_answers(era, id, goal, 1);
     }
-    let (node, memo) = (look_up(m, id), m.stores.get_mut::<Memo>());
+    let (node, memo) = (look_up(m, id, Question::FirstAnswer), m.stores.get_mut::<Memo>());
     match node.map(|node| Outcome::of(memo.terms.notes(node)[1])) {
         Some((Outcome::OnceInTheEnd, cost)) => {
             memo.credit(&mut m.db, id, cost);
@@ -342,6 +417,31 @@ pub fn release_scopes(m: &mut Machine) -> usize {
     let scopes: Vec<ChoicePoint> = m.labelled(&SCOPE).collect();
     // Their table is gone, so none of them stores anything.
     scopes.iter().for_each(|&scope| m.saved_mut(scope)[0] = Cell::NIL);
-    let rests: usize = m.labelled(&REST).map(|rest| m.saved(rest).len()).sum();
+    let rests: usize = m
+        .labelled(&REST)
+        .chain(m.labelled(&COUNTED))
+        .map(|rest| m.saved(rest).len() + 1 + choice::HEADER)
+        .sum();
     (scopes.len() * SCOPE_WORDS + rests) * size_of::<Cell>()
+}
+
+/// Lets go of the answers under way that are not likely to be stored, since the program may have no use for them.
+/// Tells whether any call still holds its variables.
+pub fn release_answers(m: &mut Machine) -> bool {
+    /// After so much work without a look at the table, an answer that is still growing is a large one.
+    const LONG_AGO: u64 = 1 << 20;
+    let mut is_any_held = false;
+    for scope in m.labelled(&SCOPE).collect::<Vec<_>>() {
+        let (open, memo) = (Open::from_cells(m.saved(scope)), m.stores.get::<Memo>());
+        let all = open.variables;
+        let values = if all.is_compound() { m.heap.args(all) } else { std::slice::from_ref(&all) };
+        let is_over = memo.accounts[open.predicate.0 as usize].stage == Stage::Off || memo.idle > LONG_AGO;
+        if is_over && values.iter().any(|&value| m.heap.deref(value).is_compound()) {
+            let table = if open.phase == Phase::FirstAnswer { Memo::NO_TABLE } else { open.table };
+            m.saved_mut(scope).copy_from_slice(&Open { variables: Cell::NIL, table, ..open }.cells());
+        } else {
+            is_any_held |= !all.is_immediate();
+        }
+    }
+    is_any_held
 }

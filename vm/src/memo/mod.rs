@@ -4,10 +4,11 @@
 //! whatever it has called on the way. The table belongs to one [era](crate::database::Database::era) and one query.
 //! It is given up whenever the program needs the room.
 //!
-//! [`accounts`] says which predicates are diverted here, [`calls`] takes their calls, and [`terms`] is the table.
+//! [`accounts`] says which predicates are diverted here, [`calls`] and [`counts`] take their calls, and [`terms`] is the table.
 
 mod accounts;
 mod calls;
+mod counts;
 mod explain;
 mod terms;
 
@@ -17,8 +18,9 @@ use rrvm_runtime::machine::CodePtr;
 use rrvm_runtime::term::Marks;
 
 use self::accounts::{Account, Stage};
+use self::counts::Counters;
 use self::terms::{COST_OF_NODE, Terms, Walk};
-use crate::machine::{Machine, Next, Registry, Store};
+use crate::machine::{ChoicePoint, Machine, Next, Registry, Store};
 use crate::options::Mode;
 use crate::stats::Stats;
 
@@ -30,6 +32,7 @@ const SHARE_OF_MEMORY: usize = 4;
 #[derive(Default)]
 pub struct Memo {
     terms: Terms,
+    counters: Counters,
     /// Changes whenever the table is emptied.
     table: usize,
     /// The era and the collection that the table has last seen. `None` while it is empty.
@@ -51,6 +54,11 @@ pub struct Memo {
     /// The clock at the last sample, and the work since the table was last used.
     sampled_at: u64,
     idle: u64,
+    /// The least that atoms have taken since the table was empty.
+    atom_bytes: usize,
+    /// Whether some open call may keep its answer alive, and the collection after which that was last looked at.
+    may_hold_answers: bool,
+    released_at: u64,
     /// The calls answered before the tallies began, and the work sampled since.
     answered_before: u64,
     work_sampled: u64,
@@ -58,7 +66,7 @@ pub struct Memo {
 
 impl Store for Memo {
     fn bytes(&self) -> usize {
-        self.spare_bytes() + size_of_val(&*self.accounts)
+        self.spare_bytes() + size_of_val(&*self.accounts) + self.counters.bytes()
     }
 
     fn spare_bytes(&self) -> usize {
@@ -67,6 +75,10 @@ impl Store for Memo {
 
     fn mark_atoms(&self, marks: &mut Marks) {
         marks.keep(&self.terms);
+    }
+
+    fn unwind(&mut self, scope: ChoicePoint) {
+        self.counters.unwind(scope);
     }
 
     fn on_link(m: &mut Machine, id: PredicateId) -> Result<Option<Next>> {
@@ -79,7 +91,11 @@ impl Store for Memo {
     fn on_diverted(m: &mut Machine, id: PredicateId) -> Result<Option<Next>> {
         let stage =
             m.stores.get::<Memo>().accounts.get(m.db.original(id).0 as usize).map(|account| account.stage);
-        if stage.is_none_or(|stage| stage == Stage::Off) { Ok(None) } else { calls::call(m, id).map(Some) }
+        match stage {
+            None | Some(Stage::Off) => Ok(None),
+            _ if counts::returns_to_counter(m) => counts::call(m, id).map(Some),
+            _ => calls::call(m, id).map(Some),
+        }
     }
 
     fn on_full(m: &mut Machine) -> usize {
@@ -90,6 +106,7 @@ impl Store for Memo {
     }
 
     fn on_poll(m: &mut Machine, entered: CodePtr) -> Option<Next> {
+        Memo::let_go(m);
         accounts::sample(m, |m| m.running_predicates(entered));
         None
     }
@@ -119,6 +136,18 @@ impl Memo {
         self.idle += work;
         if self.idle > (1 << 24) + 16 * self.terms.bytes() as u64 {
             self.forget();
+        }
+    }
+
+    /// The table keeps atoms alive, and open calls their answers. Neither may grow far beyond the table itself.
+    fn let_go(m: &mut Machine) {
+        let (atoms, collections, memo) = (m.atoms.bytes(), m.stats.collections, m.stores.get_mut::<Memo>());
+        memo.atom_bytes = if memo.seen.is_some() { memo.atom_bytes.min(atoms) } else { atoms };
+        if atoms - memo.atom_bytes > (4 * memo.terms.bytes() + (4 << 20)).min(memo.most_bytes / 2) {
+            memo.forget();
+        }
+        if memo.may_hold_answers && std::mem::replace(&mut memo.released_at, collections) != collections {
+            m.stores.get_mut::<Memo>().may_hold_answers = calls::release_answers(m);
         }
     }
 
@@ -172,4 +201,5 @@ impl Memo {
 
 pub fn declare(registry: &mut Registry) {
     registry.store(Memo::default());
+    counts::declare(registry);
 }

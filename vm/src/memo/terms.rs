@@ -305,6 +305,17 @@ impl Terms {
         self.addresses.batch.base = base;
     }
 
+    /// Replaces those of the terms, which are the node's arguments, of which there is a known copy.
+    pub fn share_arguments(&mut self, heap: &Heap, node: Node, terms: &mut [Cell]) {
+        for (at, term) in terms.iter_mut().enumerate() {
+            let word = self.cells[node.0 as usize + HEADER + at];
+            if word.tag() == GROUND {
+                *term = self.home(heap, Node(word.index() as u32)).unwrap_or(*term);
+            }
+        }
+        self.addresses.batch = Batch::default();
+    }
+
     /// A copy of a ground node on the heap.
     fn home(&mut self, heap: &Heap, node: Node) -> Option<Cell> {
         let [term, batch] = *self.notes(node);

@@ -91,6 +91,8 @@ impl Hashing {
 /// An item is named by the length of the suffix that it starts.
 pub struct Items {
     pub part: Part,
+    /// The last item that a search has passed. The next one is likely to go on from there.
+    passed_last: u32,
     /// For each item, its hash and the next one towards the end that has the same. That is 0 if there is none.
     entries: Vec<(u32, u32)>,
     /// The first item with each hash.
@@ -108,6 +110,7 @@ impl Items {
     pub fn new(part: Part) -> Items {
         Items {
             part,
+            passed_last: 0,
             entries: Vec::new(),
             firsts: HashTable::new(),
             open: Vec::new(),
@@ -169,19 +172,26 @@ impl Items {
         self.growth.extend(state, span, length);
     }
 
-    /// The first item from `from` on that is open or has the hash, or 0. Also tells how many it has had to pass.
-    /// The list at hand is the suffix of this `length`.
+    /// The first item from `from` on that is open or has the hash, or 0. `None` if more than `most` that have it come
+    /// before. Also tells how many it has passed. The list at hand is the suffix of this `length`.
     #[inline]
-    pub fn seek(&self, length: usize, from: usize, hash: u32) -> (usize, u64) {
+    pub fn seek(&mut self, [length, from]: [usize; 2], hash: u32, most: u64) -> (Option<usize>, u64) {
         let hash_of = |item: u32| self.entries[item as usize - 1].0;
-        // A search for duplicates asks about the item just before.
-        let before = self.entries.get(length).filter(|entry| entry.0 == hash && entry.1 > 0);
+        let after = |item: usize| {
+            let entry = self.entries.get(item.checked_sub(1).filter(|&at| at >= from)?)?;
+            (entry.0 == hash && entry.1 > 0).then_some(entry.1)
+        };
         let first = || self.firsts.find(widen(hash), |&first| hash_of(first) == hash).copied().unwrap_or(0);
-        let (mut item, mut passed) = (before.map_or_else(first, |entry| entry.1), 0);
+        // A search for duplicates asks about the item just before.
+        let near = after(length + 1).or_else(|| after(self.passed_last as usize));
+        let (mut item, mut passed) = (near.unwrap_or_else(first), 0);
         while item as usize > from {
-            (item, passed) = (self.entries[item as usize - 1].1, passed + 1);
+            if passed == most {
+                return (None, passed);
+            }
+            (self.passed_last, item, passed) = (item, self.entries[item as usize - 1].1, passed + 1);
         }
         let open = self.open[..self.open.partition_point(|&open| open as usize <= from)].last();
-        (item.max(open.copied().unwrap_or(0)) as usize, passed)
+        (Some(item.max(open.copied().unwrap_or(0)) as usize), passed)
     }
 }

@@ -244,10 +244,11 @@ impl SideIndexes {
             self.pay(cost);
             self.debt = self.debt.max(0) + if is_cheap { 0 } else { cost as i64 };
         }
-        let (found, passed) = self.indexes[0].items.as_ref()?.seek(length, from, hash);
+        let most = 4 + self.balance.max(0) as u64 / 4;
+        let (found, passed) = self.indexes[0].items.as_mut()?.seek([length, from], hash, most);
         let nodes = std::mem::take(&mut self.hashing.nodes);
         self.pay(COST_OF_LOOK + 4 * passed + 2 * nodes);
-        Some(found)
+        found
     }
 }
 

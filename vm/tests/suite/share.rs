@@ -160,3 +160,39 @@ fn a_deep_call_after_many_shallow_ones_is_taken_whole() {
         assert_eq!(stats.steps_covered, 50000u32.into(), "{deep}");
     }
 }
+
+#[test]
+fn memoising_keeps_little_alive_that_the_program_has_dropped() {
+    let program = "
+        longer(0, _) :- !.
+        longer(N, A) :- atom_concat(A, x, B), M is N-1, longer(M, B).
+        down(0, []) :- !.
+        down(N, [N|T]) :- M is N-1, down(M, T).
+        spin(0) :- !.
+        spin(N) :- _ is sqrt(N), M is N-1, spin(M).
+        dear(L, S) :- spin(20000), length(L, S), member(_, [a, b]).
+        again(0) :- !.
+        again(N) :- numlist(1, 200, L), dear(L, _), M is N-1, again(M).";
+    for goal in ["longer(30000, a)", "down(10000000, _)", "again(20000)"] {
+        let peak = after(&mut load(Tier::DEFAULT.builder(), program), goal).peak_memory;
+        assert!(peak < 32 << 20, "{goal} takes {peak} bytes");
+    }
+}
+
+#[test]
+fn the_answers_of_a_generator_do_not_pass_through_every_call_that_was_tried() {
+    let program = "from(N, N). from(N, X) :- M is N+1, from(M, X).";
+    let [on, off] = [Mode::Auto, Mode::Off].map(|unfold| {
+        after(&mut load(Tier { unfold, ..Tier::BYTECODE }.builder(), program), "from(0, X), X > 500000").work
+    });
+    assert!(on < 2 * off, "{on} against {off}");
+}
+
+#[test]
+fn a_side_index_does_not_pass_the_same_duplicates_again() {
+    let program = "each([]). each([_|T]) :- ignore(memberchk(0, T)), each(T).";
+    let goal = "findall(X, (between(1, 100000, I), X is I mod 50), L), forall(between(1, 100, _), \\+ memberchk(x, L)), each(L)";
+    let stats = after(&mut load(Tier::DEFAULT.builder(), program), goal);
+    assert!(stats.list_walks_saved > 10000, "{stats:?}");
+    assert_within_share(&stats, goal);
+}

@@ -58,6 +58,8 @@ pub struct Leaf<'l, 'a> {
     stance: Stance<'l>,
     holds: Vec<Formula>,
     fails: Vec<Formula>,
+    /// Of the unifications that are under way.
+    depth: usize,
     /// The outputs that raise an error unless they are unbound or natural numbers.
     pub strict: Vec<Sym>,
 }
@@ -70,7 +72,7 @@ impl<'l, 'a> Leaf<'l, 'a> {
         site: Option<Site>,
     ) -> Self {
         let evaluation = Evaluation { analysis, site, safety: Vec::new() };
-        Leaf { evaluation, world, stance, holds: Vec::new(), fails: Vec::new(), strict: Vec::new() }
+        Leaf { evaluation, world, stance, holds: Vec::new(), fails: Vec::new(), depth: 0, strict: Vec::new() }
     }
 
     pub fn verdict(self) -> Verdict {
@@ -167,6 +169,15 @@ impl<'l, 'a> Leaf<'l, 'a> {
     }
 
     pub fn unify(&mut self, a: &Value, b: &Value) -> Result<(), Reason> {
+        /// A term that is matched with one around itself would unroll for ever.
+        const MAX_DEPTH: usize = 256;
+        self.depth += 1;
+        let outcome = if self.depth > MAX_DEPTH { Err(Reason::TooComplex) } else { self.unify_roots(a, b) };
+        self.depth -= 1;
+        outcome
+    }
+
+    fn unify_roots(&mut self, a: &Value, b: &Value) -> Result<(), Reason> {
         let (a, b) = (self.resolve(a)?, self.resolve(b)?);
         match (&a, &b) {
             _ if a == b => {}

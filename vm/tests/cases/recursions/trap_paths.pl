@@ -134,3 +134,9 @@ sparse(N, A, R) :- M is N-1, sparse(M, A, R).
 
 %= sparse(1000000000000,foo,R) ==> []
 %! grow(2500000,[],L), length(L,N), L=[F|_], last(L,E), R=N-F-E ==> [2500000-2500000-1]
+
+% A step matches an argument with a term around itself.
+knotted(0, _).
+knotted(N, Y) :- N > 0, M is N-1, Y = f(Y), knotted(M, Y).
+
+%= \+ \+ knotted(30,_), R=1 ==> [1]

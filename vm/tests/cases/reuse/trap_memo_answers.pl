@@ -84,3 +84,36 @@ leaves(N, L) :- A is N-1, B is N-3, C is N//2, maplist(leaves, [A,B,C], Ls), sum
 %! between(1995,2005,R), \+ wins(R) ==> [1995,1997,2002,2004]
 %! best(1000,R) ==> [2666]
 %! ways(300,W), leaves(300,L), maplist(t_digest,[W,L],R) ==> [[612036969,209816174]]
+
+% Counting answers.
+route(N, N/N).
+route(N, X/Y) :- X < N, A is X+1, route(N, A/Y).
+route(N, X/Y) :- Y < N, B is Y+1, route(N, X/B).
+parts(0, []).
+parts(N, [P|Ps]) :- between(1, 3, P), M is N-P, M >= 0, ( P =:= 3, N =:= 4 -> ! ; true ), parts(M, Ps).
+logged(0) :- write(a).
+logged(N) :- N > 0, M is N-1, ( logged(M) ; logged(M) ).
+nested(0).
+nested(N) :- N > 0, M is N-1, catch(aggregate_all(count, (nested(M), ( N =:= 2 -> throw(two) ; true )), C), two, C = 2), between(0, C, _), nested(M).
+
+%= aggregate_all(count,route(4,0/0),A), aggregate_all(count,(route(4,0/0),route(2,0/0)),B), once(route(4,0/0)), R=A-B ==> [70-420]
+%= member(L,[_,[1|_],[X,X|_],[_,_]]), aggregate_all(count,parts(6,L),R) ==> [24,13,10,1]
+%= aggregate_all(count,(parts(6,L),L=[2|_]),A), aggregate_all(count,(parts(6,_),!),B), R=A-B ==> [7-1]
+%= aggregate_all(count,logged(3),R) ==> aaaaaaaa[8]
+%= aggregate_all(count,nested(3),R) ==> [42]
+%= member(R,[69,70,a]), aggregate_all(count,route(4,0/0),R) ==> [70]
+%! aggregate_all(count,route(60,0/0),R) ==> [96614908840363322603893139521372656]
+
+before(0, X, Y) :- !, X @< Y.
+before(N, X, Y) :- M is N-1, before(M, X, Y), before(M, X, Y).
+
+%= ( before(3,A,B), before(3,B,A) -> R=both ; R=one ) ==> [one]
+
+% Last calls with many answers.
+from(N, N).
+from(N, X) :- N < 6, M is N+1, from(M, X).
+down(N, X) :- N > 0, M is N-1, down(M, X).
+down(N, N).
+
+%= once(from(2,_)), once(from(4,_)), from(0,R) ==> [0,1,2,3,4,5,6]
+%= once(down(3,_)), setup_call_cleanup(true,down(6,R),write(c)), write(R) ==> 012345c6[0,1,2,3,4,5,6]

@@ -34,6 +34,8 @@ const REPEATS: &str = "
         aggregate_all(count, limit(3, p(A, E, _)), X), p(B, E, Y)~( p(A, E, X), X == 2 ; p(A, E, X) ), Y = 1
     }, join(X, Y, R).
     {~~p(N, D, R) :- N > 0, N mod # =:= 0, M is N-1, p(M, D, R).}
+    c(0, D) :- p(0, D, _).
+    c(N, D) :- N > 0, {~~member(_, [a, b]), ~next(D, _), !, }M is N-1, ( c(M, D) ; c(M, D){~~, !~, true} ).
     q(N, D, R) :- p(N, D, R){~, !}.
     r(D, N, R) :- p(N, D, R).
     next(D, E) :- {E = D~E = D~( nonvar(D), D = [_|T] -> E = T ; E = D )~( nonvar(D), D = [H|T] -> E = [H|T] ; E = D )~E = s(D)}.
@@ -53,6 +55,7 @@ const REPEATING_QUERIES: &str = "nb_setval(key, 0), data(D), {
     p(4, D, A), change, p(4, D, R)~once(p(4, D, A)), p(4, D, R), change~once(p(5, D, A)), change, p(5, D, R)~
     L = [1, V, 3], member(V, [a, b, a]), once(p(4, L, R))~L = [1|T], once(p(4, L, A)), T = [], p(4, L, R)~
     member(E, [1, 1.0, 1, _, D]), once(p(4, E, R))~aggregate_all(count, limit(300, p(3, D, _)), R)~
+    aggregate_all(count, c(3, D), R)~aggregate_all(count, c(2, D), A), change, aggregate_all(count, c(2, D), R)~
     once(p(4, D, A)), once(p(4, D, R)), compound(R), G =.. [setarg, 1, R, new], G
 }";
 
