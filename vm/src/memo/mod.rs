@@ -56,9 +56,9 @@ pub struct Memo {
     idle: u64,
     /// The least that atoms have taken since the table was empty.
     atom_bytes: usize,
-    /// Whether some open call may keep its answer alive, and the collection after which that was last looked at.
+    /// Whether some open call may keep its answer alive, and the least that the heap has taken since that was looked at.
     may_hold_answers: bool,
-    released_at: u64,
+    heap_bytes: usize,
     /// The calls answered before the tallies began, and the work sampled since.
     answered_before: u64,
     work_sampled: u64,
@@ -141,12 +141,16 @@ impl Memo {
 
     /// The table keeps atoms alive, and open calls their answers. Neither may grow far beyond the table itself.
     fn let_go(m: &mut Machine) {
-        let (atoms, collections, memo) = (m.atoms.bytes(), m.stats.collections, m.stores.get_mut::<Memo>());
+        let (atoms, heap, stacks, memo) =
+            (m.atoms.bytes(), m.heap.bytes(), m.stack_bytes(), m.stores.get_mut::<Memo>());
         memo.atom_bytes = if memo.seen.is_some() { memo.atom_bytes.min(atoms) } else { atoms };
         if atoms - memo.atom_bytes > (4 * memo.terms.bytes() + (4 << 20)).min(memo.most_bytes / 2) {
             memo.forget();
         }
-        if memo.may_hold_answers && std::mem::replace(&mut memo.released_at, collections) != collections {
+        memo.heap_bytes = memo.heap_bytes.min(heap);
+        // The look goes through all choice points.
+        if memo.may_hold_answers && heap - memo.heap_bytes > (1 << 20) + stacks {
+            memo.heap_bytes = heap;
             m.stores.get_mut::<Memo>().may_hold_answers = calls::release_answers(m);
         }
     }

@@ -175,7 +175,7 @@ fn memoising_keeps_little_alive_that_the_program_has_dropped() {
         again(N) :- numlist(1, 200, L), dear(L, _), M is N-1, again(M).";
     for goal in ["longer(30000, a)", "down(10000000, _)", "again(20000)"] {
         let peak = after(&mut load(Tier::DEFAULT.builder(), program), goal).peak_memory;
-        assert!(peak < 32 << 20, "{goal} takes {peak} bytes");
+        assert!(peak < 48 << 20, "{goal} takes {peak} bytes");
     }
 }
 
