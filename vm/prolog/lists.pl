@@ -59,8 +59,7 @@ nth1(Index, List, Item) :- '$nth'(Index, 1, List, Item).
 
 '$nth'(Index, Base, List, Item) :-
     (   var(Index)
-    ->  List = [First|Rest],
-        '$each_nth'(Rest, First, Base, Index, Item)
+    ->  '$position'(List, Item, Base, Index)
     ;   integer(Index)
     ->  Index >= Base,
         Offset is Index - Base,
@@ -76,6 +75,8 @@ nth1(Index, List, Item) :- '$nth'(Index, 1, List, Item).
     ;   Left is Offset - 1,
         '$item_at'(Left, Rest, Item)
     ).
+
+'$position'([First|Rest], Item, Base, Index) :- '$each_nth'(Rest, First, Base, Index, Item).
 
 '$each_nth'(_, Item, Index, Index, Item).
 '$each_nth'([Next|Rest], _, Here, Index, Item) :-

@@ -94,6 +94,10 @@ fn take_reuse(m: &mut Machine, events: &[unfold::Event]) -> (Vec<Reuse>, u64) {
         list_walks_saved: 0,
         not_memoised: None,
     };
+    // The helpers of the library count as the built-ins do.
+    let (helpers, walkers): (Vec<_>, Vec<_>) =
+        walkers.into_iter().partition(|&(id, _)| m.atoms.is_internal(m.db[id].functor().name()));
+    let of_builtins = of_builtins + helpers.iter().map(|helper| helper.1).sum::<u64>();
     all.extend(
         walkers.into_iter().map(|(id, list_walks_saved)| (id, Reuse { list_walks_saved, ..blank(m, id) })),
     );

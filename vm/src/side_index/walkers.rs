@@ -23,9 +23,16 @@ const BUDGET: u64 = 1 << 17;
 const COST_OF_CALL: i64 = 20;
 const MOST_FROM_SAVINGS: i64 = 1 << 20;
 
-/// The loops of the library that look one cell ahead, the predicates that start them, and their lists and keys.
-const OF_LIBRARY: [(&str, &str, usize, Option<usize>); 2] =
-    [("$member", "member", 1, Some(0)), ("$last", "last", 0, None)];
+/// For a loop of the library that looks one cell ahead, the predicate that starts it, and the walk of that.
+fn of_library(name: &str) -> Option<(&'static str, usize, Walk)> {
+    let walk = |list, key| Walk { list, key, ..Walk::default() };
+    Some(match name {
+        "$member" => ("member", 2, walk(1, Some(0))),
+        "$last" => ("last", 2, walk(0, None)),
+        "$each_nth" => ("$position", 4, Walk { counters: vec![(2, 1)], ..walk(0, Some(1)) }),
+        _ => return None,
+    })
+}
 
 struct Walker {
     /// `None` if the predicate is none.
@@ -63,10 +70,9 @@ fn subject(m: &mut Machine, id: PredicateId) -> Option<(PredicateId, Option<Walk
     if m.db[id].module != atom::SYSTEM {
         return (m.db[id].directive.is_none_or(|it| it == Directive::Always)).then_some((id, None));
     }
-    let name = m.atoms.name(m.db[id].functor().name());
-    let &(_, start, list, key) = OF_LIBRARY.iter().find(|known| known.0 == name)?;
-    let start = Functor::new(m.atoms.system(start), 2);
-    Some((m.db.defined(atom::SYSTEM, start)?, Some(Walk { list, key, ..Walk::default() })))
+    let (start, arity, walk) = of_library(m.atoms.name(m.db[id].functor().name()))?;
+    let start = Functor::new(m.atoms.system(start), arity);
+    Some((m.db.defined(atom::SYSTEM, start)?, Some(walk)))
 }
 
 /// A poll has found this much work in the predicate. Tells whether that is a walker's, or may turn out to be.

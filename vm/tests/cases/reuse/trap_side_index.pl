@@ -6,6 +6,8 @@ warm_open(L) :- forall(between(1, 6, _), (memberchk(40, L), nth1(40, L, _), once
 has(X, [X|_]).
 has(X, [_|T]) :- has(X, T).
 
+is_in(X, [Y|T]) :- ( X == Y -> true ; is_in(X, T) ).
+
 size([], 0).
 size([_|T], N) :- size(T, M), N is M+1.
 
@@ -46,3 +48,5 @@ value(K, [_|T], V) :- value(K, T, V).
 
 %! numlist(1,200000,L), aggregate_all(count,(between(1,200000,I), at(I,L,X), once(has(X,L)), size(L,_)),R) ==> [200000]
 %! findall(K-K,between(1,200000,K),L), aggregate_all(sum(V),(between(1,200000,I), value(I,L,V)),R) ==> [20000100000]
+%! numlist(1,200000,L), aggregate_all(sum(I),(member(X,L), once(nth0(I,L,X))),R) ==> [19999900000]
+%! numlist(1,200000,L), aggregate_all(count,(member(X,L), is_in(X,L)),R) ==> [200000]
