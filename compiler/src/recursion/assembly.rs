@@ -6,18 +6,17 @@
 //! ```
 //!
 //! A rule with one call gives up by a *retrace*: the machine runs the skipped steps as they are written, with the
-//! answer at hand in place of the call. One with several calls is pure, and has its whole call *replayed*.
+//! answer at hand in place of the call. One with several calls has had no effect, and has its whole call *replayed*.
 
 use rrvm_runtime::atom;
 
-use super::Analysis;
-use super::algebra::{Formula, Relation, Sym};
+use super::algebra::{Formula, Sym};
 use super::assumptions::{Assumption, Check, Redo};
 use super::derivation::Subject;
-use super::paths::{Cuts, Path, Value};
+use super::paths::{Cuts, Path};
 use super::refusal::{Reason, Refusal};
 use super::writer::{self, Sentence, TRUE, Writer, and, compound, if_then_else, integer};
-use crate::ir::{Primitive, Term, TypeTest};
+use crate::ir::Term;
 
 /// What a class has to say about its rule.
 pub(super) struct Outline {
@@ -124,12 +123,11 @@ pub(super) fn assemble(
         outline;
     let (path, plan, branches) = (paths[0], subject.plan.clone(), paths[0].calls.len() > 1);
     let mut all = writer.analysis.residues.assumptions();
-    all.extend(
-        branches
-            .then_some([Assumption::Pure(subject.predicate), Assumption::OneAnswer])
-            .into_iter()
-            .flatten(),
-    );
+    let is_muted = branches && !writer.analysis.program.is_pure(subject.predicate);
+    if branches {
+        let no_effect = if is_muted { Assumption::NoEffect } else { Assumption::Pure };
+        all.extend([no_effect(subject.predicate), Assumption::OneAnswer]);
+    }
     if !branches && paths.iter().any(|path| path.later_cuts == Cuts::Uncertain) {
         // The rule, or a retrace, would run a cleanup handler of the remaining call too late.
         all.push(Assumption::Pure(subject.predicate));
@@ -184,7 +182,11 @@ pub(super) fn assemble(
     if branches {
         let (replay, last) = (writer.goal("$replay", [level.clone()]), calls.len() - 1);
         for (at, (call, assumptions)) in calls.into_iter().enumerate() {
-            goals.push(call);
+            goals.push(if is_muted {
+                compound(atom::CALL, [writer.goal("$muted", [plan.clone(), integer(position), call])])
+            } else {
+                call
+            });
             let tests = Checks::of(&assumptions, &mut writer, path, subject)?.on_answer;
             goals.push(compound(atom::CALL, [writer.goal("$_answered", [level.clone()])]));
             goals.extend(
@@ -219,31 +221,10 @@ pub(super) fn assemble(
         after.push(unless(on_answer, then, writer.goal("$retrace", way_back)));
     }
     let rule = writer::rule(head, [guard, before, goals, after]);
-    let must_be_bound = |&&sym: &&Sym| paths.iter().all(|path| must_be_bound(path, sym, writer.analysis));
+    let must_be_bound = |&&sym: &&Sym| {
+        paths.iter().all(|path| writer.analysis.must_be_bound(path, &Formula::all(path.guard.clone()), sym))
+    };
     let bound: Vec<Sym> = subject.args.iter().filter(must_be_bound).copied().collect();
     let bound_arguments = bound.into_iter().map(|sym| writer.name(sym)).collect();
     Ok(Assembled { rule: writer.finish(rule), watch, rests_on_purity, assumptions: words, bound_arguments })
-}
-
-/// Whether the steps only hand the argument on, and yet the guard fails if it is unbound. Most often it is a result.
-fn must_be_bound(path: &Path, sym: Sym, analysis: &Analysis) -> bool {
-    let (own, guard) = (Value::Unknown(sym), Formula::all(path.guard.clone()));
-    let involves = |other| analysis.symbols.involves(other, &|other| other == sym);
-    let passed = || path.calls.iter().flat_map(|call| &call.args);
-    let results = path.outputs.iter().filter_map(|output| output.1.as_ref());
-    let mut is_operand = passed().chain(results).any(|value| *value != own && value.mentions(&involves));
-    let if_unbound = guard.map_atoms(&mut |atom| match atom {
-        _ if !atom.mentions(&involves) => Formula::TRUE,
-        Formula::Bound(bound) => {
-            is_operand |= matches!(bound.relation, Relation::AtLeast | Relation::AtMost);
-            Formula::FALSE
-        }
-        Formula::Test { functor, expected, .. } => match Primitive::of(*functor) {
-            Some(Primitive::Type(test)) => (*expected == (test == TypeTest::Var)).into(),
-            Some(Primitive::Identical(are_identical)) => (*expected != are_identical).into(),
-            _ => (!expected || analysis.program.name(functor.name()).starts_with('@')).into(),
-        },
-        _ => Formula::FALSE,
-    });
-    if_unbound == Formula::FALSE && !is_operand && passed().any(|value| *value == own)
 }

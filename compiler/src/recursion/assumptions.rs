@@ -26,6 +26,10 @@ pub enum Assumption {
     /// One call of the predicate stands for all that are equal to it, cutting one runs no cleanup handler, and
     /// its clauses tell what it does with an argument. The machine sees to a change between two answers.
     Pure(PredicateId),
+    /// The remaining calls come to no side effect. They run on a copy of the clauses that stops short of each.
+    NoEffect(PredicateId),
+    /// The argument, which the steps only evaluate, is an integer or a small expression in integers.
+    HasValue(Sym),
     /// The tests on terms come out the same whatever is bound or assigned later.
     TestsAreStable,
     /// The counter has the residue that the rule was derived for.
@@ -127,6 +131,9 @@ impl Analysis<'_> {
     /// Adds what any use of a finished path assumes, and proves what can be. No path gets past the explorer without.
     pub(super) fn vouch_for(&mut self, path: &mut Path, is_recursive: bool) -> Result<(), Refusal> {
         if is_recursive {
+            // Binding another output might bind that one.
+            let has_unbound = path.assumptions.iter().any(|it| matches!(it, Assumption::Unbound(_)));
+            require(!has_unbound || path.outputs.len() == 1, Reason::ResultTested.at(path.site))?;
             if path.calls.iter().any(|call| !call.answers.is_empty()) {
                 path.assume(Assumption::AnswersAreApart);
             }
@@ -156,6 +163,9 @@ impl Analysis<'_> {
             }
             Assumption::NothingMutates => require(!self.program.may_mutate(), Reason::Mutation.at(last_call)),
             Assumption::Pure(predicate) if !self.program.is_pure(predicate) => {
+                Err(Reason::Impure.at(self.first_impure_call(predicate)))
+            }
+            Assumption::NoEffect(predicate) if !self.read_callees(predicate) => {
                 Err(Reason::Impure.at(self.first_impure_call(predicate)))
             }
             _ => Ok(()),
@@ -247,6 +257,13 @@ impl Assumption {
             | Assumption::AnswersAreApart
             | Assumption::NothingMutates
             | Assumption::Pure(_) => writer.analysis.prove(self, path).map(|()| Check::Proved)?,
+            Assumption::NoEffect(_) => {
+                writer.analysis.prove(self, path).map(|()| Check::OnRedo(Redo::Calls))?
+            }
+            &Assumption::HasValue(sym) => {
+                let args = [writer.argument(sym), writer.sym(sym)];
+                Check::OnEntry(writer.goal("$value", args))
+            }
             Assumption::TestsAreStable => Check::InGuard,
             &Assumption::Residue { counter, period, residue } => {
                 let remainder = compound(atom::MOD, [writer.sym(counter), integer(period)]);
@@ -305,6 +322,10 @@ impl Assumption {
             Assumption::AnswersAreApart => "each result of a recursive call has a variable of its own".into(),
             Assumption::NothingMutates => "the program does not use setarg/3 or its kin".into(),
             Assumption::Pure(_) => "the predicate has no side effect".into(),
+            Assumption::NoEffect(_) => "the remaining calls come to no side effect".into(),
+            &Assumption::HasValue(sym) => {
+                format!("{} is an integer, or an expression in integers", name(sym))
+            }
             Assumption::TestsAreStable => "no later binding changes the outcome of a test".into(),
             &Assumption::Residue { counter, period, residue } => {
                 format!("{} mod {period} is {residue}; each residue gets its own rule", name(counter))

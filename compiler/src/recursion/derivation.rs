@@ -8,10 +8,12 @@ use typed_arena::Arena;
 
 use super::algebra::{Formula, Sym, meter};
 use super::assembly::Watch;
+use super::assumptions::Assumption;
 use super::classes::{Class, Draft, Gate, Price, Transition, joins_lists};
-use super::paths::{Aim, Path, Value, World};
+use super::paths::Path;
 use super::refusal::{Reason, Refusal, Site};
 use super::residues::{Periodicity, Residues};
+use super::widening::Attempt;
 use super::writer::{Sentence, Writer, compound};
 use super::{Analysis, Program};
 use crate::bytecode::PredicateId;
@@ -91,7 +93,7 @@ pub(super) struct Subject<'s> {
 
 impl Subject<'_> {
     pub fn head(&self, writer: &mut Writer) -> Term {
-        compound(self.functor.name(), self.args.iter().map(|&sym| writer.sym(sym)).collect::<Vec<_>>())
+        compound(self.functor.name(), self.args.iter().map(|&sym| writer.argument(sym)).collect::<Vec<_>>())
     }
 }
 
@@ -121,7 +123,7 @@ fn derive_freely(program: &mut dyn Program, request: &Request) -> Result<Derivat
         plan: request.plan.clone(),
         is_eager: request.is_eager,
     };
-    let (derived, paths) = analysis.attempt(&subject, request.periodicity.clone());
+    let (derived, paths) = analysis.best_attempt(&subject, request.periodicity.clone());
     let is_opaque = |sym| analysis.symbols.definition(sym).is_some();
     let has_opaque_test = paths.iter().flat_map(|path| &path.guard).any(|part| part.mentions(&is_opaque));
     // A loop over lists runs its tests as they are.
@@ -142,7 +144,7 @@ fn derive_freely(program: &mut dyn Program, request: &Request) -> Result<Derivat
         of_call.into_iter().chain((0..period.min(RESIDUES_TRIED)).map(|residue| vec![residue; count]))
     {
         periodicity.arguments.iter_mut().zip(residues).for_each(|(argument, residue)| argument.1 = residue);
-        match analysis.attempt(&subject, Some(periodicity.clone())).0 {
+        match analysis.best_attempt(&subject, Some(periodicity.clone())).0 {
             Ok(derivation) => return Ok(derivation),
             Err(reason) => refusal = refusal.or(Some(reason)),
         }
@@ -153,17 +155,11 @@ fn derive_freely(program: &mut dyn Program, request: &Request) -> Result<Derivat
 }
 
 impl Analysis<'_> {
-    fn attempt(
-        &mut self,
-        subject: &Subject,
-        periodicity: Option<Periodicity>,
-    ) -> (Result<Derivation, Refusal>, Vec<Path>) {
+    pub(super) fn attempt(&mut self, subject: &Subject, periodicity: Option<Periodicity>) -> Attempt {
         self.residues = periodicity
             .as_ref()
             .map_or_else(Residues::default, |periodicity| Residues::assuming(periodicity, &subject.args));
-        self.fuel = Self::FUEL + 60 * self.residues.period();
-        let unknowns: Vec<Value> = subject.args.iter().copied().map(Value::Unknown).collect();
-        let mut found = self.explore(subject.predicate, &unknowns, World::default(), Aim::RecursivePaths);
+        let mut found = self.recursive_paths(subject);
         self.stabilise_tests(&mut found.paths);
         let mut refusals = found.refusals;
         let (drafts, peels) = if found.paths.iter().any(joins_lists) {
@@ -224,10 +220,21 @@ impl Analysis<'_> {
             let holds_outputs =
                 |&at: &usize| !path.args[at].args().is_empty() && path.args[at].mentions(&is_output);
             peels.extend((0..path.args.len()).filter(holds_outputs).map(Peel::IfUnbound));
+            let must_be_unbound =
+                |&at: &usize| path.assumptions.contains(&Assumption::Unbound(subject.args[at]));
+            peels.extend((0..path.args.len()).filter(must_be_unbound).map(Peel::IfBound));
         }
         let gains = Formula::any(drafts.iter().map(|draft| draft.is_deep.clone()));
-        for (step, refusal) in others {
-            match self.swap_rule(&step, &gains, subject, drafts.len()) {
+        for (mut step, refusal) in others {
+            let swap = self.swap_rule(&step, &gains, subject, drafts.len());
+            // This comes last, since its premises may fail where a single step would lead on to another rule.
+            let extrapolated = || {
+                step.is_extrapolated = refusal.reason == Reason::GuardNotClosed;
+                step.is_extrapolated
+                    .then(|| self.arithmetic_rule(&step, subject, drafts.len(), paths.len() > 1))?
+                    .ok()
+            };
+            match swap.or_else(extrapolated) {
                 Some(draft) => drafts.push(draft),
                 None => refusals.push(refusal),
             }

@@ -12,12 +12,15 @@ mod algebra;
 mod assembly;
 mod assumptions;
 mod classes;
+mod commits;
 mod derivation;
 mod paths;
 mod refusal;
 mod residues;
+mod roles;
 mod usage;
 mod walks;
+mod widening;
 mod writer;
 
 use std::rc::Rc;
@@ -28,8 +31,9 @@ use rrvm_runtime::{Atom, Dialect, Functor};
 use typed_arena::Arena;
 
 use self::algebra::{Formula, Sym, Symbols, meter};
-use self::paths::Oracle;
+use self::paths::{Oracle, Split, Summary, Value};
 use self::residues::Residues;
+use self::widening::{Sightings, Widening};
 use crate::bytecode::PredicateId;
 use crate::ir::{Call, Clause};
 
@@ -77,7 +81,17 @@ struct Analysis<'a> {
     symbols: Symbols,
     /// Parts of terms that only a rival would have taken apart, so that no guard can name them.
     nameless: HashSet<Sym>,
+    /// The terms that some goal has done more with than evaluate them.
+    inspected: HashSet<Sym>,
+    /// The results of recursive calls.
+    answers: HashSet<Sym>,
     residues: Residues,
+    widening: Widening,
+    sightings: Sightings,
+    /// Why the goal at hand has stopped, if it is to be run again for each case.
+    split: Option<Split>,
+    /// By helper, and the position of its output.
+    summaries: HashMap<(PredicateId, usize), Option<Rc<Summary>>>,
     oracle: Option<Oracle>,
     /// The predicates whose paths are being explored, the outermost first.
     open: Vec<PredicateId>,
@@ -107,7 +121,13 @@ impl<'a> Analysis<'a> {
             clauses: HashMap::new(),
             symbols: Symbols::default(),
             nameless: HashSet::new(),
+            inspected: HashSet::new(),
+            answers: HashSet::new(),
             residues: Residues::default(),
+            widening: Widening::default(),
+            sightings: Sightings::default(),
+            split: None,
+            summaries: HashMap::new(),
             oracle: None,
             open: Vec::new(),
             refuting: 0,
@@ -123,13 +143,28 @@ impl<'a> Analysis<'a> {
     fn clauses(&mut self, predicate: PredicateId) -> Option<&'a [Clause]> {
         /// Each clause is a rival of all the others.
         const MAX_CLAUSES: usize = 64;
-        *self.clauses.entry(predicate).or_insert_with(|| {
-            let clauses = self.program.clauses(predicate).filter(|clauses| clauses.len() <= MAX_CLAUSES)?;
+        if let Some(&known) = self.clauses.get(&predicate) {
+            return known;
+        }
+        let clauses = self.program.clauses(predicate).filter(|clauses| clauses.len() <= MAX_CLAUSES);
+        let clauses = clauses.map(|clauses| {
             let mut calls = clauses.len();
             clauses.iter().for_each(|clause| clause.body.each_call(&mut |_| calls += 1));
             meter::charge(300 * calls);
-            Some(&self.arena.alloc(clauses)[..])
-        })
+            &self.arena.alloc(self.with_cuts(predicate, clauses))[..]
+        });
+        self.clauses.insert(predicate, clauses);
+        clauses
+    }
+
+    fn inspect(&mut self, value: &Value) {
+        match value {
+            Value::Unknown(sym) => drop(self.inspected.insert(*sym)),
+            Value::Joined(joined) => {
+                [&joined.list, &joined.items].into_iter().for_each(|it| self.inspect(it))
+            }
+            value => value.args().iter().for_each(|arg| self.inspect(arg)),
+        }
     }
 
     /// False once the fuel has run out.

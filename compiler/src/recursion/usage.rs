@@ -2,6 +2,10 @@
 //!
 //! What it says of an argument holds only for a pure predicate. Another may be redefined by its own base case.
 
+use rrvm_runtime::Functor;
+
+use super::algebra::meter;
+use super::paths::Value;
 use super::refusal::Site;
 use super::{Analysis, Callee};
 use crate::bytecode::PredicateId;
@@ -71,6 +75,50 @@ impl Analysis<'_> {
         !term.contains(var)
             || (self.program.function(*functor).is_some()
                 && args.iter().all(|arg| self.is_expression(arg, var)))
+    }
+
+    /// Whether one of `args` is a list of known length, of which the predicate passes a tail to each call of itself.
+    pub(super) fn walks_known_list(&mut self, predicate: PredicateId, args: &[Value]) -> bool {
+        let mut known = (0..args.len()).filter(|&at| *args[at].split_list().1 == Value::NIL).peekable();
+        if known.peek().is_none() || self.program.cycle(predicate).len() != 1 {
+            return false;
+        }
+        let clauses = self.clauses(predicate).unwrap_or_default();
+        known.any(|at| {
+            clauses.iter().all(|clause| {
+                let tail = if let Term::Compound(Functor::LIST, pair) = &clause.head[at] {
+                    pair.last()
+                } else {
+                    None
+                };
+                let mut walks = true;
+                clause.body.each_call(&mut |call| {
+                    meter::charge(20);
+                    walks &= !self.is_call_of(call, predicate) || Some(&call.args[at]) == tail;
+                });
+                walks
+            })
+        })
+    }
+
+    /// Reads all that the predicate can call, but for the impure parts of the library. False if that is too much.
+    pub(super) fn read_callees(&mut self, predicate: PredicateId) -> bool {
+        const MOST: usize = 32;
+        let (mut reached, mut next) = (vec![predicate], 0);
+        while let Some(&caller) = reached.get(next).filter(|_| reached.len() <= MOST) {
+            for clause in self.clauses(caller).unwrap_or_default() {
+                clause.body.each_call(&mut |call| {
+                    if let Callee::Static(id) = self.program.callee(call)
+                        && !reached.contains(&id)
+                        && (!self.program.is_in_library(id) || self.program.is_pure(id))
+                    {
+                        reached.push(id);
+                    }
+                });
+            }
+            next += 1;
+        }
+        reached.len() <= MOST
     }
 
     pub(super) fn first_impure_call(&mut self, predicate: PredicateId) -> Option<Site> {

@@ -104,6 +104,8 @@ pub(super) struct Writer<'w, 'a> {
     names: Vec<String>,
     terms: HashMap<Sym, Term>,
     locals: HashMap<usize, Term>,
+    /// The arguments whose symbols stand for their values, as the call has them.
+    pub unevaluated: Vec<(Sym, Term)>,
     /// Whether it has written an operation that may raise an error.
     pub has_operation: bool,
 }
@@ -116,6 +118,7 @@ impl<'w, 'a> Writer<'w, 'a> {
             names: Vec::new(),
             terms: HashMap::new(),
             locals: HashMap::new(),
+            unevaluated: Vec::new(),
             has_operation: false,
         };
         for (position, &sym) in args.iter().enumerate() {
@@ -165,6 +168,19 @@ impl<'w, 'a> Writer<'w, 'a> {
 
     pub fn set(&mut self, sym: Sym, term: Term) {
         self.terms.insert(sym, term);
+    }
+
+    /// From now on the argument's symbol stands for its value.
+    pub fn evaluate(&mut self, sym: Sym) {
+        let name = format!("{}Term", self.name(sym));
+        let term = self.var(&name);
+        self.unevaluated.push((sym, term));
+    }
+
+    /// An argument as the call has it.
+    pub fn argument(&mut self, sym: Sym) -> Term {
+        let term = self.unevaluated.iter().find(|it| it.0 == sym).map(|it| it.1.clone());
+        term.unwrap_or_else(|| self.sym(sym))
     }
 
     /// A variable, or for a defined symbol its expression.

@@ -81,14 +81,17 @@ fn is_pure_but_for_calls(m: &mut Machine, id: PredicateId, callees: &mut Vec<Pre
 /// Collects the predicates that `goal` calls, and tells whether the rest of it is pure.
 fn calls_of(m: &mut Machine, goal: &Goal, callees: &mut Vec<PredicateId>) -> bool {
     let mut is_pure = true;
-    goal.each_call(&mut |Call { module, functor, args, primitive, .. }| match primitive {
-        Some(Primitive::Is | Primitive::Compare(_)) => {
-            is_pure &= args.iter().all(|arg| is_pure_expression(m, arg))
-        }
-        Some(_) => {}
-        None => callees.push(m.db.resolve(*module, *functor)),
+    goal.each_call(&mut |call| match call.primitive {
+        Some(_) => is_pure &= has_pure_arithmetic(m, call),
+        None => callees.push(m.db.resolve(call.module, call.functor)),
     });
     is_pure
+}
+
+/// Whether the call's text has no function such as `random/1` or `cputime` where it is evaluated.
+pub fn has_pure_arithmetic(m: &Machine, call: &Call) -> bool {
+    !matches!(call.primitive, Some(Primitive::Is | Primitive::Compare(_)))
+        || call.args.iter().all(|arg| is_pure_expression(m, arg))
 }
 
 fn is_pure_expression(m: &Machine, term: &Term) -> bool {

@@ -78,7 +78,15 @@ impl Analysis<'_> {
         let is_cut_pure = path.is_once && !branches && self.program.is_pure(subject.predicate);
         let leaves_last = needs_last_state || (path.is_once && !branches && !is_cut_pure);
 
+        let evaluated = self.only_evaluated(step, &subject.args);
+        let mut gate = Gate::counter(&solution.condition, min_steps, &solution.invariant, &subject.args);
+        // Otherwise a poll finds a long call with an expression, and short ones pay nothing.
+        if subject.is_eager && !evaluated.is_empty() {
+            gate = Gate::OrCompound(gate.into(), evaluated.clone());
+        }
+
         let mut writer = Writer::new(self, &subject.args, subject.names);
+        evaluated.iter().for_each(|&sym| writer.evaluate(sym));
         let mut guard = solution.guard(&mut writer, leaves_last);
         let at_least = |writer: &mut Writer, steps| {
             compound(atom::GREATER_EQUAL, [writer.sym(Sym::COUNT), integer(steps)])
@@ -91,6 +99,7 @@ impl Analysis<'_> {
         }
         let (mut descent, states) = solution.descent(&mut writer, &before, &frontier);
         let mut assumptions = solution.shared_terms();
+        assumptions.extend(evaluated.into_iter().map(Assumption::HasValue));
         let last = leaves_last.then(|| &states[0][..]);
         assumptions.push(solution.spot_check(&mut writer, &own_guard, last));
         if leaves_last {
@@ -118,7 +127,7 @@ impl Analysis<'_> {
             class,
             assembled: assemble(writer, subject, &[path], outline)?,
             helper: Vec::new(),
-            gate: Gate::counter(&solution.condition, min_steps, &solution.invariant, &subject.args),
+            gate,
             is_deep: Formula::all([
                 solution.invariant.clone(),
                 at_both_ends(&likely_cases(&solution.condition, &solution.invariant), min_steps),
@@ -187,7 +196,7 @@ pub(super) fn or_short_run(writer: &mut Writer, gains: Term) -> Term {
 
 /// The call that has `slots` in the open places of the path's arguments.
 pub(super) fn call_with(writer: &mut Writer, subject: &Subject, path: &Path, slots: &[(Sym, Term)]) -> Term {
-    writer.with(slots, |writer| {
+    writer.with(&[slots, &writer.unevaluated].concat(), |writer| {
         let args: Vec<Term> = path.args.iter().map(|arg| writer.value(arg, &mut Vec::new())).collect();
         compound(subject.functor.name(), args)
     })

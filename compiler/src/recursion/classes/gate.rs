@@ -18,6 +18,8 @@ pub enum Gate {
     Counter(Formula, Vec<Sym>),
     /// That the argument starts with this many list cells.
     List(Sym, usize),
+    /// That, or that one of these arguments may be an expression.
+    OrCompound(Box<Gate>, Vec<Sym>),
 }
 
 /// Roughly, that a condition on [`Sym::STEP`] holds for `steps` steps: it holds at both ends.
@@ -78,6 +80,13 @@ impl Gate {
     pub fn test(&self, writer: &mut Writer) -> Option<Term> {
         match self {
             Gate::Never => None,
+            Gate::OrCompound(gate, args) => {
+                let own = gate.test(writer)?;
+                let or = |rest, &sym| {
+                    compound(atom::SEMICOLON, [compound(atom::COMPOUND, [writer.sym(sym)]), rest])
+                };
+                Some(args.iter().fold(own, or))
+            }
             Gate::List(list, cells) => {
                 let list = writer.sym(*list);
                 Some(match *cells {

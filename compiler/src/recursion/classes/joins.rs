@@ -110,11 +110,9 @@ impl Analysis<'_> {
         matches!(self.outcome(trial, list)?, Outcome::Recurses).then_some(Join::Append)
     }
 
-    /// `alone` is what the helper makes of `[]`.
-    fn as_insertion(&mut self, trial: &Trial, alone: &Value) -> Option<Join> {
-        let position = trial.args.iter().position(|arg| {
-            matches!(arg, Value::Unknown(_)) && *alone == Value::cons(arg.clone(), Value::NIL)
-        })?;
+    /// The form that the helper requires of an item that is one argument, and the arguments with that form.
+    fn form_of_item(&mut self, trial: &Trial, item: &Value) -> Option<(Value, Vec<Value>)> {
+        let position = trial.args.iter().position(|arg| arg == item)?;
         // A helper that sorts by a key takes its item apart.
         let list = Value::cons(self.unknown(), self.unknown());
         let paths = [Ordering::Less, Ordering::Greater].into_iter().flat_map(|ordering| {
@@ -122,13 +120,31 @@ impl Analysis<'_> {
             self.paths_on(trial, list.clone()).0
         });
         let form = paths.map(|path| path.args[position].clone()).max_by_key(|form| form.args().len())?;
+        let mut args = trial.args.to_vec();
+        args[position] = form.clone();
+        Some((form, args))
+    }
+
+    /// `alone` is what the helper makes of `[]`.
+    fn as_insertion(&mut self, trial: &Trial, alone: &Value) -> Option<Join> {
+        let (form, args) = match alone {
+            Value::Compound(Functor::LIST, pair) if pair[1] == Value::NIL => match &pair[0] {
+                item @ Value::Unknown(_) => self.form_of_item(trial, item)?,
+                // The helper puts it together from several arguments.
+                item @ Value::Compound(..) => (item.clone(), trial.args.to_vec()),
+                _ => return None,
+            },
+            _ => return None,
+        };
         let mut pairs = Vec::new();
         let other = form.map(&mut |leaf| match leaf {
             Value::Unknown(own) => Value::Unknown(pairs.push_mut((*own, self.symbols.fresh())).1),
             leaf => leaf.clone(),
         });
-        let mut args = trial.args.to_vec();
-        args[position] = form.clone();
+        // A part that stood in two places would not tell which of them is the key.
+        if (1..pairs.len()).any(|at| pairs[..at].iter().any(|earlier| earlier.0 == pairs[at].0)) {
+            return None;
+        }
         let (trial, list) = (Trial { args: &args, ..*trial }, Value::cons(other, self.unknown()));
 
         let mut asked = Vec::new();

@@ -3,6 +3,7 @@
 mod arithmetic;
 mod blocks;
 mod collector;
+mod differences;
 mod gate;
 mod joins;
 mod lists;

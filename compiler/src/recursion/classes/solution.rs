@@ -7,6 +7,7 @@
 use rrvm_runtime::arith::Binary;
 
 use super::blocks::mirrored_step;
+use super::differences::extrapolated;
 use super::offsets::Line;
 use super::system::System;
 use super::transition::{Flow, Transition};
@@ -18,7 +19,7 @@ pub(super) struct Solution<'s> {
     pub step: &'s Transition<'s>,
     pub line: Line,
     pub forward: System,
-    /// The parts of the guard that are the same at every step.
+    /// The parts of the guard that are the same at every step, and what the closed forms require of the first.
     pub invariant: Formula,
     /// The others, in terms of the first inputs and [`Sym::STEP`].
     pub condition: Formula,
@@ -36,7 +37,11 @@ impl Analysis<'_> {
         let (site, symbols) = (step.path.site, &mut self.symbols);
         let line =
             Line::of(step).ok_or(Reason::Offsets.at(step.path.calls[step.path.calls.len() - 1].site))?;
-        let mut forward = System::solve(line.updates.clone(), symbols);
+        let (mut forward, mut premises) = (System::solve(line.updates.clone(), symbols), Formula::TRUE);
+        if step.is_extrapolated {
+            (forward, premises) =
+                extrapolated(&line.updates, &forward, symbols).ok_or(Reason::GuardNotClosed.at(site))?;
+        }
 
         // A power may be too large to compute, so it is left to the solver, which does so only where the clauses would.
         let varies_or_is_power = |sym| step.is_input(sym) || symbols.operands(sym, Binary::Caret).is_some();
@@ -109,7 +114,7 @@ impl Analysis<'_> {
             step,
             line,
             forward,
-            invariant: Formula::all(invariant),
+            invariant: Formula::all(invariant.into_iter().chain([premises])),
             condition,
             windows,
             backward,

@@ -16,7 +16,15 @@ pub struct System {
 
 impl System {
     pub fn solve(updates: Vec<(Sym, Poly)>, symbols: &mut Symbols) -> System {
-        let (mut closed, mut waiting) = (Vec::new(), updates);
+        System::solve_given(Vec::new(), updates, symbols)
+    }
+
+    /// `closed` has the forms of some variables, and `waiting` the updates of the others.
+    pub fn solve_given(
+        mut closed: Vec<(Sym, Poly)>,
+        mut waiting: Vec<(Sym, Poly)>,
+        symbols: &mut Symbols,
+    ) -> System {
         loop {
             let open: Vec<_> =
                 waiting.iter().map(|(sym, update)| (*sym, symbols.substitute(update, &closed))).collect();

@@ -35,6 +35,8 @@ pub struct Transition<'p> {
     pub guard: Formula,
     /// The conditions that involve results, beyond that those are integers.
     pub checks: Formula,
+    /// Whether closed forms for the inputs are also to be sought by [differences](super::differences).
+    pub is_extrapolated: bool,
 }
 
 impl<'p> Transition<'p> {
@@ -47,6 +49,7 @@ impl<'p> Transition<'p> {
             unchanged: Vec::new(),
             guard,
             checks: Formula::TRUE,
+            is_extrapolated: false,
         };
         for (sym, passed) in slots(path)? {
             step.add_slot(sym, &passed, symbols)

@@ -1,5 +1,8 @@
 //! Arithmetic expressions as polynomials.
 
+use std::cmp::Ordering;
+use std::rc::Rc;
+
 use num_bigint::BigInt;
 use num_integer::Integer;
 use num_traits::{One, Signed, ToPrimitive, Zero};
@@ -18,6 +21,7 @@ pub struct Evaluation<'e, 'a> {
     pub site: Option<Site>,
     /// What makes each value an integer that is computed without an error, in the order of evaluation.
     pub safety: Vec<Formula>,
+    pub signs: Rc<[(Poly, Ordering)]>,
 }
 
 impl Evaluation<'_, '_> {
@@ -65,6 +69,14 @@ impl Evaluation<'_, '_> {
             }
             (Function::Unary(Unary::Succ), [a]) => a + &1.into(),
             (Function::Unary(Unary::Not), [a]) => &Poly::from(-1) - a,
+            (Function::Unary(Unary::Abs), [a]) if self.forks_on(a) => {
+                if self.sign(a, false)?.is_lt() {
+                    -a
+                } else {
+                    a.clone()
+                }
+            }
+            (Function::Unary(Unary::Sign), [a]) if self.forks_on(a) => (self.sign(a, true)? as i64).into(),
             (Function::Unary(Unary::Abs | Unary::Sign), _) => self.opaque(operation),
             (Function::Unary(op), _) if !op.is_pure() => return Err(Reason::SideEffect),
             (Function::Unary(Unary::Msb | Unary::Lsb | Unary::Popcount), _) => {
@@ -88,6 +100,9 @@ impl Evaluation<'_, '_> {
                     }
                 },
                 Binary::Mod | Binary::Rem | Binary::Div | Binary::IntDivide => self.divide(op, a, b),
+                Binary::Min | Binary::Max if self.forks_on(&(a - b)) => {
+                    if self.sign(&(a - b), false)?.is_lt() == (op == Binary::Min) { a } else { b }.clone()
+                }
                 Binary::Min | Binary::Max | Binary::And | Binary::Or | Binary::Xor | Binary::Gcd => {
                     self.opaque(operation)
                 }
@@ -95,6 +110,14 @@ impl Evaluation<'_, '_> {
             },
             _ => return Err(Reason::Float),
         })
+    }
+
+    /// No guard can tell the sign of a result in advance.
+    fn forks_on(&mut self, poly: &Poly) -> bool {
+        let Analysis { symbols, answers, sightings, widening, .. } = &mut *self.analysis;
+        let may_fork = poly.as_integer().is_none() && !symbols.depends(poly, &|sym| answers.contains(&sym));
+        sightings.choice |= may_fork;
+        may_fork && widening.forks
     }
 
     fn opaque(&mut self, operation: Definition) -> Poly {
@@ -135,7 +158,7 @@ impl Evaluation<'_, '_> {
     fn divide(&mut self, op: Binary, dividend: &Poly, divisor: &Poly) -> Poly {
         self.require(divisor, Comparison::NotEqual);
         let constant = divisor.as_integer().filter(BigInt::is_positive);
-        let Some((remainder, constant)) =
+        let Some((mut remainder, constant)) =
             constant.and_then(|constant| Some((self.remainder(dividend, &constant)?, constant)))
         else {
             self.analysis.note_period(dividend, divisor);
@@ -143,7 +166,14 @@ impl Evaluation<'_, '_> {
         };
         if matches!(op, Binary::Rem | Binary::IntDivide) && !remainder.is_zero() {
             // These round towards zero.
-            self.require(dividend, Comparison::GreaterEqual);
+            let known = dividend.as_integer().map(|dividend| dividend.is_negative());
+            self.analysis.sightings.rounding |= known.is_none();
+            if known.unwrap_or(self.analysis.widening.divides_negatives) {
+                self.require(dividend, Comparison::LessEqual);
+                remainder -= &constant;
+            } else {
+                self.require(dividend, Comparison::GreaterEqual);
+            }
         }
         match op {
             Binary::Mod | Binary::Rem => remainder.into(),

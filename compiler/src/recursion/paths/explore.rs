@@ -198,9 +198,15 @@ impl<'e, 'a> Explorer<'e, 'a> {
                 Task::Goal(_, frame) | Task::Head(_, frame) => Some(frame.site),
                 Task::Commit(_) | Task::Finish(..) => state.path.site,
             };
-            match self.perform(&mut state, task, site) {
+            match self.perform(&mut state, task.clone(), site) {
                 Ok(true) => {}
                 Ok(false) => return,
+                Err(_) if let Some(split) = self.analysis.split.take() => {
+                    let cases = split.cases(&task, &state.agenda, &Formula::all(state.path.guard.clone()));
+                    return self
+                        .waiting
+                        .extend(cases.into_iter().rev().map(|agenda| State { agenda, ..state.clone() }));
+                }
                 Err(reason) => return self.found.refusals.push(reason.at(site)),
             }
         }
@@ -367,6 +373,8 @@ impl<'e, 'a> Explorer<'e, 'a> {
             }
         } else if !cycle.is_empty() {
             return self.recursive_helper(state, call, site);
+        } else if let Some(progress) = self.summarised(state, &call, site) {
+            return progress;
         }
         self.fork_clauses(state, &call);
         Ok(false)
@@ -384,6 +392,7 @@ impl<'e, 'a> Explorer<'e, 'a> {
             .map(|arg| state.agenda.world.resolve(arg))
             .collect::<Option<_>>()
             .ok_or(Reason::TooComplex)?;
+        call.args.iter().for_each(|arg| self.analysis.inspect(arg));
         let is_open = |arg: &Value| match arg {
             Value::Unknown(sym) => state.path.outputs.iter().any(|output| output.0 == *sym),
             arg => matches!(arg, Value::Var(_)),
@@ -404,7 +413,9 @@ impl<'e, 'a> Explorer<'e, 'a> {
             return self.leaf(state, site, call.in_condition, |leaf| leaf.unify(&call.args[result], &joined));
         }
         // It ends by itself on a list of known length.
-        if call.args.first().is_some_and(|list| *list.split_list().1 == Value::NIL) {
+        if call.args.first().is_some_and(|list| *list.split_list().1 == Value::NIL)
+            || self.analysis.walks_known_list(call.predicate, &call.args)
+        {
             self.fork_clauses(state, &call);
             return Ok(false);
         }

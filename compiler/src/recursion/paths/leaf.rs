@@ -7,6 +7,7 @@ use rrvm_runtime::{Functor, atom};
 
 use super::agenda::Frame;
 use super::arithmetic::Evaluation;
+use super::summary::Summary;
 use super::value::{Value, World};
 use crate::ir::{Call, Literal, Primitive, TypeTest};
 use crate::recursion::Analysis;
@@ -71,7 +72,7 @@ impl<'l, 'a> Leaf<'l, 'a> {
         stance: Stance<'l>,
         site: Option<Site>,
     ) -> Self {
-        let evaluation = Evaluation { analysis, site, safety: Vec::new() };
+        let evaluation = Evaluation { analysis, site, safety: Vec::new(), signs: world.signs.clone() };
         Leaf { evaluation, world, stance, holds: Vec::new(), fails: Vec::new(), depth: 0, strict: Vec::new() }
     }
 
@@ -107,6 +108,21 @@ impl<'l, 'a> Leaf<'l, 'a> {
             self.evaluation.poly(&value)?;
             self.unify(output, &value)
         })
+    }
+
+    /// A call of a helper that has this summary. `args` are resolved.
+    pub fn apply(&mut self, summary: &Summary, args: &[Value], output: usize) -> Result<(), Reason> {
+        let mut inputs = Vec::new();
+        for at in (0..args.len()).filter(|&at| at != output) {
+            self.evaluation.analysis.inspect(&args[at]);
+            inputs.push((summary.formals[at], self.evaluation.poly(&args[at])?));
+        }
+        let symbols = &mut self.evaluation.analysis.symbols;
+        let guard =
+            summary.guard.map_bounds(|bound| bound.with(|excess| symbols.substitute(excess, &inputs)));
+        let value = Value::Int(symbols.substitute(&summary.value, &inputs));
+        self.evaluation.safety.push(guard);
+        self.is(&args[output], &value)
     }
 
     fn resolve(&self, value: &Value) -> Result<Value, Reason> {
@@ -179,6 +195,9 @@ impl<'l, 'a> Leaf<'l, 'a> {
 
     fn unify_roots(&mut self, a: &Value, b: &Value) -> Result<(), Reason> {
         let (a, b) = (self.resolve(a)?, self.resolve(b)?);
+        if !matches!((&a, &b), (Value::Var(_), _) | (_, Value::Var(_))) {
+            [&a, &b].into_iter().for_each(|side| self.evaluation.analysis.inspect(side));
+        }
         match (&a, &b) {
             _ if a == b => {}
             (Value::Var(var), other) | (other, Value::Var(var)) => self.world.bind(*var, other.clone()),
@@ -274,6 +293,7 @@ impl<'l, 'a> Leaf<'l, 'a> {
     ) -> Result<(), Reason> {
         let mut numbers = Vec::new();
         for side in sides {
+            self.evaluation.analysis.inspect(side);
             match side {
                 Value::Unknown(sym) => {
                     let is_number =
@@ -305,6 +325,9 @@ impl<'l, 'a> Leaf<'l, 'a> {
     /// A call of a primitive, or of a built-in that is pure. `args` are not resolved.
     pub fn call(&mut self, call: &Call, args: &[Value]) -> Result<(), Reason> {
         let args = args.iter().map(|arg| self.resolve(arg)).collect::<Result<Vec<_>, _>>()?;
+        if !matches!(call.primitive, Some(Primitive::Unify | Primitive::Is | Primitive::Compare(_))) {
+            args.iter().for_each(|arg| self.evaluation.analysis.inspect(arg));
+        }
         match (call.primitive, &args[..]) {
             (Some(Primitive::Unify), [a, b]) => self.unify(a, b)?,
             (Some(Primitive::Is), [result, expression]) => self.is(result, expression)?,
@@ -339,17 +362,27 @@ impl<'l, 'a> Leaf<'l, 'a> {
             ("@>", [a, b]) => self.order(functor, Comparison::Greater, a, b),
             ("@>=", [a, b]) => self.order(functor, Comparison::GreaterEqual, a, b),
             ("\\=", [a, b]) => {
-                let after_binding =
-                    !matches!(self.stance, Stance::Before | Stance::Rival { after_binding: false });
-                let mut world = self.world.clone();
-                let mut trial =
-                    Leaf::new(self.evaluation.analysis, &mut world, Stance::Rival { after_binding }, None);
-                trial.unify(a, b)?;
-                let Verdict { holds, fails, .. } = trial.verdict();
+                let Verdict { holds, fails, .. } = self.try_unifying(a, b)?;
                 self.decide(fails, holds);
             }
+            ("memberchk", [item, list]) if is_choice_of_constants(item, list) => {
+                let verdicts =
+                    list.split_list().0.into_iter().map(|constant| self.try_unifying(item, constant));
+                let verdicts = verdicts.collect::<Result<Vec<_>, _>>()?;
+                // An item that is identical to one of them is ground, so no earlier one binds anything.
+                let holds = Formula::any(verdicts.iter().map(|verdict| verdict.holds.clone()));
+                self.decide(holds, Formula::all(verdicts.into_iter().map(|verdict| verdict.fails)));
+            }
             ("compare", [result, a, b]) if is_order(result) => {
-                let name = match self.consult(OrderKind::Standard, a, b).ok_or(Reason::Builtin)? {
+                let ordering = match self.consult(OrderKind::Standard, a, b) {
+                    Some(ordering) => ordering,
+                    None => {
+                        a.as_poly().and(b.as_poly()).ok_or(Reason::Builtin)?;
+                        let difference = &self.evaluation.poly(a)? - &self.evaluation.poly(b)?;
+                        self.evaluation.sign(&difference, true)?
+                    }
+                };
+                let name = match ordering {
                     Ordering::Less => atom::LESS,
                     Ordering::Equal => atom::UNIFY,
                     Ordering::Greater => atom::GREATER,
@@ -392,6 +425,16 @@ impl<'l, 'a> Leaf<'l, 'a> {
             _ => return Err(Reason::Builtin),
         }
         Ok(())
+    }
+
+    /// What unifying them would come to. It binds nothing.
+    fn try_unifying(&mut self, a: &Value, b: &Value) -> Result<Verdict, Reason> {
+        let after_binding = !matches!(self.stance, Stance::Before | Stance::Rival { after_binding: false });
+        let mut world = self.world.clone();
+        let mut trial =
+            Leaf::new(self.evaluation.analysis, &mut world, Stance::Rival { after_binding }, None);
+        trial.unify(a, b)?;
+        Ok(trial.verdict())
     }
 
     /// `a + b = c`, solved for the one that is open.
@@ -483,4 +526,12 @@ impl<'l, 'a> Leaf<'l, 'a> {
 fn is_order(value: &Value) -> bool {
     matches!(value, Value::Var(_))
         || [atom::LESS, atom::UNIFY, atom::GREATER].iter().any(|name| *value == Value::Atom(name.cell()))
+}
+
+/// Whether the list is proper and ground, and the item has no variable of the path.
+fn is_choice_of_constants(item: &Value, list: &Value) -> bool {
+    let is_local = |part: &Value| matches!(part, Value::Var(_) | Value::Joined(_));
+    *list.split_list().1 == Value::NIL
+        && !list.any(&|part| is_local(part) || matches!(part, Value::Unknown(_)))
+        && !item.any(&is_local)
 }

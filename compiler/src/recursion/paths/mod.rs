@@ -6,15 +6,19 @@
 
 mod agenda;
 mod arithmetic;
+mod cases;
 mod explore;
 mod leaf;
 mod recursive_call;
 mod refute;
 mod rivals;
 mod stack;
+mod summary;
 mod value;
 
-pub use explore::{Aim, Path};
+pub use cases::Split;
+pub use explore::{Aim, Exploration, Path};
 pub use leaf::{Oracle, OrderKind};
-pub use recursive_call::{Cuts, RecursiveCall, pair_slots};
+pub use recursive_call::{Cuts, RecursiveCall, pair_slots, permutes};
+pub use summary::Summary;
 pub use value::{Joined, Value, World};

@@ -10,6 +10,8 @@ use crate::recursion::refusal::{Reason, Site};
 
 /// How often a path goes round for the sake of an argument that takes turns among constants.
 const MAX_FLAG_ROUNDS: usize = 12;
+/// The same for arguments that change places.
+const MAX_PERMUTING_ROUNDS: usize = 5;
 
 #[derive(Clone)]
 pub struct RecursiveCall {
@@ -31,6 +33,22 @@ pub fn pair_slots<'v>(
             _ => visit(own, passed),
         }
     }
+}
+
+/// Whether some of the arguments get their values from one another in a circle, and not from themselves.
+pub fn permutes(pattern: &[Value], passed: &[Value]) -> bool {
+    let mut moved = Vec::new();
+    pair_slots(pattern, passed, &mut |own, passed| match own {
+        Value::Unknown(own) if passed.as_poly().is_some() && !passed.mentions(&|sym| sym == *own) => {
+            moved.push((*own, passed))
+        }
+        _ => {}
+    });
+    for _ in 0..moved.len() {
+        let others: Vec<Sym> = moved.iter().map(|slot| slot.0).collect();
+        moved.retain(|(_, passed)| passed.mentions(&|sym| others.contains(&sym)));
+    }
+    !moved.is_empty()
 }
 
 /// Finds the outputs that the call passes in the place of another output, as in `fib(N, A, B) :- fib(M, B, C), ...`.
@@ -151,6 +169,7 @@ impl<'a> Explorer<'_, 'a> {
                 leaf.clone()
             });
         }
+        self.analysis.answers.extend(&answers);
         world.has_called = true;
         state.path.shifted_outputs += shifted.len();
         world.outputs.extend(shifted);
@@ -168,8 +187,8 @@ impl<'a> Explorer<'_, 'a> {
         Ok(true)
     }
 
-    /// Whether the call has other residues or constants than the path began with. The path then cannot
-    /// follow itself, but may after some more rounds.
+    /// Whether the call has other residues, constants or places for its arguments than the path began with. The path
+    /// then cannot follow itself, but may after some more rounds.
     fn is_out_of_phase(&mut self, state: &State, pattern: &[Value], args: &[Value]) -> Result<bool, Reason> {
         let fixed = Formula::all(state.path.guard.clone()).simplified().fixed_values();
         let (mut has_other_residue, mut has_other_constant, mut is_lost) = (false, false, false);
@@ -193,6 +212,8 @@ impl<'a> Explorer<'_, 'a> {
         if is_lost || (has_other_residue && rounds >= MAX_FLAG_ROUNDS * self.analysis.residues.period()) {
             return Err(Reason::GuardNotClosed);
         }
-        Ok(has_other_residue || (has_other_constant && rounds < MAX_FLAG_ROUNDS))
+        let is_permuted =
+            self.analysis.widening.goes_round && rounds < MAX_PERMUTING_ROUNDS && permutes(pattern, args);
+        Ok(has_other_residue || is_permuted || (has_other_constant && rounds < MAX_FLAG_ROUNDS))
     }
 }

@@ -3,6 +3,7 @@
 use super::agenda::{Agenda, Frame, Invocation, Task};
 use super::explore::{Aim, Explorer, State};
 use super::leaf::{Leaf, Stance};
+use super::value::World;
 use crate::ir::{Call, Goal, Primitive};
 use crate::recursion::algebra::{Formula, meter};
 use crate::recursion::refusal::Reason;
@@ -55,7 +56,10 @@ impl<'a> Analysis<'a> {
             };
             let mut leaf = Leaf::new(self, &mut rival.world, Stance::Rival { after_binding }, None);
             if run(&mut leaf).is_err() || !leaf.strict.is_empty() {
-                break;
+                let cases = self.split.take().map(|split| split.cases(&task, &rival, &self.known));
+                return Formula::any(
+                    cases.into_iter().flatten().map(|case| self.refute(case, after_binding)),
+                );
             }
             let verdict = leaf.verdict();
             after_binding |= binds && verdict.holds != Formula::TRUE;
@@ -93,7 +97,7 @@ impl<'a> Analysis<'a> {
                 ])
             }
             Goal::Call(call) => {
-                let Some(call) = self.helper(call, frame) else { return Formula::FALSE };
+                let Some(call) = self.helper(call, frame, &rest.world) else { return Formula::FALSE };
                 let clauses = (0..call.clauses.len())
                     .map(|index| self.refute(rest.entering(&call, index, 0), after_binding));
                 let clause_by_clause = Formula::all(clauses);
@@ -110,10 +114,17 @@ impl<'a> Analysis<'a> {
         }
     }
 
-    fn helper(&mut self, call: &Call, frame: &Frame<'a>) -> Option<Invocation<'a>> {
+    fn helper(&mut self, call: &Call, frame: &Frame<'a>, world: &World) -> Option<Invocation<'a>> {
         let Callee::Static(predicate) = self.program.callee(call) else { return None };
-        if self.is_blind || !self.program.cycle(predicate).is_empty() {
+        if self.is_blind {
             return None;
+        }
+        if !self.program.cycle(predicate).is_empty() {
+            let args: Vec<_> =
+                frame.args_of(call).iter().map(|arg| world.resolve(arg)).collect::<Option<_>>()?;
+            if self.open.contains(&predicate) || !self.walks_known_list(predicate, &args) {
+                return None;
+            }
         }
         let clauses = self.clauses(predicate)?;
         self.helpers_opened += 1;

@@ -97,7 +97,13 @@ impl<'a> Explorer<'_, 'a> {
             let (stricter, needs_helper) = self.excluding_later(&rival, state, &guard);
             // A rival that only the value of an output rules out applies to every inner call.
             let is_output = |sym| state.path.outputs.iter().any(|output| output.0 == sym);
-            if stricter.without(&is_output) == Formula::FALSE {
+            // So does one that would bind a result which the steps only hand on.
+            let is_result = |sym| {
+                let needs_it = |guard| self.analysis.must_be_bound(&state.path, guard, sym);
+                !state.path.has_local_cut && needs_it(&stricter) && !needs_it(&guard)
+            };
+            let mut arguments = state.path.args.iter().filter_map(|arg| arg.as_poly()?.as_symbol());
+            if stricter.without(&is_output) == Formula::FALSE || arguments.any(is_result) {
                 state.path.assume(Assumption::Succeeds);
                 continue;
             }

@@ -1,5 +1,6 @@
 //! What symbolic execution knows about terms.
 
+use std::cmp::Ordering;
 use std::rc::Rc;
 
 use rrvm_runtime::term::Blob;
@@ -135,6 +136,8 @@ pub struct World {
     pub open: Vec<Sym>,
     /// Whether a recursive call has run, and may have bound any unknown term.
     pub has_called: bool,
+    /// The cases that have been chosen for operations with several outcomes.
+    pub signs: Rc<[(Poly, Ordering)]>,
 }
 
 impl World {

@@ -218,7 +218,12 @@ fn for_reading(m: &mut Machine, term: &Term, depth: usize) -> Term {
         Some(bare) if bare.starts_with('_') => return nothing,
         Some(bare @ ("retrace" | "replay" | "unchanged")) => return Term::Immediate(m.atom(bare).cell()),
         Some("attempt") => return args.swap_remove(0),
-        None if functor.name() == atom::CALL => return nothing,
+        Some("muted") => return Term::Compound(Functor::new(m.atom("muted"), 1), args.split_off(2)),
+        None if functor.name() == atom::CALL => {
+            let is_muted =
+                |goal: &Term| matches!(goal, Term::Compound(own, _) if m.atoms.name(own.name()) == "muted");
+            return args.pop().filter(is_muted).unwrap_or(nothing);
+        }
         Some(bare) => m.atom(bare.split(' ').next().unwrap_or(bare)),
         None => functor.name(),
     };

@@ -5,6 +5,8 @@
 //! `Left` counts the calls of the recursion down to the one that the rule has made, where `'$bottom'/2` takes
 //! its place with `Course`.
 
+pub(super) mod muted;
+
 use std::rc::Rc;
 
 use hashbrown::HashMap;
@@ -90,20 +92,21 @@ fn variables(numbers: std::ops::Range<usize>) -> Vec<Term> {
     numbers.map(|number| Term::Var(Var(number as u32))).collect()
 }
 
+fn map_calls(goal: &Goal, change: &impl Fn(&Call) -> Option<Goal>) -> Goal {
+    let inner = |goal| map_calls(goal, change);
+    match goal {
+        Goal::Fail | Goal::Cut(_) => goal.clone(),
+        Goal::Call(call) => change(call).unwrap_or_else(|| goal.clone()),
+        Goal::And(goals) => Goal::And(goals.iter().map(inner).collect()),
+        Goal::Or(goals) => Goal::Or(goals.each_ref().map(inner).into()),
+        Goal::If(goals) => Goal::If(goals.each_ref().map(inner).into()),
+        Goal::SoftIf(goals) => Goal::SoftIf(goals.each_ref().map(inner).into()),
+        Goal::Barrier(level, goal) => Goal::Barrier(*level, inner(goal).into()),
+    }
+}
+
 /// The clause with the extra arguments, which it hands to the relays of the members that it calls.
 fn extended(clause: &Clause, basis: &Basis, names: &[Names]) -> Clause {
-    fn map_calls(goal: &Goal, change: &impl Fn(&Call) -> Option<Goal>) -> Goal {
-        let inner = |goal| map_calls(goal, change);
-        match goal {
-            Goal::Fail | Goal::Cut(_) => goal.clone(),
-            Goal::Call(call) => change(call).unwrap_or_else(|| goal.clone()),
-            Goal::And(goals) => Goal::And(goals.iter().map(inner).collect()),
-            Goal::Or(goals) => Goal::Or(goals.each_ref().map(inner).into()),
-            Goal::If(goals) => Goal::If(goals.each_ref().map(inner).into()),
-            Goal::SoftIf(goals) => Goal::SoftIf(goals.each_ref().map(inner).into()),
-            Goal::Barrier(level, goal) => Goal::Barrier(*level, inner(goal).into()),
-        }
-    }
     let (vars, extra) =
         (clause.vars + EXTRA_ARGUMENTS, variables(clause.vars..clause.vars + EXTRA_ARGUMENTS));
     let body = map_calls(&clause.body, &|own| {

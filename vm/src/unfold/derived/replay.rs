@@ -1,8 +1,8 @@
-//! Giving up on a rule for a pure predicate: running the whole call again, as it is written.
+//! Giving up on a rule that has had no effect: running the whole call again, as it is written.
 //!
 //! A rule with several recursive calls makes each once, where the clauses make it many times. That is the same only if
-//! each has exactly one answer, raises no error and draws no random number. The predicate is pure, so
-//! nothing is lost if that turns out otherwise. A choice point below the calls watches them.
+//! each has exactly one answer, raises no error and draws no random number. The predicate is pure or
+//! [`muted`], so nothing is lost if that turns out otherwise. A choice point below the calls watches them.
 //!
 //! The caller may change the program between two answers. A call that has run on any rule which rests on its
 //! predicate being pure is then run again too, past the answers that it has given.
@@ -10,6 +10,7 @@
 use rrvm_runtime::{Cell, Error, Result, atom};
 
 use super::calls::run_clauses;
+use super::former::muted;
 use super::plan::ticket_of;
 use super::tries::{credit, note_giving_up};
 use crate::machine::{ChoicePoint, Label, Machine, Next, Registry};
@@ -52,6 +53,7 @@ const FALSE: Cell = atom::FALSE.cell();
 static WATCH: Label = Label(calls_are_done);
 
 pub(super) fn declare(registry: &mut Registry) {
+    muted::declare(registry);
     registry.control("$replay", 1, |m| give_up(m, watch_below(m, m.args())));
     registry.control("$replay_unless_late", 2, |m| {
         let ([ball], watch) = (m.args(), ChoicePoint::from_cell(m.heap.deref(m.x[1])));

@@ -7,13 +7,14 @@
 //! Head :- rule(Plan, Position, parameters(...)), !, '$derived', '$derived'(Plan, Position), After
 //! ```
 
-use std::cell::RefCell;
+use std::cell::{OnceCell, RefCell};
 
 use rrvm_compiler::bytecode::MAX_ARITY;
 use rrvm_compiler::recursion::{DerivedRule, Price, Watch};
 use rrvm_runtime::term::{Mark, Marks};
 use rrvm_runtime::{Cell, Result, atom};
 
+use super::former::Former;
 use super::plan::ticket_of;
 use super::replay::{watch_answers, watch_calls};
 use super::retrace::watch_rivals;
@@ -29,6 +30,8 @@ pub const STAND_IN: Cell = atom::DERIVED.cell();
 pub(super) struct Prepared {
     pub price: Price,
     pub watch: Option<Watch>,
+    /// The clauses that its calls run on, if those are muted.
+    pub muted: OnceCell<Former>,
     rests_on_purity: bool,
     is_batched: bool,
     tokens: Box<[Cell]>,
@@ -62,6 +65,7 @@ impl Prepared {
             Prepared {
                 price,
                 watch,
+                muted: OnceCell::new(),
                 rests_on_purity,
                 is_batched,
                 tokens: skeleton.tokens.into(),

@@ -5,6 +5,8 @@
 //! long its outcome lasts, and the solver goes on from there. So it computes nothing that the clauses would not,
 //! and its work grows with the logarithm of the steps that it finds.
 
+mod value;
+
 use num_bigint::BigInt;
 use rrvm_runtime::arith::{Comparison, big};
 use rrvm_runtime::error::Type;
@@ -35,6 +37,7 @@ pub(super) fn declare(registry: &mut Registry) {
         note_solution(m, &first);
         unify_integer(m, count, first)
     });
+    registry.pure("$value", value::value);
     registry.test("$holds_for", |m, [step, condition, count]| {
         let count = integer(m, count)?;
         Ok(first_failure(m, step, condition, Some(&count))?.is_none())
