@@ -228,3 +228,36 @@ pub(super) fn assemble(
     let bound_arguments = bound.into_iter().map(|sym| writer.name(sym)).collect();
     Ok(Assembled { rule: writer.finish(rule), watch, rests_on_purity, assumptions: words, bound_arguments })
 }
+
+/// A rule that stands for a whole call, which has had no effect. It binds its output by `result`, and makes no call.
+pub(super) fn assemble_whole(
+    mut writer: Writer,
+    subject: &Subject,
+    guard: Term,
+    result: Term,
+    assumptions: &[Assumption],
+) -> Result<Assembled, Refusal> {
+    // With no call, nothing can change between the guard and the answer.
+    let Checks { on_entry, on_commit, on_redo, words, .. } =
+        Checks::of(assumptions, &mut writer, &Path::default(), subject)?;
+    let (head, level, steps) = (subject.head(&mut writer), writer.var("Level"), writer.sym(Sym::COUNT));
+    let covered =
+        writer.goal("$_covered", [subject.plan.clone(), integer(0), steps.clone(), steps, level.clone()]);
+    let has_open_rivals = on_redo.contains(&Redo::AllIfChanged);
+    let watch = (!on_redo.is_empty()).then_some(Watch::Calls { may_keep_choices: true, has_open_rivals });
+    let mut after = Vec::from_iter(watch.map(|_| writer.goal("$_arrive", [level.clone()])));
+    after.push(if on_redo.contains(&Redo::Replay) {
+        compound(atom::SEMICOLON, [result, writer.goal("$replay", [level])])
+    } else {
+        result
+    });
+    let rule =
+        writer::rule(head, [[on_entry, vec![guard], on_commit].concat(), vec![covered], Vec::new(), after]);
+    Ok(Assembled {
+        rule: writer.finish(rule),
+        watch,
+        rests_on_purity: false,
+        assumptions: words,
+        bound_arguments: Vec::new(),
+    })
+}

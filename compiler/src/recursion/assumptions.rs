@@ -28,7 +28,7 @@ pub enum Assumption {
     Pure(PredicateId),
     /// The remaining calls come to no side effect. They run on a copy of the clauses that stops short of each.
     NoEffect(PredicateId),
-    /// The argument, which the steps only evaluate, is an integer or a small expression in integers.
+    /// The steps only evaluate the argument. So if it is a small expression in integers, its value does as well.
     HasValue(Sym),
     /// The tests on terms come out the same whatever is bound or assigned later.
     TestsAreStable,
@@ -67,6 +67,12 @@ pub enum Assumption {
     NoHandler,
     /// Each remaining call has exactly one answer, raises no error and draws no random number.
     OneAnswer,
+    /// On a proper list whose keys compare, the first answer is that list in order. It is proved in `sorts`.
+    Sorts,
+    /// The list is such a one, and perhaps its items are identical where their keys are equal. The goal sorts it, or fails.
+    Sortable { goal: Term, identical_ties: bool },
+    /// No further answer is asked for.
+    FirstAnswerSuffices,
 }
 
 /// How a rule makes sure of an assumption.
@@ -99,6 +105,8 @@ pub enum Redo {
     AllIfChanged,
     /// The machine watches the several calls of such a rule.
     Calls,
+    /// The whole call is run as written, past its first answer.
+    Replay,
 }
 
 impl Check {
@@ -311,6 +319,9 @@ impl Assumption {
             Assumption::RivalsStillFail { is_cut: false } => Check::OnRedo(Redo::AllIfChanged),
             Assumption::NoHandler => Check::OnEntry(writer.goal("$_no_handler", [])),
             Assumption::OneAnswer => Check::OnRedo(Redo::Calls),
+            Assumption::Sorts => Check::Proved,
+            Assumption::Sortable { goal, .. } => Check::OnCommit(goal.clone()),
+            Assumption::FirstAnswerSuffices => Check::OnRedo(Redo::Replay),
         })
     }
 
@@ -324,7 +335,7 @@ impl Assumption {
             Assumption::Pure(_) => "the predicate has no side effect".into(),
             Assumption::NoEffect(_) => "the remaining calls come to no side effect".into(),
             &Assumption::HasValue(sym) => {
-                format!("{} is an integer, or an expression in integers", name(sym))
+                format!("{} is the value of its argument, if that is an expression", name(sym))
             }
             Assumption::TestsAreStable => "no later binding changes the outcome of a test".into(),
             &Assumption::Residue { counter, period, residue } => {
@@ -351,6 +362,14 @@ impl Assumption {
             Assumption::Succeeds => "the remaining call has an answer".into(),
             Assumption::RivalsStillFail { .. } => "no helper of a later clause has been redefined".into(),
             Assumption::NoHandler => "the call is not within setup_call_cleanup/3".into(),
+            Assumption::Sorts => "the clauses sort any proper list whose keys compare".into(),
+            Assumption::Sortable { identical_ties: false, .. } => {
+                "the list is proper, and its keys compare".into()
+            }
+            Assumption::Sortable { identical_ties: true, .. } => {
+                "the list is proper, its keys compare, and items with equal keys are identical".into()
+            }
+            Assumption::FirstAnswerSuffices => "no second answer is asked for".into(),
             Assumption::OneAnswer => {
                 "each remaining call has exactly one answer, and draws no random number".into()
             }

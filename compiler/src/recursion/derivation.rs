@@ -124,6 +124,12 @@ fn derive_freely(program: &mut dyn Program, request: &Request) -> Result<Derivat
         is_eager: request.is_eager,
     };
     let (derived, paths) = analysis.best_attempt(&subject, request.periodicity.clone());
+    if derived.is_err()
+        && request.periodicity.is_none()
+        && let Some((draft, output)) = analysis.sort_rule(&subject)
+    {
+        return Ok(analysis.derivation(vec![draft], vec![Peel::IfBound(output)], &subject));
+    }
     let is_opaque = |sym| analysis.symbols.definition(sym).is_some();
     let has_opaque_test = paths.iter().flat_map(|path| &path.guard).any(|part| part.mentions(&is_opaque));
     // A loop over lists runs its tests as they are.
@@ -175,6 +181,14 @@ impl Analysis<'_> {
             let refusal = refusals.first().copied().or(found.hint).unwrap_or(Reason::NeverRecurses.at(None));
             return (Err(refusal), found.paths);
         }
+        let partners = found.paths.iter().flat_map(|path| path.partners.clone()).collect();
+        (
+            Ok(Derivation { partners, periodicity, refusals, ..self.derivation(drafts, peels, subject) }),
+            found.paths,
+        )
+    }
+
+    fn derivation(&mut self, drafts: Vec<Draft>, peels: Vec<Peel>, subject: &Subject) -> Derivation {
         let rule = |Draft { class, assembled, price, is_batched, site, .. }| DerivedRule {
             class,
             rule: assembled.rule,
@@ -186,17 +200,16 @@ impl Analysis<'_> {
             is_batched,
             site,
         };
-        let derived = Ok(Derivation {
+        Derivation {
             gate: self.gate(&drafts, subject),
             helper: drafts.iter().flat_map(|draft| draft.helper.clone()).collect(),
             is_gate_optional: drafts.iter().all(|draft| draft.is_gate_optional),
             rules: drafts.into_iter().map(rule).collect(),
-            partners: found.paths.iter().flat_map(|path| path.partners.clone()).collect(),
             peels,
-            periodicity,
-            refusals,
-        });
-        (derived, found.paths)
+            partners: Vec::new(),
+            periodicity: None,
+            refusals: Vec::new(),
+        }
     }
 
     fn arithmetic_rules(

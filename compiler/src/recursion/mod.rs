@@ -18,6 +18,7 @@ mod paths;
 mod refusal;
 mod residues;
 mod roles;
+mod sorts;
 mod usage;
 mod walks;
 mod widening;

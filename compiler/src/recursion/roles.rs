@@ -16,7 +16,7 @@ impl Analysis<'_> {
             step.path.calls.iter().all(|call| call.args.iter().enumerate().all(is_only_there))
         };
         let is_evaluated = |&(at, sym): &(usize, Sym)| {
-            step.guard.conjuncts().contains(&Formula::Integer(sym))
+            step.guard.mentions(&|other| other == sym)
                 && !self.inspected.contains(&sym)
                 && self.residues.of(sym).is_none()
                 && stays(at, &Value::Unknown(sym))

@@ -125,6 +125,7 @@ fn rule(
         Kind::Product => Class::Product,
         Kind::Append => Class::Append,
         Kind::Insertion => Class::Insertion,
+        Kind::Sort => Class::Sort,
     };
     Rule {
         class,

@@ -83,6 +83,8 @@ pub enum Class {
     Append,
     /// Insertion into an ordered list.
     Insertion,
+    /// A recursion that is proved to sort a list.
+    Sort,
 }
 
 /// Why a recursion, or a path through it, has no rule.

@@ -232,9 +232,17 @@ impl Collector<'_> {
 
 /// A goal on a list, what is joined to it, and the result. It fails if joining one by one might go otherwise.
 fn join_goal(writer: &mut Writer, join: &Join, is_single: bool, args: [Term; 3]) -> Term {
-    let Join::Insert(Order { kind, is_descending, is_new_first, key }) = join else {
+    let Join::Insert(order) = join else {
         return writer.goal(if is_single { "$append" } else { "$append_each" }, args);
     };
+    let order = order_term(writer, order);
+    writer.goal("$merge", [vec![order], args.into()].concat())
+}
+
+pub(in crate::recursion) fn order_term(
+    writer: &mut Writer,
+    Order { kind, is_descending, is_new_first, key }: &Order,
+) -> Term {
     let kind = match kind {
         OrderKind::Arithmetic => "numbers",
         OrderKind::Standard => "terms",
@@ -251,6 +259,5 @@ fn join_goal(writer: &mut Writer, join: &Join, is_single: bool, args: [Term; 3])
         compound(atom::MINUS, [indicator, integer(position + 1)])
     };
     parts.push(proper_list(key.iter().map(step).collect()));
-    let order = writer.goal("order", parts);
-    writer.goal("$merge", [vec![order], args.into()].concat())
+    writer.goal("order", parts)
 }

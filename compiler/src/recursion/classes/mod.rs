@@ -23,8 +23,9 @@ use super::paths::Path;
 use super::refusal::Site;
 use super::writer::Sentence;
 
+pub(super) use collector::order_term;
 pub(super) use gate::Gate;
-pub(super) use joins::Join;
+pub(super) use joins::{Join, Order};
 pub(super) use lists::joins_lists;
 pub(super) use nested::Results;
 pub use price::Price;
@@ -40,6 +41,7 @@ pub enum Kind {
     Product,
     Append,
     Insertion,
+    Sort,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -70,6 +72,7 @@ impl fmt::Display for Class {
             Kind::Product => "product",
             Kind::Append => "append at the end",
             Kind::Insertion => "ordered insertion",
+            Kind::Sort => "sort",
         })?;
         let notes = [
             self.order.map(|order| format!("recurrence of order {order}")),

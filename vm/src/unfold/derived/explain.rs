@@ -317,5 +317,9 @@ fn scheme_text(kind: ClassKind) -> &'static str {
             "% Merging is associative, so simp_unf/2 would only merge the items of two rules. Instead this\n\
              % loop collects the items of all K steps, and merge/4 sorts them in, keeping the order of ties.\n"
         }
+        ClassKind::Sort => {
+            "% None: an induction on the list shows that the clauses sort it, so sort/7 stands for the whole\n\
+             % call. It leaves ties as they would.\n"
+        }
     }
 }

@@ -2,6 +2,8 @@
 //!
 //! None looks at more of a list than the steps would, and each tells the account the least that it has saved.
 
+mod whole;
+
 use std::cmp::Ordering;
 
 use rrvm_runtime::arith::Number;
@@ -25,6 +27,7 @@ pub(super) fn declare(registry: &mut Registry) {
     registry.pure("$append", append);
     registry.pure("$append_each", append_each);
     registry.pure("$merge", merge);
+    registry.pure("$sort", whole::sort);
 }
 
 fn proper_items(heap: &Heap, list: Cell) -> Option<Vec<Cell>> {
@@ -219,6 +222,15 @@ impl Order {
         Ok(COST_OF_PASS * saving as f64)
     }
 
+    /// Stably.
+    fn sort_keyed(&self, m: &Machine, all: &mut [Keyed], lookout: &Lookout) -> Result<()> {
+        if all.iter().all(|(key, _)| key.tag() == Tag::Int) {
+            sort::stable_by_integer(all, |(key, _)| self.rank(key), lookout)
+        } else {
+            sort::stable_by(all, |a: Keyed, b: Keyed| self.precedes(m, a.0, b.0, lookout))
+        }
+    }
+
     /// The merged items, and the rest of `list`. `None` unless all that are compared have keys, and the old are in order.
     fn merge(&self, m: &mut Machine, list: Cell, items: Vec<Cell>) -> Result<Option<(Vec<Cell>, Cell)>> {
         let sample = |keys: &mut dyn Iterator<Item = Cell>| -> Vec<Cell> {
@@ -248,11 +260,7 @@ impl Order {
         let Some((old, rest)) = self.passed(m, list, last)? else { return Ok(None) };
         let (sample, lookout) = (sample(&mut new.iter().map(|item| item.0)), Lookout::new(&m.interrupts));
         let mut all = self.line_up(old, new);
-        if all.iter().all(|(key, _)| key.tag() == Tag::Int) {
-            sort::stable_by_integer(&mut all, |(key, _)| self.rank(key), &lookout)?;
-        } else {
-            sort::stable_by(&mut all, |a: Keyed, b: Keyed| self.precedes(m, a.0, b.0, &lookout))?;
-        }
+        self.sort_keyed(m, &mut all, &lookout)?;
         settle(m, all.len(), self.saving(m, &sample, &all, |item| item.0)?);
         bill(m, COST_OF_KEY * all.len() as f64, 0.0);
         Ok(Some((all.into_iter().map(|(_, item)| item).collect(), rest)))

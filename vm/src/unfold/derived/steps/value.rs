@@ -14,9 +14,10 @@ const MAX_BITS: u64 = 1 << 14;
 /// Of an operation, beyond one for each bit of its result.
 const COST: f64 = 50.0;
 
-/// `'$value'(+Term, -Integer)`.
+/// `'$value'(+Term, -Value)`. Any other term stands for itself, and fails the guard where that needs an integer.
 pub(super) fn value(m: &mut Machine, [term, value]: [Cell; 2]) -> Result<bool> {
-    evaluate(m, term, &mut { MAX_OPERATIONS }).map_or(Ok(false), |integer| m.unify(value, integer))
+    let integer = evaluate(m, term, &mut { MAX_OPERATIONS });
+    m.unify(value, integer.unwrap_or(term))
 }
 
 fn bits(m: &Machine, integer: Cell) -> Option<u64> {
