@@ -32,12 +32,13 @@ impl Analysis<'_> {
         let passed = || path.calls.iter().flat_map(|call| &call.args);
         let results = path.outputs.iter().filter_map(|output| output.1.as_ref());
         let mut is_operand = passed().chain(results).any(|value| *value != own && value.mentions(&involves));
+        guard.map_bounds(|bound| {
+            is_operand |= matches!(bound.relation, Relation::AtLeast | Relation::AtMost)
+                && bound.base.symbols().any(involves);
+            Formula::Bound(bound.clone())
+        });
         let if_unbound = guard.map_atoms(&mut |atom| match atom {
             _ if !atom.mentions(&involves) => Formula::TRUE,
-            Formula::Bound(bound) => {
-                is_operand |= matches!(bound.relation, Relation::AtLeast | Relation::AtMost);
-                Formula::FALSE
-            }
             Formula::Test { functor, expected, .. } => match Primitive::of(*functor) {
                 Some(Primitive::Type(test)) => (*expected == (test == TypeTest::Var)).into(),
                 Some(Primitive::Identical(are_identical)) => (*expected != are_identical).into(),

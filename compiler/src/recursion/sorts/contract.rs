@@ -10,6 +10,9 @@ use super::node::{Arrangement, Item, List, Node};
 use super::step::Step;
 use crate::bytecode::PredicateId;
 
+/// Of the step that proves a contract. The items of its list come after it.
+pub const PIVOT: Item = 0;
+
 /// What an argument is to a contract.
 #[derive(Clone, PartialEq)]
 pub enum Slot {
@@ -39,11 +42,11 @@ pub enum Redo {
 pub enum Output {
     /// The items that are less than the pivot, equal and greater, as far as `sides` says. With no pivot all are equal.
     Kept { sides: [bool; 3], is_reversed: bool, tail: Option<usize> },
-    /// The list without the first item that is equal to the pivot.
+    /// The list without the first item that is equal to the pivot, which must be identical to it.
     Without { must_occur: bool },
-    /// An item that would be the first in that direction. The call fails on an empty list.
-    Best { direction: Ordering, is_last_of_ties: bool },
-    /// All the items but such a one, in any order.
+    /// The item that a stable sort in that direction would put first. The call fails on an empty list.
+    Best { direction: Ordering },
+    /// All the items but that one, in any order.
     Others { direction: Ordering },
     /// Ties keep their order, or else have it reversed.
     Sorted { direction: Ordering, is_stable: bool, tail: Option<usize> },
@@ -92,7 +95,7 @@ impl Contract {
             match (slot, arg) {
                 (Slot::List, _) => list = Some(arg.clone()),
                 (Slot::Head, Node::Part(_, 0)) => head = Some(arg.clone()),
-                (Slot::Pivot(form), _) if arg.with_item(0) == *form => pivot = arg.parts()?.pop(),
+                (Slot::Pivot(form), _) if arg.with_item(PIVOT) == *form => pivot = arg.parts()?.pop(),
                 (Slot::Constant(constant), _) if constant == arg => {}
                 (Slot::Tail, _) => {}
                 (Slot::Output, Node::Var(var)) if !outputs.contains(var) => outputs.push(*var),
@@ -105,6 +108,17 @@ impl Contract {
 }
 
 impl Step<'_, '_, '_> {
+    /// Whether they are one item, or identical by the contract that is being proved.
+    pub fn is_same(&mut self, a: Item, b: Item) -> bool {
+        let removes = |own: &Contract| own.outputs.iter().any(|it| matches!(it.1, Output::Without { .. }));
+        let Some((_, whole)) =
+            self.hypothesis.as_ref().filter(|(own, _)| a != b && a.min(b) == PIVOT && removes(own))
+        else {
+            return a == b;
+        };
+        whole.iter().find(|&&item| self.ranks.compare(item, PIVOT).is_eq()) == Some(&a.max(b))
+    }
+
     /// The value of each output. `None` if the call fails.
     pub fn results(&mut self, contract: &Contract, inputs: &Inputs) -> Result<Option<Vec<Node>>, Stop> {
         if let Some(pass) = contract.pass {
@@ -167,16 +181,19 @@ impl Step<'_, '_, '_> {
             Output::Without { must_occur } => {
                 let pivot = pivot.ok_or(Stop::Stuck)?;
                 match items.iter().position(|&item| self.ranks.compare(item, pivot).is_eq()) {
-                    Some(at) => self.expose(items.remove(at)),
+                    Some(at) => {
+                        self.prover.demands.identical_ties |= !self.is_same(pivot, items[at]);
+                        self.expose(items.remove(at));
+                    }
                     None if must_occur => return Ok(None),
                     None => {}
                 }
             }
-            Output::Best { direction, is_last_of_ties } => {
-                return Ok(self.best(&items, direction, is_last_of_ties).map(|at| Node::Part(items[at], 0)));
+            Output::Best { direction } => {
+                return Ok(self.best(&items, direction).map(|at| Node::Part(items[at], 0)));
             }
             Output::Others { direction } => {
-                let Some(at) = self.best(&items, direction, false) else { return Ok(None) };
+                let Some(at) = self.best(&items, direction) else { return Ok(None) };
                 items.remove(at);
                 (arrangement, self.prover.demands.identical_ties) = (Arrangement::Shuffled, true);
             }
@@ -191,10 +208,9 @@ impl Step<'_, '_, '_> {
         Ok(Some(Node::stretch(items, arrangement, end.map_or(Node::NIL, |at| args[at].clone()))))
     }
 
-    fn best(&mut self, items: &[Item], direction: Ordering, is_last_of_ties: bool) -> Option<usize> {
+    fn best(&mut self, items: &[Item], direction: Ordering) -> Option<usize> {
         let better = |best: usize, at: usize| {
-            let ordering = self.ranks.compare(items[at], items[best]);
-            if ordering == direction || (ordering.is_eq() && is_last_of_ties) { at } else { best }
+            if self.ranks.compare(items[at], items[best]) == direction { at } else { best }
         };
         (0..items.len()).reduce(better).inspect(|&best| self.expose(items[best]))
     }

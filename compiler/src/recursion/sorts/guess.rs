@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 use std::rc::Rc;
 
-use super::contract::{Contract, Inputs, Output, Pass, Redo, Slot};
+use super::contract::{Contract, Inputs, Output, PIVOT, Pass, Redo, Slot};
 use super::node::Node;
 use super::ranks::Ranks;
 use super::step::Step;
@@ -16,7 +16,7 @@ const MIXED: [i8; 9] = [2, 3, 2, 0, 4, 0, 2, 1, 4];
 /// Enough to tell a sort, and quick to tell any other recursion.
 const SHORT: [i8; 5] = [0, 1, 2, 0, 1];
 /// For each item of a sample.
-const FUEL: usize = 200;
+const FUEL: usize = 400;
 /// How deep helpers with contracts may call one another.
 const MAX_DEPTH: usize = 4;
 
@@ -26,7 +26,7 @@ fn signatures(args: &[Node]) -> Vec<Vec<Slot>> {
     let slot = |arg: &Node| match arg.parts().filter(|_| !is_list(arg)).as_deref() {
         _ if matches!(arg, Node::Var(_)) => Slot::Output,
         Some([]) => Slot::Constant(arg.clone()),
-        Some([_]) => Slot::Pivot(arg.with_item(0)),
+        Some([_]) => Slot::Pivot(arg.with_item(PIVOT)),
         _ => Slot::Tail,
     };
     let plain: Vec<Slot> = args.iter().map(slot).collect();
@@ -35,7 +35,7 @@ fn signatures(args: &[Node]) -> Vec<Vec<Slot>> {
     // A variable may also be the open end of an output.
     for tail in [vec![None], having(Slot::Output)].concat() {
         for list in (0..args.len()).filter(|&at| is_list(&args[at]) && args[at] != Node::NIL) {
-            for head in [vec![None], having(Slot::Pivot(Node::Part(0, 0)))].concat() {
+            for head in [vec![None], having(Slot::Pivot(Node::Part(PIVOT, 0)))].concat() {
                 let mut slots = plain.clone();
                 for (position, slot) in [(tail, Slot::Tail), (Some(list), Slot::List), (head, Slot::Head)] {
                     position.into_iter().for_each(|at| slots[at] = slot.clone());
@@ -65,8 +65,8 @@ fn candidates(slots: &[Slot]) -> Vec<Output> {
             }
             all.extend(DIRECTIONS.map(|direction| Output::Sorted { direction, is_stable: !flag, tail }));
         }
-        all.extend(DIRECTIONS.map(|direction| Output::Best { direction, is_last_of_ties: flag }));
     }
+    all.extend(DIRECTIONS.map(|direction| Output::Best { direction }));
     all.extend(has_pivot.then_some(Output::Without { must_occur: true }));
     all.extend(DIRECTIONS.map(|direction| Output::Others { direction }));
     all

@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 use std::rc::Rc;
 
-use super::contract::{Contract, Output, Redo, Slot};
+use super::contract::{Contract, Output, PIVOT, Redo, Slot};
 use super::node::{Arrangement, Item, Node};
 use super::ranks::Ranks;
 use super::step::Step;
@@ -20,9 +20,11 @@ impl Prover<'_, '_> {
         let has = |test: fn(&Slot) -> bool| usize::from(contract.slots.iter().any(test));
         let (pivots, shortest) =
             (has(|slot| matches!(slot, Slot::Pivot(_))), has(|slot| *slot == Slot::Head));
-        // An item that is a result is exposed. One more is enough to show that no more can be.
-        let gives_items = contract.outputs.iter().all(|output| matches!(output.1, Output::Best { .. }));
-        let witnesses = if gives_items && contract.pass.is_none() { 1 } else { 2 };
+        // Where the order of hidden items does not show, one is enough.
+        let is_unordered =
+            |output: &(usize, Output)| matches!(output.1, Output::Best { .. } | Output::Others { .. });
+        let mut witnesses =
+            if contract.pass.is_none() && contract.outputs.iter().all(is_unordered) { 1 } else { 2 };
         let (mut length, mut exposed) = (shortest, pivots + shortest);
         while pivots + length <= exposed + witnesses {
             if pivots + length > MAX_ITEMS || self.analysis.program.is_interrupted() {
@@ -33,6 +35,7 @@ impl Prover<'_, '_> {
                 let mut step = Step::new(self, ranks, FUEL);
                 redo = redo.max(step.check(&contract, length)?);
                 exposed = exposed.max(step.exposed.count_ones() as usize);
+                witnesses = if step.has_compared_lists { 2 } else { witnesses };
                 next = step.ranks.next();
             }
             length = if std::mem::replace(&mut contract.redo, redo) == redo { length + 1 } else { shortest };
@@ -42,7 +45,7 @@ impl Prover<'_, '_> {
 }
 
 impl<'s> Step<'s, '_, '_> {
-    /// Item 0 is the pivot, and the next `length` are the list with its head.
+    /// The list has `length` items with its head.
     pub fn arguments(&mut self, slots: &[Slot], length: usize) -> Rc<[Node]> {
         let first = 1 + usize::from(slots.contains(&Slot::Head));
         let argument = |(position, slot): (usize, &Slot)| match slot {
@@ -52,7 +55,7 @@ impl<'s> Step<'s, '_, '_> {
                 Node::Part(1, 0)
             }
             Slot::Pivot(form) => {
-                self.expose(0);
+                self.expose(PIVOT);
                 form.clone()
             }
             Slot::Constant(constant) => constant.clone(),

@@ -36,6 +36,8 @@ pub struct Step<'s, 'p, 'a> {
     pub ranks: Ranks,
     /// A bit for each item.
     pub exposed: u16,
+    /// Whether it has taken two lists with hidden items to be the same.
+    pub has_compared_lists: bool,
     pub bindings: Vec<Option<Node>>,
     pub trail: Vec<usize>,
     agenda: Agenda<'a>,
@@ -54,6 +56,7 @@ impl<'s, 'p, 'a> Step<'s, 'p, 'a> {
             hypothesis: None,
             ranks,
             exposed: 0,
+            has_compared_lists: false,
             bindings: Vec::new(),
             trail: Vec::new(),
             agenda: None,
@@ -85,9 +88,15 @@ impl<'s, 'p, 'a> Step<'s, 'p, 'a> {
     /// What comes of backtracking into that answer.
     pub fn rest(&mut self) -> Redo {
         self.redo = Some(Redo::Fails);
-        match self.backtrack().then(|| self.run()) {
-            None | Some(Ok(false)) => self.redo.unwrap_or(Redo::Unknown),
-            Some(_) => Redo::Unknown,
+        let (demands, contracts) = (self.prover.demands, self.prover.contracts.len());
+        match (self.backtrack().then(|| self.run()), self.redo) {
+            (None | Some(Ok(false)), Some(redo)) => redo,
+            _ => {
+                // Nothing is claimed of it, so nothing that it has needed or proved is kept.
+                self.prover.demands = demands;
+                self.prover.contracts.truncate(contracts);
+                Redo::Unknown
+            }
         }
     }
 

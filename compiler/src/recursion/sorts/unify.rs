@@ -8,7 +8,7 @@ use std::rc::Rc;
 use rrvm_runtime::Functor;
 
 use super::Stop;
-use super::node::{Arrangement, Node, Stretch};
+use super::node::{Arrangement, List, Node, Stretch};
 use super::step::Step;
 use crate::recursion::algebra::meter;
 
@@ -36,6 +36,21 @@ impl Step<'_, '_, '_> {
         let resolved = self.resolve_within(node, &mut budget);
         meter::charge(10 * (MAX_NODES - budget));
         resolved
+    }
+
+    /// The same, but for the arguments of a term that can be no part of an item.
+    fn root<'n>(&'n self, mut node: &'n Node) -> Result<Node, Stop> {
+        while let Node::Var(var) = node
+            && let Some(value) = &self.bindings[*var]
+        {
+            node = value;
+        }
+        match node {
+            Node::Compound(functor, _) if self.prover.key.iter().any(|step| step.0 == *functor) => {
+                self.resolve(node)
+            }
+            node => Ok(node.clone()),
+        }
     }
 
     fn resolve_within(&self, node: &Node, budget: &mut usize) -> Result<Node, Stop> {
@@ -89,7 +104,7 @@ impl Step<'_, '_, '_> {
     /// Unifies the terms if `binds`, and else tells whether they are identical.
     pub fn equate(&mut self, a: &Node, b: &Node, binds: bool) -> Result<bool, Stop> {
         self.spend()?;
-        let (a, b) = (self.resolve(a)?, self.resolve(b)?);
+        let (a, b) = (self.root(a)?, self.root(b)?);
         match (&a, &b) {
             (Node::Var(var), other) | (other, Node::Var(var)) if binds && a != b => {
                 self.bind(*var, other.clone())
@@ -100,11 +115,11 @@ impl Step<'_, '_, '_> {
             }
             _ if a == b => {}
             (&Node::Part(first, depth), &Node::Part(second, other)) if depth == other => {
-                let (is_tie, demands) = (self.ranks.compare(first, second).is_eq(), &mut self.prover.demands);
+                let is_tie = self.ranks.compare(first, second).is_eq();
                 if depth > 0 && depth == self.prover.key.len() {
-                    demands.terms = true;
-                } else {
-                    demands.identical_ties |= is_tie;
+                    self.prover.demands.terms = true;
+                } else if is_tie && !self.is_same(first, second) {
+                    self.prover.demands.identical_ties = true;
                 }
                 return Ok(is_tie);
             }
@@ -138,8 +153,14 @@ impl Step<'_, '_, '_> {
 
     /// One of them is a stretch.
     fn equate_lists(&mut self, a: &Node, b: &Node, binds: bool) -> Result<bool, Stop> {
-        let (left, right) = (a.as_list(), b.as_list());
-        if [&left, &right].iter().all(|list| list.has_stretch && list.end == Node::NIL) {
+        let is_hidden = |list: &List| list.has_stretch && list.end == Node::NIL;
+        if self.hypothesis.is_some()
+            && ![a, b].iter().any(|side| matches!(side, Node::Constant(_)))
+            && let (left, right) = (self.resolve(a)?.as_list(), self.resolve(b)?.as_list())
+            && is_hidden(&left)
+            && is_hidden(&right)
+        {
+            self.has_compared_lists = true;
             // To go on where they differ would take the two items that show it, which are not exposed.
             return match (left.arrangement, right.arrangement) {
                 _ if left.items != right.items => Err(Stop::Stuck),
