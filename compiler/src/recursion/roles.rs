@@ -13,7 +13,9 @@ impl Analysis<'_> {
             let is_only_there = |(place, arg): (usize, &Value)| {
                 if place == at { arg == own } else { !arg.any(&|part| part == own) }
             };
+            let mut results = step.path.outputs.iter().filter_map(|output| output.1.as_ref());
             step.path.calls.iter().all(|call| call.args.iter().enumerate().all(is_only_there))
+                && !results.any(|result| result.any(&|part| part == own))
         };
         let is_evaluated = |&(at, sym): &(usize, Sym)| {
             step.guard.mentions(&|other| other == sym)

@@ -136,6 +136,7 @@ impl Step<'_, '_, '_> {
         if list.arrangement != Arrangement::Exact {
             return Err(Stop::Stuck);
         }
+        self.has_asked_order = true;
         let items = &list.items;
         let mut pairs =
             (0..items.len()).flat_map(|at| items[..at].iter().map(move |&first| [first, items[at]]));

@@ -35,7 +35,7 @@ impl Prover<'_, '_> {
                 let mut step = Step::new(self, ranks, FUEL);
                 redo = redo.max(step.check(&contract, length)?);
                 exposed = exposed.max(step.exposed.count_ones() as usize);
-                witnesses = if step.has_compared_lists { 2 } else { witnesses };
+                witnesses = if step.has_asked_order { 2 } else { witnesses };
                 next = step.ranks.next();
             }
             length = if std::mem::replace(&mut contract.redo, redo) == redo { length + 1 } else { shortest };

@@ -16,6 +16,8 @@ use crate::recursion::algebra::meter;
 enum Task<'a> {
     /// With the number of its clause's first variable.
     Goal(&'a Goal, usize),
+    /// The rest of a conjunction, in the same way.
+    Goals(&'a [Goal], usize),
     /// These clauses in turn, on these arguments.
     Clauses(&'a [Clause], Rc<[Node]>),
     /// Cuts back to this many choices.
@@ -27,6 +29,16 @@ enum Task<'a> {
 /// A task, and those after it.
 struct Link<'a>(Task<'a>, Agenda<'a>);
 
+/// A chain is as long as the fuel allows, which is too long to recurse over.
+impl Drop for Link<'_> {
+    fn drop(&mut self) {
+        let mut rest = self.1.take();
+        while let Some(mut link) = rest.and_then(Rc::into_inner) {
+            rest = link.1.take();
+        }
+    }
+}
+
 type Agenda<'a> = Option<Rc<Link<'a>>>;
 
 pub struct Step<'s, 'p, 'a> {
@@ -36,8 +48,8 @@ pub struct Step<'s, 'p, 'a> {
     pub ranks: Ranks,
     /// A bit for each item.
     pub exposed: u16,
-    /// Whether it has taken two lists with hidden items to be the same.
-    pub has_compared_lists: bool,
+    /// Whether its course may have depended on the order of two hidden items.
+    pub has_asked_order: bool,
     pub bindings: Vec<Option<Node>>,
     pub trail: Vec<usize>,
     agenda: Agenda<'a>,
@@ -56,7 +68,7 @@ impl<'s, 'p, 'a> Step<'s, 'p, 'a> {
             hypothesis: None,
             ranks,
             exposed: 0,
-            has_compared_lists: false,
+            has_asked_order: false,
             bindings: Vec::new(),
             trail: Vec::new(),
             agenda: None,
@@ -144,6 +156,7 @@ impl<'s, 'p, 'a> Step<'s, 'p, 'a> {
     fn perform(&mut self, task: &Task<'a>) -> Result<bool, Stop> {
         match *task {
             Task::Goal(goal, base) => return self.goal(goal, base),
+            Task::Goals(goals, base) => return self.conjunction(goals, base),
             Task::Clauses(clauses, ref args) => return self.enter(clauses, args),
             Task::Commit(level) => self.choices.truncate(level),
             Task::Leftover(Redo::Unknown) => return Err(Stop::Stuck),
@@ -171,6 +184,14 @@ impl<'s, 'p, 'a> Step<'s, 'p, 'a> {
         Ok(true)
     }
 
+    fn conjunction(&mut self, goals: &'a [Goal], base: usize) -> Result<bool, Stop> {
+        let Some((first, rest)) = goals.split_first() else { return Ok(true) };
+        if !rest.is_empty() {
+            self.push(Task::Goals(rest, base));
+        }
+        self.goal(first, base)
+    }
+
     fn goal(&mut self, goal: &'a Goal, base: usize) -> Result<bool, Stop> {
         let level = self.choices.len();
         match goal {
@@ -179,7 +200,7 @@ impl<'s, 'p, 'a> Step<'s, 'p, 'a> {
                 let args = call.args.iter().map(|arg| self.resolve(&Node::of(arg, base)?));
                 return self.call(call, args.collect::<Result<_, _>>()?);
             }
-            Goal::And(goals) => goals.iter().rev().for_each(|goal| self.push(Task::Goal(goal, base))),
+            Goal::And(goals) => return self.conjunction(goals, base),
             Goal::Barrier(var, goal) => {
                 self.bind(base + var.index(), Node::Level(level));
                 self.push(Task::Goal(goal, base));

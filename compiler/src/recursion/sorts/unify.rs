@@ -14,6 +14,8 @@ use crate::recursion::algebra::meter;
 
 /// Keeps every term small enough to recurse over, and finite.
 const MAX_NODES: usize = 120;
+/// The same for the terms that are unified, which are not resolved first and may be cyclic.
+const MAX_DEPTH: usize = 60;
 
 impl Step<'_, '_, '_> {
     pub fn new_var(&mut self) -> Node {
@@ -103,15 +105,20 @@ impl Step<'_, '_, '_> {
 
     /// Unifies the terms if `binds`, and else tells whether they are identical.
     pub fn equate(&mut self, a: &Node, b: &Node, binds: bool) -> Result<bool, Stop> {
+        self.equate_at(a, b, binds, 0)
+    }
+
+    fn equate_at(&mut self, a: &Node, b: &Node, binds: bool, level: usize) -> Result<bool, Stop> {
         self.spend()?;
+        let level = Some(level + 1).filter(|&level| level <= MAX_DEPTH).ok_or(Stop::Stuck)?;
         let (a, b) = (self.root(a)?, self.root(b)?);
         match (&a, &b) {
             (Node::Var(var), other) | (other, Node::Var(var)) if binds && a != b => {
                 self.bind(*var, other.clone())
             }
-            (Node::Stretch(_), _) | (_, Node::Stretch(_)) => return self.equate_lists(&a, &b, binds),
+            (Node::Stretch(_), _) | (_, Node::Stretch(_)) => return self.equate_lists(&a, &b, binds, level),
             (Node::Compound(f, left), Node::Compound(g, right)) if f == g => {
-                return self.equate_each(left, right, binds);
+                return self.equate_each(left, right, binds, level);
             }
             _ if a == b => {}
             (&Node::Part(first, depth), &Node::Part(second, other)) if depth == other => {
@@ -132,7 +139,7 @@ impl Step<'_, '_, '_> {
                         Stop::KeyInside(*functor)
                     });
                 };
-                return Ok(own == *functor && self.equate_each(&parts, args, binds)?);
+                return Ok(own == *functor && self.equate_each(&parts, args, binds, level)?);
             }
             (Node::Constant(_) | Node::Compound(..), Node::Constant(_) | Node::Compound(..)) => {
                 return Ok(false);
@@ -142,9 +149,15 @@ impl Step<'_, '_, '_> {
         Ok(true)
     }
 
-    fn equate_each(&mut self, left: &[Node], right: &[Node], binds: bool) -> Result<bool, Stop> {
+    fn equate_each(
+        &mut self,
+        left: &[Node],
+        right: &[Node],
+        binds: bool,
+        level: usize,
+    ) -> Result<bool, Stop> {
         for (a, b) in left.iter().zip(right) {
-            if !self.equate(a, b, binds)? {
+            if !self.equate_at(a, b, binds, level)? {
                 return Ok(false);
             }
         }
@@ -152,7 +165,7 @@ impl Step<'_, '_, '_> {
     }
 
     /// One of them is a stretch.
-    fn equate_lists(&mut self, a: &Node, b: &Node, binds: bool) -> Result<bool, Stop> {
+    fn equate_lists(&mut self, a: &Node, b: &Node, binds: bool, level: usize) -> Result<bool, Stop> {
         let is_hidden = |list: &List| list.has_stretch && list.end == Node::NIL;
         if self.hypothesis.is_some()
             && ![a, b].iter().any(|side| matches!(side, Node::Constant(_)))
@@ -160,7 +173,7 @@ impl Step<'_, '_, '_> {
             && is_hidden(&left)
             && is_hidden(&right)
         {
-            self.has_compared_lists = true;
+            self.has_asked_order = true;
             // To go on where they differ would take the two items that show it, which are not exposed.
             return match (left.arrangement, right.arrangement) {
                 _ if left.items != right.items => Err(Stop::Stuck),
@@ -175,6 +188,6 @@ impl Step<'_, '_, '_> {
             _ => return Err(Stop::Stuck),
         };
         let cell = self.first_cell(stretch)?;
-        self.equate(&cell, other, binds)
+        self.equate_at(&cell, other, binds, level)
     }
 }

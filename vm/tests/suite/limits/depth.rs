@@ -69,3 +69,16 @@ fn clauses_around_the_deepest_that_is_compiled_fit() {
         }
     });
 }
+
+/// Whether a recursion sorts is first tried by running its clauses.
+#[test]
+fn clauses_that_run_away_in_the_analysis_fit() {
+    let long = format!("p(L, S) :- p(L, S){}. q.", ", q".repeat(900));
+    let cyclic = "p(L, S) :- X = f(X), Y = f(Y), X = Y, p(L, S).";
+    with_stack(STACK / 4, move || {
+        for clause in [&long, cyclic] {
+            let mut engine = load(Tier::EAGER.builder(), &format!("p(stop, done) :- !. {clause}"));
+            assert_eq!(first(&mut engine, "p(stop, S)").to_string(), "S = done");
+        }
+    });
+}
