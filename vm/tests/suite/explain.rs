@@ -40,6 +40,7 @@ fn each_class_has_its_template_and_scheme() {
         (FACTORIAL, "product", "matrix_product(", "balanced tree"),
         (REVERSE, "append at the end", "append(", "collect("),
         (SORT, "ordered insertion", "merge(", "collect("),
+        (include_str!("../../../examples/quicksort.pl"), "sort", "sort(order(", "an induction"),
         (
             include_str!("../../../examples/multiples.pl"),
             "polynomial, periodic with period 15",
