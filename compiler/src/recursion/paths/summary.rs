@@ -65,16 +65,15 @@ impl Analysis<'_> {
         {
             return None;
         }
-        let (mut parts, mut has_closed) = (Vec::new(), false);
-        for part in guard.conjuncts() {
-            let special = self.in_hole(helper, inputs, output, part, value);
-            has_closed |= special.is_some();
-            parts.push(match special {
-                Some(special) if guard.implies(&special) => Formula::TRUE,
-                special => Formula::any([part.clone()].into_iter().chain(special)),
-            });
-        }
-        Some((Formula::all(parts), value.clone(), has_closed))
+        let with_special = |part: &Formula| (part.clone(), self.in_hole(helper, inputs, output, part, value));
+        let (holes, others): (Vec<_>, Vec<_>) =
+            guard.conjuncts().iter().map(with_special).partition(|part| part.1.is_some());
+        // What holds in one hole cannot rest on another, since the inputs may be in both.
+        let (others, has_closed) = (Formula::all(others.into_iter().map(|part| part.0)), !holes.is_empty());
+        let closed = holes.into_iter().filter_map(|(part, special)| {
+            special.filter(|special| !others.implies(special)).map(|special| Formula::any([part, special]))
+        });
+        Some((Formula::all([others.clone()].into_iter().chain(closed)), value.clone(), has_closed))
     }
 
     /// If `part` excludes one value of an input, the guard under which the helper gives `value` there too.
