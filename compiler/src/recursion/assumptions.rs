@@ -71,6 +71,8 @@ pub enum Assumption {
     Sorts,
     /// The list is such a one, and perhaps its items are identical where their keys are equal. The goal sorts it, or fails.
     Sortable { goal: Term, identical_ties: bool },
+    /// The output is unbound, so that it cannot make the clauses fail early, or lead them elsewhere.
+    SortsIntoVariable(Sym),
     /// No further answer is asked for.
     FirstAnswerSuffices,
 }
@@ -321,6 +323,7 @@ impl Assumption {
             Assumption::OneAnswer => Check::OnRedo(Redo::Calls),
             Assumption::Sorts => Check::Proved,
             Assumption::Sortable { goal, .. } => Check::OnCommit(goal.clone()),
+            &Assumption::SortsIntoVariable(sym) => Check::OnEntry(type_test(writer, atom::VAR, sym)),
             Assumption::FirstAnswerSuffices => Check::OnRedo(Redo::Replay),
         })
     }
@@ -348,7 +351,9 @@ impl Assumption {
             Assumption::Joinable { .. } => {
                 "the lists are proper, and in order where items are inserted".into()
             }
-            &Assumption::Unbound(sym) => format!("{} is unbound", name(sym)),
+            &Assumption::Unbound(sym) | &Assumption::SortsIntoVariable(sym) => {
+                format!("{} is unbound", name(sym))
+            }
             &Assumption::Natural(sym) => format!("{} is unbound or a natural number", name(sym)),
             &Assumption::Apart(first, second) => {
                 format!("{} and {} are not one variable", name(first), name(second))

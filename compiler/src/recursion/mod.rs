@@ -66,6 +66,8 @@ pub trait Program {
     /// Whether the program can reach `setarg/3` or its kin.
     fn may_mutate(&self) -> bool;
     fn is_in_library(&self, predicate: PredicateId) -> bool;
+    /// Whether it is declared a meta-predicate.
+    fn takes_goals(&self, predicate: PredicateId) -> bool;
     fn function(&self, functor: Functor) -> Option<Function>;
     fn atom(&mut self, name: &str) -> Atom;
     fn name(&self, atom: Atom) -> Rc<str>;

@@ -42,16 +42,21 @@ impl Step<'_, '_, '_> {
             Callee::Pure => self.builtin(call.functor, &args),
             Callee::Static(predicate) => self.helper(predicate, args),
             Callee::Refused(Reason::UnknownGoal) if let [goal, extra @ ..] = &args[..] => {
-                let (module, goal) = strip_module(call.module, goal);
+                // In any other module, the clause has put that on the closure.
+                let (module, goal) = strip_module(atom::USER, goal);
                 let (name, own) = closure(goal)?;
                 let args: Rc<[Node]> = [own, extra].concat().into();
-                // Any other argument might be a goal, on which the machine would put a module.
-                if !args.iter().all(|arg| matches!(arg, Node::Part(..) | Node::Var(_))) {
-                    return Err(Stop::Stuck);
-                }
                 self.note_call();
-                let functor = Functor::new(name, args.len());
-                self.call(&Call { module, functor, args: Vec::new(), primitive: None, origin: 0 }, args)
+                let (functor, program) = (Functor::new(name, args.len()), &mut self.prover.analysis.program);
+                match program.callee(&Call { module, functor, args: Vec::new(), primitive: None, origin: 0 })
+                {
+                    Callee::Pure => self.builtin(functor, &args),
+                    // The machine would put a module on such arguments.
+                    Callee::Static(predicate) if !program.takes_goals(predicate) => {
+                        self.helper(predicate, args)
+                    }
+                    _ => Err(Stop::Stuck),
+                }
             }
             Callee::Refused(_) => Err(Stop::Stuck),
         }

@@ -46,7 +46,7 @@ impl Prover<'_, '_> {
         let mut assumptions = vec![
             Assumption::NothingMutates,
             Assumption::Sorts,
-            Assumption::Unbound(output),
+            Assumption::SortsIntoVariable(output),
             Assumption::Sortable { goal: writer.goal("$sort", args), identical_ties },
         ];
         assumptions.extend(match contract.redo {

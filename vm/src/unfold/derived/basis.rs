@@ -8,7 +8,7 @@ use std::rc::Rc;
 
 use hashbrown::HashMap;
 use rrvm_compiler::bytecode::{MAX_ARITY, PredicateId};
-use rrvm_compiler::ir::{Call, Clause};
+use rrvm_compiler::ir::{Call, Clause, MetaSpec};
 use rrvm_compiler::recursion::{Callee, Program, Reason};
 use rrvm_runtime::arith::Function;
 use rrvm_runtime::term::{Mark, Marks};
@@ -190,6 +190,10 @@ impl Program for Survey<'_> {
 
     fn is_in_library(&self, predicate: PredicateId) -> bool {
         self.m.db[predicate].module == atom::SYSTEM
+    }
+
+    fn takes_goals(&self, predicate: PredicateId) -> bool {
+        self.m.db[predicate].meta != MetaSpec::PLAIN
     }
 
     fn function(&self, functor: Functor) -> Option<Function> {
