@@ -1,5 +1,5 @@
 //! Random recursions, in the classes that are unfolded, just outside them, and with [`hazards`], which must
-//! behave in every tier as in plain bytecode.
+//! behave in every tier as in plain bytecode. So must [`sorts`], and steps that are put in [`normal_forms`].
 //!
 //! `RECURSIONS=20000 cargo test recursions` searches longer, and `FIRST_SEED` says where to begin.
 //! With `--nocapture` it also prints the programs that are in a class and were not unfolded.
@@ -8,10 +8,13 @@ mod comparison;
 mod families;
 mod hazards;
 mod near_misses;
+mod normal_forms;
 mod outline;
 mod queries;
 pub mod random;
 mod reuse;
+mod slips;
+mod sorts;
 mod spelling;
 
 use std::time::Duration;
