@@ -8,6 +8,16 @@ use crate::unfold::derived::tries::bill;
 
 /// How many items tell how far a list is out of order.
 const SAMPLE: usize = 16;
+/// Of comparing two keys that are not small integers, beyond walking them.
+const COST_OF_COMPARISON: f64 = 10.0;
+
+/// What a sort has shown of the work that the clauses would have done.
+struct Effort {
+    /// The fewest comparisons that tell the keys apart, and one for each item.
+    comparisons: f64,
+    /// What one costs, to them as to the sort.
+    weight: f64,
+}
 
 /// `'$sort'(+Order, +Ties, +Method, +List, +Tail, -Sorted, -Length)`.
 pub(super) fn sort(
@@ -22,17 +32,20 @@ pub(super) fn sort(
         return Ok(false);
     };
     let count = items.len() as f64;
-    let (comparisons, disorder) = (count * count.max(1.0).log2(), order.disorder(m, &items)?);
+    // Passes stop as soon as the list is in order.
+    let passes = is_by_passes.then(|| order.disorder(m, &items)).transpose()?;
     bill(m, count, 0.0);
-    if order.path.is_empty() && items.iter().all(|item| item.tag() == Tag::Int) {
+    let effort = if order.path.is_empty() && items.iter().all(|item| item.tag() == Tag::Int) {
         sort::unstable_by_integer(&mut items, |item| order.rank(item), &Lookout::new(&m.interrupts))?;
+        let comparisons = count * count.max(1.0).log2();
         bill(m, comparisons / 2.0, 0.0);
-    } else if !order.sort(m, &mut items, needs_identical_ties)? {
-        return Ok(false);
-    }
-    // Passes stop as soon as the list is in order. Any other way takes it apart at least by halves.
-    let passed = if is_by_passes { count + disorder * count * count / 2.0 } else { comparisons };
-    bill(m, 0.0, 2.0 * COST_OF_PASS * passed);
+        Some(Effort { comparisons, weight: 0.0 })
+    } else {
+        order.sort(m, &mut items, needs_identical_ties)?
+    };
+    let Some(Effort { comparisons, weight }) = effort else { return Ok(false) };
+    let compared = passes.map_or(comparisons, |disorder| count + disorder * count * count / 2.0);
+    bill(m, 0.0, (2.0 * COST_OF_PASS + weight) * compared);
     let list = m.heap.list_with_tail(&items, tail)?;
     Ok(m.unify(sorted, list)? && m.unify(length, Cell::count(items.len()))?)
 }
@@ -53,26 +66,52 @@ impl Order {
         Ok(f64::from(wrong) / (SAMPLE * SAMPLE / 2) as f64)
     }
 
-    /// False unless all the items have keys, and where that is needed are identical if those are equal.
-    fn sort(&self, m: &mut Machine, items: &mut Vec<Cell>, needs_identical_ties: bool) -> Result<bool> {
+    /// Of comparing two of the keys, going by a sample.
+    fn weight(&self, m: &Machine, all: &[Keyed]) -> f64 {
+        let (sample, mut walked) = (all.iter().step_by(all.len().div_ceil(SAMPLE).max(1)), 0);
+        let wide = sample.clone().filter_map(|keyed| self.key(&m.heap, keyed.1, &mut walked));
+        let wide = wide.filter(|key| key.tag() != Tag::Int).count();
+        (COST_OF_COMPARISON * wide as f64 + walked as f64) / sample.len().max(1) as f64
+    }
+
+    /// `None` unless all the items have keys, and where that is needed are identical if those are equal.
+    fn sort(
+        &self,
+        m: &mut Machine,
+        items: &mut Vec<Cell>,
+        needs_identical_ties: bool,
+    ) -> Result<Option<Effort>> {
         let mut all = Vec::with_capacity(items.len());
         for &item in items.iter() {
-            let Some(keyed) = self.keyed(m, item)? else { return Ok(false) };
+            let Some(keyed) = self.keyed(m, item)? else {
+                bill(m, COST_OF_PASS * all.len() as f64, 0.0);
+                return Ok(None);
+            };
             all.push(keyed);
         }
-        let (count, mut all) = (all.len() as f64, self.line_up(Vec::new(), all));
-        bill(m, count * (COST_OF_KEY + count.max(1.0).log2()), 0.0);
-        let lookout = Lookout::new(&m.interrupts);
+        let (count, weight) = (all.len() as f64, self.weight(m, &all));
+        bill(m, count * (COST_OF_KEY + (1.0 + weight) * count.max(1.0).log2()), 0.0);
+        let (lookout, mut all) = (Lookout::new(&m.interrupts), self.line_up(Vec::new(), all));
         self.sort_keyed(m, &mut all, &lookout)?;
-        for pair in all.windows(2).filter(|_| needs_identical_ties) {
-            let [first, second]: [Keyed; 2] = [pair[0], pair[1]];
-            if !self.precedes(m, first.0, second.0, &lookout)?
-                && m.heap.compare_under(first.1, second.1, &m.atoms, m.options.dialect, &lookout)?.is_ne()
-            {
-                return Ok(false);
+        // Clauses that set equal keys aside need few comparisons if there are many of those.
+        let (mut comparisons, mut ties) = (count, 0.0);
+        for (at, &(key, item)) in all.iter().enumerate() {
+            ties += 1.0;
+            match all.get(at + 1) {
+                Some(&(next, other)) if !self.precedes(m, key, next, &lookout)? => {
+                    if needs_identical_ties
+                        && m.heap.compare_under(item, other, &m.atoms, m.options.dialect, &lookout)?.is_ne()
+                    {
+                        return Ok(None);
+                    }
+                }
+                _ => {
+                    comparisons += ties * (count / ties).log2();
+                    ties = 0.0;
+                }
             }
         }
         *items = all.into_iter().map(|(_, item)| item).collect();
-        Ok(true)
+        Ok(Some(Effort { comparisons, weight }))
     }
 }
