@@ -53,7 +53,7 @@ reasons! {
     GuardNotClosed = "a test depends on a value that is no polynomial in the number of steps",
     ResultTested = "a step makes a test that depends on the result of the recursive call, or on what that may bind",
     ResultPassedOn = "the result of one recursive call is an argument of another",
-    CallInCondition = "the recursive call stands in a condition, a negation or once/1",
+    CallInCondition = "the recursive call stands in a negation, or in a condition that cannot be read as a cut",
     Offsets = "the recursive calls are not at the same small distances along one line at every step",
     TermPerStep = "each step builds or takes apart a term, so no rule can do with less work than the steps",
     Helper = "a recursive helper is not recognised as an append, an ordered insertion or a polynomial",
