@@ -175,7 +175,9 @@ impl Analysis<'_> {
             Assumption::Pure(predicate) if !self.program.is_pure(predicate) => {
                 Err(Reason::Impure.at(self.first_impure_call(predicate)))
             }
-            Assumption::NoEffect(predicate) if !self.read_callees(predicate) => {
+            Assumption::NoEffect(predicate)
+                if !self.has_quiet_base(predicate) || !self.read_callees(predicate) =>
+            {
                 Err(Reason::Impure.at(self.first_impure_call(predicate)))
             }
             _ => Ok(()),

@@ -9,7 +9,7 @@ use super::paths::Value;
 use super::refusal::Site;
 use super::{Analysis, Callee};
 use crate::bytecode::PredicateId;
-use crate::ir::{Call, Clause, Primitive, Term, Var};
+use crate::ir::{Call, Clause, Goal, Primitive, Term, Var};
 
 impl Analysis<'_> {
     pub(super) fn is_call_of(&mut self, call: &Call, predicate: PredicateId) -> bool {
@@ -99,6 +99,30 @@ impl Analysis<'_> {
                 walks
             })
         })
+    }
+
+    /// Whether some clause may answer with no side effect and no call of the predicate. If none can, muting never helps.
+    pub(super) fn has_quiet_base(&mut self, predicate: PredicateId) -> bool {
+        let clauses = self.clauses(predicate).unwrap_or_default();
+        clauses.iter().any(|clause| self.may_pass_quietly(&clause.body, predicate))
+    }
+
+    fn may_pass_quietly(&mut self, goal: &Goal, predicate: PredicateId) -> bool {
+        meter::charge(20);
+        let mut passes = |goal: &Goal| self.may_pass_quietly(goal, predicate);
+        match goal {
+            Goal::Fail => false,
+            Goal::Or(branches) => branches.iter().any(passes),
+            Goal::If(parts) | Goal::SoftIf(parts) => parts[..2].iter().all(&mut passes) || passes(&parts[2]),
+            Goal::Cut(_) | Goal::And(_) | Goal::Barrier(..) => goal.children().iter().all(passes),
+            Goal::Call(call) => match self.program.callee(call) {
+                Callee::Pure => true,
+                Callee::Static(id) => {
+                    id != predicate && (!self.program.is_in_library(id) || self.program.is_pure(id))
+                }
+                Callee::Refused(_) => false,
+            },
+        }
     }
 
     /// Reads all that the predicate can call, but for the impure parts of the library. False if that is too much.
