@@ -26,6 +26,10 @@ pub enum Assumption {
     /// One call of the predicate stands for all that are equal to it, cutting one runs no cleanup handler, and
     /// its clauses tell what it does with an argument. The machine sees to a change between two answers.
     Pure(PredicateId),
+    /// The remaining calls come to no side effect. They run on a copy of the clauses that stops short of each.
+    NoEffect(PredicateId),
+    /// The steps only evaluate the argument. So if it is a small expression in integers, its value does as well.
+    HasValue(Sym),
     /// The tests on terms come out the same whatever is bound or assigned later.
     TestsAreStable,
     /// The counter has the residue that the rule was derived for.
@@ -63,6 +67,14 @@ pub enum Assumption {
     NoHandler,
     /// Each remaining call has exactly one answer, raises no error and draws no random number.
     OneAnswer,
+    /// On a proper list whose keys compare, the first answer is that list in order. It is proved in `sorts`.
+    Sorts,
+    /// The list is such a one, and perhaps its items are identical where their keys are equal. The goal sorts it, or fails.
+    Sortable { goal: Term, identical_ties: bool },
+    /// The output is unbound, so that it cannot make the clauses fail early, or lead them elsewhere.
+    SortsIntoVariable(Sym),
+    /// No further answer is asked for.
+    FirstAnswerSuffices,
 }
 
 /// How a rule makes sure of an assumption.
@@ -95,6 +107,8 @@ pub enum Redo {
     AllIfChanged,
     /// The machine watches the several calls of such a rule.
     Calls,
+    /// The whole call is run as written, past its first answer.
+    Replay,
 }
 
 impl Check {
@@ -127,6 +141,9 @@ impl Analysis<'_> {
     /// Adds what any use of a finished path assumes, and proves what can be. No path gets past the explorer without.
     pub(super) fn vouch_for(&mut self, path: &mut Path, is_recursive: bool) -> Result<(), Refusal> {
         if is_recursive {
+            // Binding another output might bind that one.
+            let has_unbound = path.assumptions.iter().any(|it| matches!(it, Assumption::Unbound(_)));
+            require(!has_unbound || path.outputs.len() == 1, Reason::ResultTested.at(path.site))?;
             if path.calls.iter().any(|call| !call.answers.is_empty()) {
                 path.assume(Assumption::AnswersAreApart);
             }
@@ -156,6 +173,11 @@ impl Analysis<'_> {
             }
             Assumption::NothingMutates => require(!self.program.may_mutate(), Reason::Mutation.at(last_call)),
             Assumption::Pure(predicate) if !self.program.is_pure(predicate) => {
+                Err(Reason::Impure.at(self.first_impure_call(predicate)))
+            }
+            Assumption::NoEffect(predicate)
+                if !self.has_quiet_base(predicate) || !self.read_callees(predicate) =>
+            {
                 Err(Reason::Impure.at(self.first_impure_call(predicate)))
             }
             _ => Ok(()),
@@ -247,6 +269,13 @@ impl Assumption {
             | Assumption::AnswersAreApart
             | Assumption::NothingMutates
             | Assumption::Pure(_) => writer.analysis.prove(self, path).map(|()| Check::Proved)?,
+            Assumption::NoEffect(_) => {
+                writer.analysis.prove(self, path).map(|()| Check::OnRedo(Redo::Calls))?
+            }
+            &Assumption::HasValue(sym) => {
+                let args = [writer.argument(sym), writer.sym(sym)];
+                Check::OnEntry(writer.goal("$value", args))
+            }
             Assumption::TestsAreStable => Check::InGuard,
             &Assumption::Residue { counter, period, residue } => {
                 let remainder = compound(atom::MOD, [writer.sym(counter), integer(period)]);
@@ -294,6 +323,10 @@ impl Assumption {
             Assumption::RivalsStillFail { is_cut: false } => Check::OnRedo(Redo::AllIfChanged),
             Assumption::NoHandler => Check::OnEntry(writer.goal("$_no_handler", [])),
             Assumption::OneAnswer => Check::OnRedo(Redo::Calls),
+            Assumption::Sorts => Check::Proved,
+            Assumption::Sortable { goal, .. } => Check::OnCommit(goal.clone()),
+            &Assumption::SortsIntoVariable(sym) => Check::OnEntry(type_test(writer, atom::VAR, sym)),
+            Assumption::FirstAnswerSuffices => Check::OnRedo(Redo::Replay),
         })
     }
 
@@ -305,6 +338,10 @@ impl Assumption {
             Assumption::AnswersAreApart => "each result of a recursive call has a variable of its own".into(),
             Assumption::NothingMutates => "the program does not use setarg/3 or its kin".into(),
             Assumption::Pure(_) => "the predicate has no side effect".into(),
+            Assumption::NoEffect(_) => "the remaining calls come to no side effect".into(),
+            &Assumption::HasValue(sym) => {
+                format!("{} is the value of its argument, if that is an expression", name(sym))
+            }
             Assumption::TestsAreStable => "no later binding changes the outcome of a test".into(),
             &Assumption::Residue { counter, period, residue } => {
                 format!("{} mod {period} is {residue}; each residue gets its own rule", name(counter))
@@ -316,7 +353,9 @@ impl Assumption {
             Assumption::Joinable { .. } => {
                 "the lists are proper, and in order where items are inserted".into()
             }
-            &Assumption::Unbound(sym) => format!("{} is unbound", name(sym)),
+            &Assumption::Unbound(sym) | &Assumption::SortsIntoVariable(sym) => {
+                format!("{} is unbound", name(sym))
+            }
             &Assumption::Natural(sym) => format!("{} is unbound or a natural number", name(sym)),
             &Assumption::Apart(first, second) => {
                 format!("{} and {} are not one variable", name(first), name(second))
@@ -330,6 +369,14 @@ impl Assumption {
             Assumption::Succeeds => "the remaining call has an answer".into(),
             Assumption::RivalsStillFail { .. } => "no helper of a later clause has been redefined".into(),
             Assumption::NoHandler => "the call is not within setup_call_cleanup/3".into(),
+            Assumption::Sorts => "the clauses sort any proper list whose keys compare".into(),
+            Assumption::Sortable { identical_ties: false, .. } => {
+                "the list is proper, and its keys compare".into()
+            }
+            Assumption::Sortable { identical_ties: true, .. } => {
+                "the list is proper, its keys compare, and items with equal keys are identical".into()
+            }
+            Assumption::FirstAnswerSuffices => "no second answer is asked for".into(),
             Assumption::OneAnswer => {
                 "each remaining call has exactly one answer, and draws no random number".into()
             }
