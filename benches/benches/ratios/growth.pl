@@ -21,6 +21,7 @@ workload(derangements, N, derangements(N, D), has_residue(derangements, N, 1-0, 
 workload(reverse, N, rev(List, R), reverse(List, R)) :- numlist(1, N, List).
 workload(upto, N, upto(N, List), numlist(1, N, List)).
 workload(sort, N, isort(List, Sorted), msort(List, Sorted)) :- scrambled(N, List).
+workload(quicksort, N, quicksort(List, Sorted), msort(List, Sorted)) :- falling(N, List).
 workload(multiples, N, multiples(N, S), 2*S =:= 3*A*(A+1) + 5*B*(B+1) - 15*C*(C+1)) :-
     A is N//3, B is N//5, C is N//15.
 workload(parity, N, ( even(N) -> Rest = 0 ; Rest = 1 ), Rest =:= N mod 2).

@@ -7,7 +7,7 @@ use rrvm::Mode;
 use crate::{Effort, engine, milliseconds, minima, print_header, print_row, timed};
 
 /// A class, its workload in `growth.pl`, its file, n, and how time and memory should grow.
-const ROWS: [(&str, &str, &str, u64, &str, &str); 16] = [
+const ROWS: [(&str, &str, &str, u64, &str, &str); 17] = [
     ("Polynomial: sum", "sum", "sum", TRILLION, "M(log n)", "log n"),
     ("Several rules: GCD", "gcd", "gcd", TRILLION, "M(log n)", "log n"),
     ("Linear: Fibonacci", "fibonacci", "fibonacci", 1_000_000, "M(n)", "n"),
@@ -17,6 +17,7 @@ const ROWS: [(&str, &str, &str, u64, &str, &str); 16] = [
     ("Append: reversal", "reverse", "reverse", 200_000, "n", "n"),
     ("Append: list while counting", "upto", "reverse", 200_000, "n", "n"),
     ("Insertion sort", "sort", "sort", 100_000, "n log n", "n"),
+    ("Sort: quicksort of a falling list", "quicksort", "quicksort", 100_000, "n log n", "n"),
     ("Periodic: multiples", "multiples", "multiples", TRILLION, "M(log n)", "log n"),
     ("Mutual: parity", "parity", "parity", TRILLION, "log n", "log n"),
     ("Nested: sum of sums", "tetrahedral", "tetrahedral", TRILLION, "M(log n)", "log n"),
