@@ -59,7 +59,11 @@ impl Analysis<'_> {
         let (guard, Value::Int(value)) = (guard_of(general), &general.args[output]) else { return None };
         // An operation might raise an error just in a hole.
         let is_operation = |sym| self.symbols.definition(sym).is_some();
+        // Only a bound can be put in terms of a call's arguments.
+        let bounds = guard
+            .map_atoms(&mut |atom| if let Formula::Bound(_) = atom { atom.clone() } else { Formula::FALSE });
         if !general.assumptions.is_empty()
+            || bounds != guard.map_atoms(&mut Formula::clone)
             || guard.mentions(&is_operation)
             || value.symbols().any(is_operation)
         {

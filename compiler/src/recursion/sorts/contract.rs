@@ -155,6 +155,7 @@ impl Step<'_, '_, '_> {
     }
 
     pub fn result(&mut self, output: &Output, inputs: &Inputs) -> Result<Option<Node>, Stop> {
+        const LONGEST: usize = 32;
         let Inputs { items: list, pivot, args } = inputs;
         self.prover.demands.identical_ties |= list.arrangement == Arrangement::Shuffled;
         let is_defined = match output {
@@ -164,7 +165,8 @@ impl Step<'_, '_, '_> {
             }
             _ => list.arrangement == Arrangement::Exact,
         };
-        if !is_defined {
+        // Appending a list to itself doubles it at the cost of one node.
+        if !is_defined || list.items.len() > LONGEST {
             return Err(Stop::Stuck);
         }
         let (mut items, mut arrangement, mut end) = (list.items.clone(), Arrangement::Exact, None);

@@ -88,6 +88,17 @@ struct Order {
     path: Vec<(Functor, usize)>,
 }
 
+/// Whether a term has few parts, and all of them pass. The clauses may compare no more than its first, so a rule must not
+/// go through a large one.
+fn is_small(heap: &Heap, term: Cell, walked: &mut usize, passes: impl Fn(Cell) -> bool) -> bool {
+    const MOST_PARTS: usize = 256;
+    let most = *walked + MOST_PARTS;
+    !heap.any_subterm(term, |part| {
+        *walked += 1;
+        *walked > most || !passes(part)
+    })
+}
+
 impl Order {
     fn read(m: &Machine, term: Cell) -> Option<Order> {
         let &[keys, direction, ties, path] = m.heap.args(term) else { return None };
@@ -118,16 +129,7 @@ impl Order {
             View::Int(_) | View::Big(_) => true,
             View::Float(value) => self.keys != Keys::Integers && !value.is_nan(),
             _ if !key.is_compound() => self.keys == Keys::Terms && !key.is_var(),
-            _ => {
-                // A walk in a cycle goes on for as many parts as the heap has.
-                let is_open = |part: Cell| {
-                    *walked += 1;
-                    part.is_var()
-                };
-                self.keys == Keys::Terms
-                    && !heap.any_subterm(key, is_open)
-                    && (*walked < heap.top || !heap.is_cyclic(key))
-            }
+            _ => self.keys == Keys::Terms && is_small(heap, key, walked, |part| !part.is_var()),
         };
         is_comparable.then_some(key)
     }

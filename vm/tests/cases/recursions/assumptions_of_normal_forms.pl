@@ -54,3 +54,22 @@ follow(A, _, Goal, A) :- A >= Goal, !.
 follow(_, B, Goal, R) :- C is B+3, follow(B, C, Goal, R).
 
 %= member(B,[3,1,200]), follow(0,B,99,R) ==> [99,100,200]
+
+% A helper whose general case rests on a test of terms.
+picky(0, Y, Y) :- !.
+picky(X, Y, Z) :- X-Y \== 15-5, !, Z is X+Y.
+picky(_, _, _) :- throw(error(picky, _)).
+picky_sum(0, A, A) :- !.
+picky_sum(N, A, S) :- picky(N, 5, K), B is A+K, M is N-1, picky_sum(M, B, S).
+
+%= picky_sum(30,0,R) ==> picky
+
+% A pure helper keeps its own rules under muted calls.
+steps_to(0, 0) :- !.
+steps_to(N, S) :- M is N-1, steps_to(M, T), S is T+1.
+grown(N, _) :- N < 0, write(negative), fail.
+grown(0, S) :- N is 10^12, steps_to(N, S).
+grown(1, 1).
+grown(N, S) :- N > 1, A is N-1, B is N-2, grown(A, X), grown(B, Y), S is X+Y.
+
+%! once(grown(25,R)) ==> [46368000000075025]

@@ -67,3 +67,13 @@ downwards([H|T], S) :- partition(subset(H), T, L, G), downwards(L, A), downwards
 
 %= downwards([2,3,1],R) ==> [[3,2,1]]
 %! numlist(1,100000,L), downwards(L,S), S = [R|_] ==> [100000]
+
+% A clause that no call gets through would make a list of 2^40 items.
+swelling([], []).
+swelling([A,B,C], _) :- A =:= B, B =:= C, swell([A,B]).
+swelling([P|T], S) :- partition(>(P), T, L, H), swelling(L, A), swelling(H, B), append(A, [P|B], S).
+by4(A, C) :- append(A, A, B), append(B, B, C).
+by256(A, E) :- by4(A, B), by4(B, C), by4(C, D), by4(D, E).
+swell(A) :- by256(A, B), by256(B, C), by256(C, D), by256(D, E), by256(E, _), fail.
+
+%= swelling([3,1,2],R) ==> [[1,2,3]]

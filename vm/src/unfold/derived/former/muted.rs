@@ -14,7 +14,7 @@ use crate::database::Kind;
 use crate::machine::{Machine, Next, Registry};
 use crate::unfold::derived::basis::Basis;
 use crate::unfold::derived::plan::ticket_of;
-use crate::unfold::purity::{has_pure_arithmetic, is_must_be};
+use crate::unfold::purity::{has_pure_arithmetic, is_must_be, is_pure_predicate};
 
 pub fn declare(registry: &mut Registry) {
     registry.control("$muted", 3, call_muted).neutral();
@@ -38,11 +38,15 @@ fn compile(m: &mut Machine, basis: &Basis) -> Result<Former> {
     let (mut muted, mut names) = (Former { entries: HashMap::new(), codes: Vec::new() }, Vec::new());
     for (at, member) in basis.members.iter().enumerate() {
         let name = Functor::new(m.atoms.system(&format!("$muted {at}")), m.db[member.id].functor().arity());
-        muted.entries.insert(name, Entry::new(name, member.id));
-        names.push(name);
+        // A pure helper needs no copy, which would have none of its rules.
+        let is_copied = at == 0 || !is_pure_predicate(m, member.id)?;
+        muted.entries.extend(is_copied.then(|| (name, Entry::new(name, member.id))));
+        names.push(is_copied.then_some(name));
     }
     let silence = call(atom::SYSTEM, m.atoms.system("$silence"), Vec::new());
-    for (member, &name) in basis.members.iter().zip(&names) {
+    for (member, name) in
+        basis.members.iter().zip(&names).filter_map(|(member, name)| Some((member, (*name)?)))
+    {
         let mute = |clause: &Clause| Clause {
             head: clause.head.clone(),
             body: map_calls(&clause.body, &|own| {
@@ -61,13 +65,16 @@ fn compile(m: &mut Machine, basis: &Basis) -> Result<Former> {
 }
 
 /// What takes the place of a call, unless it may have an effect. Only the basis notices if a name changes its meaning.
-fn harmless(m: &Machine, own: &Call, basis: &Basis, names: &[Functor]) -> Option<Goal> {
+fn harmless(m: &Machine, own: &Call, basis: &Basis, names: &[Option<Functor>]) -> Option<Goal> {
     if own.primitive.is_some() {
         return has_pure_arithmetic(m, own).then(|| Goal::Call(own.clone()));
     }
     let id = (*basis.names.get(&(own.module, own.functor))?)?;
     if let Some(at) = basis.members.iter().position(|member| member.id == id) {
-        return Some(call(OWN, names[at].name(), own.args.clone()));
+        return Some(
+            names[at]
+                .map_or_else(|| Goal::Call(own.clone()), |name| call(OWN, name.name(), own.args.clone())),
+        );
     }
     let is_pure = matches!(m.db[id].kind, Kind::Builtin(builtin) if m.builtins[builtin].is_pure());
     (is_pure || is_must_be(m, id)).then(|| Goal::Call(own.clone()))

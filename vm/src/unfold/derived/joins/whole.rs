@@ -2,7 +2,7 @@
 
 use rrvm_runtime::{Cell, Lookout, Result, Tag, sort};
 
-use super::{COST_OF_KEY, COST_OF_PASS, Keyed, Order, proper_items};
+use super::{COST_OF_KEY, COST_OF_PASS, Keyed, Order, is_small, proper_items};
 use crate::machine::Machine;
 use crate::unfold::derived::tries::bill;
 
@@ -71,7 +71,8 @@ impl Order {
         let (sample, mut walked) = (all.iter().step_by(all.len().div_ceil(SAMPLE).max(1)), 0);
         let wide = sample.clone().filter_map(|keyed| self.key(&m.heap, keyed.1, &mut walked));
         let wide = wide.filter(|key| key.tag() != Tag::Int).count();
-        (COST_OF_COMPARISON * wide as f64 + walked as f64) / sample.len().max(1) as f64
+        // Most comparisons end within the first few parts.
+        (COST_OF_COMPARISON * wide as f64 + walked.min(8 * wide) as f64) / sample.len().max(1) as f64
     }
 
     /// `None` unless all the items have keys, and where that is needed are identical if those are equal.
@@ -94,13 +95,14 @@ impl Order {
         let (lookout, mut all) = (Lookout::new(&m.interrupts), self.line_up(Vec::new(), all));
         self.sort_keyed(m, &mut all, &lookout)?;
         // Clauses that set equal keys aside need few comparisons if there are many of those.
-        let (mut comparisons, mut ties) = (count, 0.0);
+        let (mut comparisons, mut ties, mut walked) = (count, 0.0, 0);
         for (at, &(key, item)) in all.iter().enumerate() {
             ties += 1.0;
             match all.get(at + 1) {
                 Some(&(next, other)) if !self.precedes(m, key, next, &lookout)? => {
                     if needs_identical_ties
-                        && m.heap.compare_under(item, other, &m.atoms, m.options.dialect, &lookout)?.is_ne()
+                        && item != other
+                        && !(is_small(&m.heap, item, &mut walked, |_| true) && m.heap.identical(item, other))
                     {
                         return Ok(None);
                     }
@@ -111,6 +113,7 @@ impl Order {
                 }
             }
         }
+        bill(m, 6.0 * walked as f64, 0.0);
         *items = all.into_iter().map(|(_, item)| item).collect();
         Ok(Some(Effort { comparisons, weight }))
     }
