@@ -7,3 +7,4 @@ pub mod bytecode;
 pub mod ir;
 pub mod native;
 pub mod recursion;
+pub mod rewrite;

@@ -1,5 +1,6 @@
 % Counts, sums, extremes and collections over the answers of a goal.
 %: aggregate_all/3 aggregate_all/4 aggregate/3 aggregate/4 foreach/2 findnsols/4 findnsols/5
+%! $aggregate_sum/4 $aggregate_extreme/4
 %
 % A specification gives an item to collect from each answer, and a way to reduce the items.
 
@@ -8,14 +9,21 @@ aggregate_all(Spec, Goal, Result) :-
     (   Spec == count
     ->  '$count'(Goal, Result)
     ;   nonvar(Spec), Spec = sum(X)
-    ->  '$aggregate_sum'(X, Goal, Result)
+    ->  '$aggregate_sum'(X, Goal, 0, Result)
     ;   '$aggregate_plan'(Spec, Item, Way),
         findall(Item, Goal, Items),
         '$aggregate_reduce'(Way, Items, Result)
     ).
 
-'$aggregate_sum'(X, Goal, Sum) :-
-    duplicate_term(total(0), Total),
+% These two also go on from the part of a range that has been skipped.
+'$aggregate_extreme'(Spec, Goal, Skipped, Result) :-
+    '$aggregate_plan'(Spec, Item, Way),
+    findall(Item, Goal, Found),
+    append(Skipped, Found, Items),
+    '$aggregate_reduce'(Way, Items, Result).
+
+'$aggregate_sum'(X, Goal, Start, Sum) :-
+    duplicate_term(total(Start), Total),
     (   call(Goal),
         arg(1, Total, Old),
         New is Old+X,

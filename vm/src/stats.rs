@@ -20,6 +20,10 @@ pub struct Stats {
     pub calls_memoised: u64,
     /// Walks down a list that a side index has made needless.
     pub list_walks_saved: u64,
+    /// Times that a predicate's clauses were rewritten.
+    pub predicates_rewritten: u64,
+    /// Folds over a range that jumped over steps. Those are among the steps covered.
+    pub ranges_skipped: u64,
     /// Calls that gave up on a derived rule, and ran its steps as written.
     pub replays: u64,
     /// Derived rules that were not applied because the clauses' own tests failed at their first or last step.
@@ -75,6 +79,8 @@ impl serde::Serialize for Stats {
             ("calls_shared", self.calls_shared),
             ("calls_memoised", self.calls_memoised),
             ("list_walks_saved", self.list_walks_saved),
+            ("predicates_rewritten", self.predicates_rewritten),
+            ("ranges_skipped", self.ranges_skipped),
             ("replays", self.replays),
             ("failed_spot_checks", self.failed_spot_checks),
             ("analyses", self.analyses),

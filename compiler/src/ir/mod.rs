@@ -9,6 +9,7 @@ mod meta;
 mod primitive;
 mod read;
 mod var_set;
+mod write;
 
 use rrvm_runtime::term::{Blob, Mark, Marks};
 use rrvm_runtime::{Atom, Cell, Functor, Heap, atom};
@@ -77,6 +78,36 @@ impl Term {
 
     pub fn contains(&self, var: Var) -> bool {
         self.as_var() == Some(var) || self.args().iter().any(|arg| arg.contains(var))
+    }
+
+    /// An atom if there are no arguments.
+    pub fn new(name: Atom, args: impl Into<Vec<Term>>) -> Term {
+        let args = args.into();
+        if args.is_empty() {
+            Term::Immediate(name.cell())
+        } else {
+            Term::Compound(Functor::new(name, args.len()), args)
+        }
+    }
+
+    /// That of a compound term or an atom.
+    pub fn functor(&self) -> Option<Functor> {
+        match self {
+            Term::Compound(functor, _) => Some(*functor),
+            Term::Immediate(cell) => cell.as_atom().map(|name| Functor::new(name, 0)),
+            Term::Var(_) | Term::Literal(_) => None,
+        }
+    }
+
+    /// With a term in place of each variable.
+    pub fn map_vars(&self, change: &mut impl FnMut(Var) -> Term) -> Term {
+        match self {
+            Term::Var(var) => change(*var),
+            Term::Compound(functor, args) => {
+                Term::Compound(*functor, args.iter().map(|arg| arg.map_vars(change)).collect())
+            }
+            constant => constant.clone(),
+        }
     }
 }
 
@@ -150,6 +181,31 @@ impl Goal {
             Goal::Or(goals) => &goals[..],
             Goal::If(goals) | Goal::SoftIf(goals) => &goals[..],
             Goal::Barrier(_, goal) => std::slice::from_ref(goal),
+        }
+    }
+
+    /// How deeply its control constructs nest.
+    pub fn depth(&self) -> usize {
+        1 + self.children().iter().map(Goal::depth).max().unwrap_or(0)
+    }
+
+    /// The same construct over other goals.
+    pub fn map_children(&self, mut change: impl FnMut(&Goal) -> Goal) -> Goal {
+        match self {
+            Goal::Fail | Goal::Cut(_) | Goal::Call(_) => self.clone(),
+            Goal::And(goals) => Goal::and(goals.iter().map(change)),
+            Goal::Or(goals) => Goal::Or(goals.each_ref().map(change).into()),
+            Goal::If(goals) => Goal::If(goals.each_ref().map(change).into()),
+            Goal::SoftIf(goals) => Goal::SoftIf(goals.each_ref().map(change).into()),
+            Goal::Barrier(level, goal) => Goal::Barrier(*level, change(goal).into()),
+        }
+    }
+
+    /// With a goal in place of each call, in the order of the text.
+    pub fn map_calls(&self, change: &mut impl FnMut(&Call) -> Goal) -> Goal {
+        match self {
+            Goal::Call(call) => change(call),
+            goal => goal.map_children(|child| child.map_calls(change)),
         }
     }
 

@@ -2,7 +2,7 @@
 
 use fixedbitset::FixedBitSet;
 
-use super::{Goal, Var};
+use super::{Goal, Term, Var};
 
 #[derive(Clone, Debug, Default)]
 pub struct VarSet(FixedBitSet);
@@ -15,6 +15,12 @@ impl VarSet {
         !self.0.put(var.index())
     }
 
+    pub fn remove(&mut self, var: Var) {
+        if self.contains(var) {
+            self.0.remove(var.index());
+        }
+    }
+
     pub fn contains(&self, var: Var) -> bool {
         self.0.contains(var.index())
     }
@@ -23,6 +29,20 @@ impl VarSet {
     pub fn with(&self, goal: &Goal) -> VarSet {
         let mut set = self.clone();
         goal.each_var(&mut |var| _ = set.insert(var));
+        set
+    }
+
+    /// This set and the variables of `goals`.
+    pub fn with_all(&self, goals: &[Goal]) -> VarSet {
+        let mut set = self.clone();
+        goals.iter().for_each(|goal| goal.each_var(&mut |var| _ = set.insert(var)));
+        set
+    }
+
+    /// This set and the variables of `terms`.
+    pub fn with_terms<'t>(&self, terms: impl IntoIterator<Item = &'t Term>) -> VarSet {
+        let mut set = self.clone();
+        terms.into_iter().for_each(|term| term.each_var(&mut |var| _ = set.insert(var)));
         set
     }
 

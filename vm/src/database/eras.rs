@@ -112,6 +112,10 @@ impl Database {
     #[inline]
     pub(super) fn begin_change(&mut self, id: PredicateId) {
         let predicate = &mut self[id];
+        if predicate.generated.is_some() {
+            // It does the same job with either set of clauses.
+            return;
+        }
         if std::mem::take(&mut predicate.is_recorded) && predicate.kind == Kind::Dynamic {
             self.end_era();
         } else if predicate.kind != Kind::Dynamic && predicate.module != atom::SYSTEM {
@@ -178,7 +182,10 @@ impl Database {
         self.drop_all_code();
         names.predicates.resize(self.predicates.len(), (Kind::Undefined, MetaSpec::PLAIN, None));
         for (own, other) in self.predicates.iter_mut().zip(&mut names.predicates) {
-            if own.module != atom::SYSTEM && !matches!(own.kind, Kind::Companion(..)) {
+            if own.module != atom::SYSTEM
+                && !matches!(own.kind, Kind::Companion(..))
+                && own.generated.is_none()
+            {
                 let present = (own.kind, own.meta, own.directive);
                 (own.kind, own.meta, own.directive) = std::mem::replace(other, present);
             }
@@ -191,10 +198,12 @@ impl Database {
         self.eras.visit.is_some()
     }
 
-    /// The generation whose clauses a call of the predicate sees. The library only ever grows.
+    /// The generation whose clauses a call of the predicate sees. The library only ever grows, and a generated
+    /// predicate is only reached from code that is right for the era.
     #[inline]
     pub fn generation_for(&self, id: PredicateId) -> u64 {
         match &self.eras.visit {
+            Some(_) if self[id].generated.is_some() => self.generation,
             Some(visit) if self[id].module != atom::SYSTEM || self[id].kind == Kind::Dynamic => {
                 visit.generation
             }

@@ -11,6 +11,7 @@ mod clause_list;
 mod code_space;
 mod columns;
 mod eras;
+mod generated;
 mod library;
 mod meta;
 mod modules;
@@ -30,11 +31,13 @@ use rrvm_runtime::{Atom, Atoms, Functor, atom};
 
 use self::code_space::CodeSpace;
 use self::eras::Eras;
+use self::generated::Rewritings;
 use self::library::Library;
 use self::modules::Modules;
 use self::table::Table;
 
 pub use clause::{Clause, ClauseCode, Origin};
+pub use generated::{Generated, NewPredicate};
 pub use library::LibraryFile;
 pub use meta::{qualify, strip_module};
 pub use modules::Interface;
@@ -90,6 +93,13 @@ pub struct Predicate {
     pub is_core: bool,
     pub meta: MetaSpec,
     pub directive: Option<Directive>,
+    pub generated: Option<Generated>,
+    /// Its [version](Database::version_of_code) when it was last considered for rewriting.
+    pub considered_at: Option<(u64, usize)>,
+    /// Counts the times that it has had to be compiled again though it had not changed.
+    recompilations: u64,
+    /// Whether a rewriting may rest on its clauses.
+    is_relied_on: bool,
     /// By role.
     companions: [Option<PredicateId>; 3],
     compiled: Compiled,
@@ -131,6 +141,10 @@ impl Predicate {
             is_core: false,
             meta: MetaSpec::PLAIN,
             directive: None,
+            generated: None,
+            considered_at: None,
+            recompilations: 0,
+            is_relied_on: false,
             companions: [None; 3],
             compiled: Compiled::NotYet,
             is_linked: false,
@@ -191,6 +205,7 @@ pub struct Database {
     /// Counts the times that a name has changed its meaning.
     meanings: usize,
     eras: Eras,
+    rewritings: Rewritings,
     may_mutate: bool,
     /// Whether any predicate has ever had [`Directive::Never`].
     pub has_opt_outs: bool,
@@ -232,6 +247,7 @@ impl Database {
             observed_changes: 0,
             meanings: 0,
             eras: Eras::default(),
+            rewritings: Rewritings::default(),
             may_mutate: false,
             has_opt_outs: false,
             is_system_open: false,
@@ -250,11 +266,17 @@ impl Database {
         self.table_bytes
             + self.code.bytes()
             + self.eras.bytes()
+            + self.rewritings.bytes()
             + self.predicates.len() * (size_of::<Predicate>() + size_of::<Entry>())
     }
 
     pub fn version(&self) -> u64 {
         self.version
+    }
+
+    /// Changes whenever the predicate loses its code.
+    pub fn version_of_code(&self, id: PredicateId) -> (u64, usize) {
+        (self[id].changes + self[id].recompilations, self.meanings)
     }
 
     /// Has the next change to the predicate counted by [`Database::observed_changes`].
@@ -299,10 +321,12 @@ impl Database {
         }
     }
 
-    /// In the order of their first mention.
+    /// Those that have a name in the program or the library, in the order of their first mention.
     pub fn iter(&self) -> impl Iterator<Item = (PredicateId, &Predicate)> {
         let all = (0..).map(PredicateId).zip(&self.predicates);
-        all.filter(|(_, predicate)| !matches!(predicate.kind, Kind::Companion(..)))
+        all.filter(|(_, predicate)| {
+            !matches!(predicate.kind, Kind::Companion(..)) && predicate.generated.is_none()
+        })
     }
 
     /// The module's own predicate of this name, if it has defined one.
@@ -424,13 +448,14 @@ impl Scope for Database {
 
 impl Mark for Database {
     fn mark_atoms(&self, marks: &mut Marks) {
-        for Predicate { entry, module, table, file, directive, .. } in &self.predicates {
+        for Predicate { entry, module, table, file, directive, generated, .. } in &self.predicates {
             marks.keep(&((module, entry.functor), (file, table)));
+            marks.keep(&generated.map(|generated| generated.shown_as));
             if let Some(Directive::With(scheme)) = directive {
                 marks.keep(scheme);
             }
         }
-        marks.keep(&(&self.modules, &self.code));
+        marks.keep(&((&self.modules, &self.code), &self.rewritings));
         marks.keep_all(self.texts.keys());
     }
 }

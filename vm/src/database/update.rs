@@ -35,6 +35,9 @@ impl Database {
         self[id].changes += 1;
         self.observed_changes += u64::from(std::mem::take(&mut self[id].is_observed));
         self.unlink(id);
+        if std::mem::take(&mut self[id].is_relied_on) {
+            self.expire_rewritings_on(id);
+        }
     }
 
     /// Drops the code of the predicate and of its companions.
@@ -57,6 +60,7 @@ impl Database {
     pub fn invalidate_all(&mut self) {
         self.begin_revision();
         self.drop_all_code();
+        self.expire_all_rewritings();
     }
 
     pub(super) fn drop_all_code(&mut self) {

@@ -9,13 +9,14 @@ use rrvm_runtime::{Functor, atom};
 use super::{Engine, Error};
 use crate::machine::Machine;
 use crate::options::Mode;
-use crate::report::{Class, Event, Explanation, Place, Refusal, Reuse, Rule, Trace, Verdict};
+use crate::report::{Class, Event, Explanation, Place, Refusal, Reuse, Rewrite, Rule, Trace, Verdict};
 use crate::side_index::{self, SideIndexes};
-use crate::unfold::{Unfolding, cycle_of, explain};
+use crate::unfold::{Unfolding, cycle_of, explain, explain_rewrites};
 use crate::{memo, unfold};
 
 impl Engine {
     /// For each recursive predicate of the program, in the order of the text, its rules or why it has none.
+    /// A predicate that is not recursive is among them if it has a candidate for [rewriting](Rewrite).
     /// The [`report`](crate::report) module has an example.
     ///
     /// # Errors
@@ -23,10 +24,14 @@ impl Engine {
     pub fn explain(&mut self) -> Result<Vec<Explanation>, Error> {
         let m = &mut *self.machine;
         let own = m.db.iter().filter(|(_, own)| own.module != atom::SYSTEM && own.table.len() > 0);
-        let mut own: Vec<PredicateId> = own.map(|(id, _)| id).collect();
-        own.retain(|&id| !cycle_of(m, id).is_empty());
-        let explanations: Result<Vec<_>, _> =
-            own.into_iter().map(|id| explain(m, id).map(|found| explanation(m, id, found))).collect();
+        let own: Vec<PredicateId> = own.map(|(id, _)| id).collect();
+        let explain_one = |id| match explain_rewrites(m, id) {
+            Ok(rewrites) if rewrites.is_empty() && cycle_of(m, id).is_empty() => None,
+            rewrites => {
+                Some(rewrites.and_then(|it| explain(m, id).map(|found| explanation(m, id, found, it))))
+            }
+        };
+        let explanations: Result<Vec<_>, _> = own.into_iter().filter_map(explain_one).collect();
         let mut explanations = explanations.map_err(|error| Error::raised(m, *error))?;
         explanations.sort_by(|a, b| a.place.cmp(&b.place));
         Ok(explanations)
@@ -60,6 +65,7 @@ fn explanation(
     m: &mut Machine,
     id: PredicateId,
     unfold::Explanation { predicate, place, verdict }: unfold::Explanation,
+    rewrites: Vec<Rewrite>,
 ) -> Explanation {
     let is_off = m.options.unfold == Mode::Off;
     let verdict = match verdict {
@@ -80,6 +86,7 @@ fn explanation(
         verdict,
         not_memoised: memo::obstacle(m, id).map(String::from),
         walked_argument: side_index::walked_argument(m, id).map(|at| at + 1),
+        rewrites,
     }
 }
 
@@ -95,15 +102,18 @@ fn take_reuse(m: &mut Machine, events: &[unfold::Event]) -> (Vec<Reuse>, u64) {
         not_memoised: None,
     };
     // The helpers of the library count as the built-ins do.
-    let (helpers, walkers): (Vec<_>, Vec<_>) =
-        walkers.into_iter().partition(|&(id, _)| m.atoms.is_internal(m.db[id].functor().name()));
+    let (helpers, walkers): (Vec<_>, Vec<_>) = walkers
+        .into_iter()
+        .partition(|&(id, _)| m.atoms.is_internal(m.db[m.db.owner_of(id)].functor().name()));
     let of_builtins = of_builtins + helpers.iter().map(|helper| helper.1).sum::<u64>();
-    all.extend(
-        walkers.into_iter().map(|(id, list_walks_saved)| (id, Reuse { list_walks_saved, ..blank(m, id) })),
-    );
+    for (id, walks) in walkers {
+        let id = m.db.owner_of(id);
+        all.entry(id).or_insert_with(|| blank(m, id)).list_walks_saved += walks;
+    }
     for memo::Finding { predicate: id, answered, was_tried, reason } in memo::take_findings(m) {
+        let id = m.db.owner_of(id);
         let has_rules = |event: &unfold::Event| match *event {
-            unfold::Event::Derived { predicate, .. } => predicate == id,
+            unfold::Event::Derived { predicate, .. } => m.db.owner_of(predicate) == id,
             unfold::Event::Applied { head, .. } => head == Some(m.db[id].functor()),
             _ => false,
         };
@@ -112,7 +122,7 @@ fn take_reuse(m: &mut Machine, events: &[unfold::Event]) -> (Vec<Reuse>, u64) {
         let not_memoised = reason.filter(|_| !is_served && (was_tried || !cycle_of(m, id).is_empty()));
         if answered > 0 || not_memoised.is_some() {
             let entry = all.entry(id).or_insert_with(|| blank(m, id));
-            (entry.calls_memoised, entry.not_memoised) = (answered, not_memoised);
+            (entry.calls_memoised, entry.not_memoised) = (entry.calls_memoised + answered, not_memoised);
         }
     }
     (all.into_values().collect(), of_builtins)
@@ -145,7 +155,7 @@ fn rule(
 /// `run` is one event, or several rules built in a row.
 fn event(m: &Machine, run: &[unfold::Event]) -> Event {
     let name = |head: Option<Functor>| head.map(|head| m.show_indicator(head)).unwrap_or_default();
-    let name_of = |predicate: PredicateId| m.show_indicator(m.db[predicate].functor());
+    let name_of = |predicate: PredicateId| m.show_indicator(m.db[m.db.owner_of(predicate)].functor());
     match run[0] {
         unfold::Event::Built { head } => Event::Built { predicate: name(head), levels: run.len() },
         unfold::Event::Applied { head, level } => Event::Applied { predicate: name(head), level },

@@ -131,10 +131,18 @@ impl Machine {
         clauses.iter().map(|clause| self.clause_ir(id, clause)).collect()
     }
 
+    /// Those of them that are to run, which are rewritten ones if there are any.
+    pub fn runnable_ir(&mut self, id: PredicateId) -> Result<Option<Vec<ir::Clause>>> {
+        self.db
+            .rewritten(id)
+            .map(<[_]>::to_vec)
+            .map_or_else(|| self.predicate_ir(id), |clauses| Ok(Some(clauses)))
+    }
+
     pub fn compile_plainly(&mut self, id: PredicateId) -> Result<Option<Rc<Code>>> {
         let functor = self.db[id].functor();
         self.compile(|m| {
-            Ok(m.predicate_ir(id)?.and_then(|clauses| bytecode::compile_predicate(functor, &clauses, m)))
+            Ok(m.runnable_ir(id)?.and_then(|clauses| bytecode::compile_predicate(functor, &clauses, m)))
         })
     }
 
@@ -147,7 +155,10 @@ impl Machine {
         let code = work(self)?;
         self.stats.bytecode_time += start.elapsed();
         self.sweep_code();
-        Ok(code.map(|code| self.db.code.insert(code)))
+        Ok(code.map(|code| {
+            let shown_as = self.db.shown_as(code.functor);
+            self.db.code.insert(code.named(shown_as))
+        }))
     }
 
     /// Now and then, frees the code that has no owner and that no frame or choice point names.

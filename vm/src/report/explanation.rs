@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::fmt;
 
-use super::{Place, heading};
+use super::{Place, Rewrite, heading};
 
 /// How one recursive predicate is unfolded, or why not. [`Engine::explain`](crate::Engine::explain) makes these.
 #[derive(Clone, Debug)]
@@ -19,6 +19,8 @@ pub struct Explanation {
     pub not_memoised: Option<String>,
     /// The argument, from 1, if all that it does is to walk down a list there. A side index may skip such steps.
     pub walked_argument: Option<usize>,
+    /// Its goals that are rewritten, and those that looked as if they might be.
+    pub rewrites: Vec<Rewrite>,
 }
 
 /// Where a predicate's rules come from.
@@ -110,9 +112,18 @@ impl fmt::Display for Refusal {
 impl fmt::Display for Explanation {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         heading(f, &self.predicate, self.place.as_ref())?;
+        self.write_verdict(f)?;
+        self.rewrites.iter().try_for_each(|rewrite| write!(f, "\n  {rewrite}"))
+    }
+}
+
+impl Explanation {
+    fn write_verdict(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match &self.verdict {
             Verdict::Refused(refusal) => {
-                write!(f, ": not unfolded\n  reason: {refusal}")?;
+                let is_rewritten = self.rewrites.iter().any(|rewrite| rewrite.refusal.is_none());
+                let other = if is_rewritten { "rewritten, " } else { "" };
+                write!(f, ": {other}not unfolded\n  reason: {refusal}")?;
                 match (self.walked_argument, &self.not_memoised) {
                     (Some(at), _) => {
                         write!(f, "\n  side index: skips along argument {at}, if that list is walked often")

@@ -20,6 +20,7 @@
 mod check;
 mod explanation;
 mod reuse;
+mod rewrite;
 mod trace;
 
 use std::fmt;
@@ -27,6 +28,7 @@ use std::fmt;
 pub use check::{FileCheck, Finding, SchemeCheck};
 pub use explanation::{Class, Explanation, Refusal, Rule, Verdict};
 pub use reuse::Reuse;
+pub use rewrite::{Rewrite, Technique};
 pub use trace::{Event, Trace};
 
 /// A line of a source text.

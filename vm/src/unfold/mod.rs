@@ -4,12 +4,14 @@
 //! *scheme* to unfold the recursive rule with itself, again and again, for as long as the result applies:
 //! the rule at level i covers 2^i steps. The [`meta_interpreter`] applies those rules from the top level down,
 //! and the [`round_robin`] processor takes turns among several recursive rules. All three run rules through
-//! the [`rule_cache`], whether a program wrote the rules or they were [`derived`] from its clauses.
+//! the [`rule_cache`], whether a program wrote the rules or they were [`derived`] from its clauses. Before
+//! that, some clauses are [rewritten](rewrite) into others that copy less, or that rules can be derived from.
 
 pub mod check;
 mod derived;
 mod meta_interpreter;
 mod purity;
+mod rewrite;
 mod round_robin;
 mod rule;
 mod rule_cache;
@@ -27,6 +29,7 @@ use rrvm_runtime::machine::CodePtr;
 use rrvm_runtime::term::Marks;
 
 use self::derived::{Derived, call_companion, call_static, recheck};
+use self::rewrite::Rewrites;
 use self::rule_cache::{CachedRule, RuleCache};
 use self::skeleton::Skeleton;
 use self::template::{RuleLists, call_unfolded};
@@ -37,6 +40,7 @@ use crate::stats::Stats;
 #[cfg(test)]
 pub use derived::OVERSHOOT;
 pub use derived::{Explanation, RuleText, Verdict, code_with_gate, cycle_of, explain};
+pub use rewrite::explain_rewrites;
 pub use template::fault_in_template;
 pub use trace::{Event, Trace};
 
@@ -45,6 +49,7 @@ pub struct Unfolding {
     cache: RuleCache,
     trace: Option<Trace>,
     derived: Derived,
+    rewrites: Rewrites,
     rule_lists: RuleLists,
     purity: purity::Cache,
     /// How many hand-written rules of each level were applied.
@@ -55,25 +60,31 @@ pub struct Unfolding {
 
 impl Store for Unfolding {
     fn bytes(&self) -> usize {
-        self.cache.bytes() + self.derived.bytes()
+        self.cache.bytes() + self.derived.bytes() + self.rewrites.bytes()
     }
 
     fn mark_atoms(&self, marks: &mut Marks) {
-        let Unfolding { cache, trace, derived, rule_lists, purity: _, applied: _, skeleton: _ } = self;
+        let Unfolding { cache, trace, derived, rule_lists, rewrites: _, purity: _, applied: _, skeleton: _ } =
+            self;
         marks.keep(&((cache, trace), (derived, rule_lists)));
     }
 
     fn on_link(m: &mut Machine, id: PredicateId) -> Result<Option<Next>> {
         match (m.db[id].kind, m.db[id].directive) {
             (Kind::Static, Some(Directive::With(scheme))) => call_unfolded(m, id, scheme).map(Some),
-            (Kind::Static, _) => call_static(m, id),
-            (Kind::Companion(of, role), _) => call_companion(m, id, of, role).map(Some),
+            (Kind::Static, _) => rewrite::consider(m, id).and_then(|()| call_static(m, id)),
+            (Kind::Companion(of, role), _) => {
+                rewrite::consider(m, of).and_then(|()| call_companion(m, id, of, role).map(Some))
+            }
             _ => Ok(None),
         }
     }
 
     fn on_poll(m: &mut Machine, entered: CodePtr) -> Option<Next> {
-        recheck(m, entered)
+        recheck(m, entered).or_else(|| {
+            rewrite::wake(m);
+            None
+        })
     }
 
     fn on_query_end(m: &mut Machine) {
@@ -127,6 +138,7 @@ pub fn declare(registry: &mut Registry) {
     registry.control("mip", 3, meta_interpreter::mip_with_continuation);
     registry.control("umr", 2, round_robin::umr);
     registry.neutrally(derived::declare);
+    rewrite::declare(registry);
 }
 
 /// Declares a record of cells that waits in a frame or a choice point while Prolog runs.

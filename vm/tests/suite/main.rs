@@ -21,6 +21,7 @@ mod recursions;
 mod reference;
 mod release;
 mod resources;
+mod rewriting;
 mod settings;
 mod share;
 mod sources;

@@ -17,6 +17,8 @@ pub fn report(stats: &Stats) -> String {
         ("calls shared", stats.calls_shared.to_string()),
         ("calls memoised", stats.calls_memoised.to_string()),
         ("list walks saved", stats.list_walks_saved.to_string()),
+        ("predicates rewritten", stats.predicates_rewritten.to_string()),
+        ("ranges skipped", stats.ranges_skipped.to_string()),
         ("calls replayed", stats.replays.to_string()),
         ("failed spot checks", stats.failed_spot_checks.to_string()),
         ("analyses", stats.analyses.to_string()),

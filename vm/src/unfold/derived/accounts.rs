@@ -161,6 +161,11 @@ impl Ledger {
         if now >= until && self.balance(now) > 0 { Ok(()) } else { Err(until) }
     }
 
+    /// Lets the try at hand begin with short runs, since a long one may follow.
+    pub fn advance_short_runs(&mut self) {
+        self.streak = MAX_SHORT_RUNS * Price::TRY;
+    }
+
     /// Whether a rule that gains nothing may be applied, as a bridge to one that does.
     pub fn take_short_run(&mut self) -> bool {
         self.streak.checked_sub(Price::TRY).map(|rest| self.streak = rest).is_some()

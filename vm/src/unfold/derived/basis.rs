@@ -7,9 +7,10 @@ use std::cell::Cell as Mutable;
 use std::rc::Rc;
 
 use hashbrown::HashMap;
-use rrvm_compiler::bytecode::{MAX_ARITY, PredicateId};
-use rrvm_compiler::ir::{Call, Clause, MetaSpec};
+use rrvm_compiler::bytecode::{Entry, MAX_ARITY, PredicateId};
+use rrvm_compiler::ir::{Call, Clause, Goal, MetaSpec};
 use rrvm_compiler::recursion::{Callee, Program, Reason};
+use rrvm_compiler::rewrite::MAY_SKIP;
 use rrvm_runtime::arith::Function;
 use rrvm_runtime::term::{Mark, Marks};
 use rrvm_runtime::{Atom, Dialect, Functor, atom};
@@ -29,6 +30,8 @@ const MAX_CELLS: usize = 8000;
 pub(super) struct Member {
     pub id: PredicateId,
     pub clauses: Rc<[Clause]>,
+    /// A generated predicate keeps its number for as long as its entry is held.
+    _entry: Rc<Entry>,
 }
 
 #[derive(Default)]
@@ -163,14 +166,21 @@ impl Program for Survey<'_> {
             && sizes().all(|size| size <= MAX_CELLS / 4)
             && sizes().sum::<usize>() <= MAX_CELLS;
         has_room.then_some(())?;
-        let clauses: Rc<[Clause]> = self.m.predicate_ir(id).ok()??.into();
+        let mut clauses = self.m.predicate_ir(id).ok()??;
+        if self.m.db[id].is_model() {
+            let marker = Functor::new(self.m.atoms.system(MAY_SKIP), 0);
+            let mut pass =
+                |call: &Call| if call.functor == marker { Goal::TRUE } else { Goal::Call(call.clone()) };
+            clauses.iter_mut().for_each(|clause| clause.body = clause.body.map_calls(&mut pass));
+        }
+        let clauses: Rc<[Clause]> = clauses.into();
         for clause in clauses.iter() {
             clause.body.each_call(&mut |&Call { module, functor, primitive, .. }| {
                 let callee = primitive.is_none().then(|| self.m.db.lookup(module, functor)).flatten();
                 self.basis.links.extend(callee.map(|callee| ((module, functor), callee)));
             });
         }
-        self.basis.members.push(Member { id, clauses: clauses.clone() });
+        self.basis.members.push(Member { id, clauses: clauses.clone(), _entry: self.m.db[id].entry.clone() });
         Some(clauses)
     }
 

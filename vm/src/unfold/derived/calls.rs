@@ -1,19 +1,23 @@
 //! Where a call of a recursive predicate goes, at each of its stages.
 
+use std::borrow::Cow;
 use std::rc::Rc;
 
+use num_bigint::BigInt;
 use rrvm_compiler::bytecode::{Code, PredicateId};
+use rrvm_runtime::arith::{Number, big};
 use rrvm_runtime::{Cell, Result, atom};
 
 use super::analysis::{analyse, analyse_if_paid};
 use super::code::{compile_plain, link};
 use super::plan::MAX_BUDGET;
+use super::polls::set_gate;
 use super::promise::Build;
-use super::recursion::{Recursion, Stage, stamp};
+use super::recursion::{Gate, Recursion, Stage, stamp};
 use super::tries::try_rules;
 use super::{Derived, accounts, cycle_of};
 use crate::database::{Database, Directive, Kind, Role};
-use crate::machine::{Machine, Next, Purpose};
+use crate::machine::{Machine, Next, Purpose, Purse};
 use crate::options::Mode;
 
 /// Whether the predicate may have rules, if it is recursive.
@@ -22,6 +26,23 @@ pub(super) fn may_derive(db: &Database, id: PredicateId) -> bool {
     predicate.is_small_and_static()
         && predicate.module != atom::SYSTEM
         && !matches!(predicate.directive, Some(Directive::With(_) | Directive::Never))
+}
+
+/// What the rest of the optimiser needs of the recursions and their purse.
+impl Derived {
+    /// What the purse can spare for something that might save `promise` of work.
+    pub fn spare(&self, promise: u64, now: u64) -> u64 {
+        self.ledger.spare(promise, now)
+    }
+
+    pub fn pay(&mut self, cost: u64) {
+        self.ledger.pay(cost);
+    }
+
+    /// Lets go of the code and the rules of a predicate that has changed, and may never be called again.
+    pub fn forget(&mut self, id: PredicateId) {
+        self.recursions.remove(&id);
+    }
 }
 
 /// Brings what is known of the predicate up to date. False if it is no recursion that may have rules.
@@ -54,6 +75,9 @@ pub fn call_static(m: &mut Machine, id: PredicateId) -> Result<Option<Next>> {
     if !refresh(m, id)? {
         return Ok(None);
     }
+    if m.db[id].is_model() {
+        return call_model(m, id).map(Some);
+    }
     if !matches!(Derived::of(&mut m.stores).recursion(id).stage, Stage::Cold { .. }) {
         link(m, id);
         return Ok(None);
@@ -65,6 +89,40 @@ pub fn call_static(m: &mut Machine, id: PredicateId) -> Result<Option<Next>> {
     let has_gate =
         Derived::of(&mut m.stores).recursion(id).planned().is_some_and(|planned| planned.gated.is_some());
     if has_gate { Ok(None) } else { try_rules(m, id).map(Some) }
+}
+
+/// The caller of a model is about to go through all of the range that it does not skip. That work is as good as done,
+/// so its share is lent at once: there is no later call to spend it on.
+fn call_model(m: &mut Machine, id: PredicateId) -> Result<Next> {
+    /// About a quarter of a second, and enough for the longest period.
+    const MOST_LENT: u64 = 1 << 27;
+    /// The least that a step takes, from `between/3` to the sum.
+    const WORK_OF_STEP: u64 = 8;
+    /// A range of this length is worth a try whatever earlier ones have lost.
+    const LONG: u64 = 1 << 16;
+    let integer = |&arg| m.heap.as_number(arg).filter(Number::is_integer)?.to_bigint().map(Cow::into_owned);
+    let integers: Vec<Option<BigInt>> = m.x[..m.db[id].functor().arity()].iter().map(integer).collect();
+    let [Some(low), Some(high), ..] = &integers[..] else { return run_clauses(m, id) };
+    let length = accounts::amount(big::to_f64(&(high - low)));
+    let loan = (length * WORK_OF_STEP / Purse::SHARE).min(MOST_LENT);
+    let is_cold = matches!(Derived::of(&mut m.stores).recursion(id).stage, Stage::Cold { .. });
+    if is_cold && !analyse_if_paid(m, id, false)? {
+        let (now, Derived { ledger, recursions, .. }) = (m.work(), Derived::of(&mut m.stores));
+        if recursions.get(&id).is_some_and(|it| loan >= it.account.bid())
+            && ledger.balance(now) > -Purse::GRANT
+        {
+            analyse(m, id, &integers, loan)?;
+        }
+    }
+    if length >= LONG {
+        Derived::of(&mut m.stores)
+            .recursions
+            .get_mut(&id)
+            .into_iter()
+            .for_each(|it| it.account.earn(loan * Purse::SHARE));
+        set_gate(m, id, Gate::Open);
+    }
+    try_rules(m, id)
 }
 
 pub fn call_companion(m: &mut Machine, id: PredicateId, of: PredicateId, role: Role) -> Result<Next> {

@@ -77,7 +77,7 @@ fn gate_clause(m: &mut Machine, gate: &Sentence) -> Option<ir::Clause> {
 fn compile(m: &mut Machine, predicate: PredicateId, gate: Option<ir::Clause>) -> Result<Option<Rc<Code>>> {
     let (functor, cycle) = (m.db[predicate].functor(), cycle_of(m, predicate));
     let code = m.compile(|m| {
-        let Some(clauses) = m.predicate_ir(predicate)? else { return Ok(None) };
+        let Some(clauses) = m.runnable_ir(predicate)? else { return Ok(None) };
         let compile =
             if gate.is_some() { bytecode::compile_behind_gate } else { bytecode::compile_predicate };
         let clauses = Vec::from_iter(gate.into_iter().chain(clauses));
@@ -93,6 +93,8 @@ pub(super) fn link(m: &mut Machine, id: PredicateId) {
     let Some(recursion) = recursions.get(&id).filter(|it| it.stamp == stamp(&m.db, id)) else { return };
     let Some(plain) = &recursion.plain else { return m.db.set_code(id, None) };
     let (outer, inner) = match &recursion.stage {
+        // It has one chance at its rules in each call, so no gate may decide.
+        _ if m.db[id].is_model() => (None, plain),
         Stage::Cold { watched }
             if *watched == 0 || (*watched < recursion.account.bid() && ledger.spare(0, now) > 0) =>
         {

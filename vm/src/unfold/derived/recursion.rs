@@ -24,7 +24,7 @@ pub(super) struct Recursion {
 
 /// Changes whenever the predicate loses its code.
 pub(super) fn stamp(db: &Database, id: PredicateId) -> (u64, usize) {
-    (db[id].changes(), db.meanings())
+    db.version_of_code(id)
 }
 
 pub(super) enum Stage {

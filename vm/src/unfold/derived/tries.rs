@@ -104,6 +104,10 @@ pub(super) fn try_rules(m: &mut Machine, id: PredicateId) -> Result<Next> {
         return run_clauses(m, id);
     }
     ledger.debit(&mut recursion.account, Price::TRY, now);
+    if m.db[id].is_model() {
+        // It makes no step itself, so it could not get past a short phase at the start of its range.
+        ledger.advance_short_runs();
+    }
     let Some(plan) = plan_for_call(m, id, plan)? else { return run_clauses(m, id) };
     let is_unbound = |position: usize| m.heap.deref(m.x[position]).is_var();
     let must_peel = |peel: &Peel| match *peel {

@@ -13,6 +13,7 @@ mod outline;
 mod queries;
 pub mod random;
 mod reuse;
+mod rewrites;
 mod slips;
 mod sorts;
 mod spelling;

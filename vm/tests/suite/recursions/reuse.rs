@@ -93,7 +93,7 @@ const WALKING_QUERIES: &str = "key(K), I = {0~1~7~20~24~25~30~20.0~-3~_}, {
 }, use(L, K, I, {R~R~R~24~found})";
 
 /// Compares programs made from the templates, and asserts that `count` has grown in at least half of them.
-fn search(template: &str, queries: &str, count: fn(Stats) -> u64) {
+pub fn search(template: &str, queries: &str, count: fn(Stats) -> u64) {
     let (first, programs) = (setting("FIRST_SEED", 0), setting("RECURSIONS", PROGRAMS));
     let (mut served, mut faults) = (0, Vec::new());
     for seed in first..first + programs {
