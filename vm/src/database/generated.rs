@@ -173,6 +173,14 @@ impl Database {
         self.unlink(id);
     }
 
+    /// Has the predicate run as it is written, until it changes. False if it did so anyway.
+    pub fn drop_rewriting(&mut self, id: PredicateId) -> bool {
+        let was_rewritten = self.rewritings.by_owner.contains_key(&id);
+        self.expire(vec![id]);
+        self[id].considered_at = Some(self.version_of_code(id));
+        was_rewritten
+    }
+
     pub(super) fn expire_rewritings_on(&mut self, id: PredicateId) {
         self.expire(self.rewritings.dependents.get(&id).into_iter().flatten().copied().collect());
         self.rewritings.dependents.remove(&id);

@@ -8,7 +8,7 @@ use num_bigint::BigInt;
 use num_integer::Integer;
 use num_traits::ToPrimitive;
 use rrvm_compiler::bytecode::PredicateId;
-use rrvm_compiler::recursion::{Periodicity, Reason};
+use rrvm_compiler::recursion::{Kind, Periodicity, Reason};
 use rrvm_runtime::Result;
 use rrvm_runtime::arith::Number;
 
@@ -117,6 +117,12 @@ pub(super) fn analyse(
             Stage::Refused(refused)
         }
         Verdict::Rules(plan) => {
+            // A sort saves more than a difference list, whose inner calls would not come to the gate.
+            if plan.derivation.rules.iter().any(|rule| rule.class.kind == Kind::Sort)
+                && m.db.drop_rewriting(id)
+            {
+                refresh(m, id)?;
+            }
             share(m, id, &plan.derivation.partners, || Stage::Partner)?;
             let gated = compile_gated(m, id, plan.derivation.gate.as_ref())?;
             Stage::Planned(
