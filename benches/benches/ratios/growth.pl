@@ -30,6 +30,10 @@ workload(distance, N, distance(Xs, Ys, D), D =:= 2) :- numlist(1, N, Xs), M is N
 workload(largest, N, largest(List, M), M =:= N) :- numlist(1, N, List).
 workload(array, N, weighted_sum(List, S), 6*S =:= N*(N+1)*(2*N+1)) :- numlist(1, N, List).
 workload(set, N, common(List, List, Both), Both == List) :- numlist(1, N, List).
+workload(paths, N, paths(N, P), ( numlist(1, N, Is), foldl([I, A, B]>>(B is A*(N+I)//I), Is, 1, P) )).
+workload(inorder, N, inorder(Tree, List), numlist(1, N, List)) :- leaning(N, Tree).
+workload(queue, N, breadth_first(Tree, List), numlist(1, N, List)) :- heap(1, N, Tree).
+workload(squares, N, sum_of_squares(N, S), 6*S =:= N*(N+1)*(2*N+1)).
 
 % The first answer has only made the input, and the second has done the work.
 phases(Name, N) :- workload(Name, N, Work, _), ( true ; call(Work) ).

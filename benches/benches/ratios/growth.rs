@@ -7,7 +7,7 @@ use rrvm::Mode;
 use crate::{Effort, engine, milliseconds, minima, print_header, print_row, timed};
 
 /// A class, its workload in `growth.pl`, its file, n, and how time and memory should grow.
-const ROWS: [(&str, &str, &str, u64, &str, &str); 17] = [
+const ROWS: [(&str, &str, &str, u64, &str, &str); 21] = [
     ("Polynomial: sum", "sum", "sum", TRILLION, "M(log n)", "log n"),
     ("Several rules: GCD", "gcd", "gcd", TRILLION, "M(log n)", "log n"),
     ("Linear: Fibonacci", "fibonacci", "fibonacci", 1_000_000, "M(n)", "n"),
@@ -25,6 +25,10 @@ const ROWS: [(&str, &str, &str, u64, &str, &str); 17] = [
     ("Side index: list as an array", "array", "index", 100_000, "n", "n"),
     ("Side index: list as a set", "set", "index", 100_000, "n", "n"),
     ("Memoised: maximum of a list", "largest", "distance", 20_000, "n", "n"),
+    ("Counted answers: grid paths", "paths", "paths", 40, "n³", "n³"),
+    ("Difference list: in-order walk", "inorder", "inorder", 100_000, "n", "n"),
+    ("Queue: breadth-first walk", "queue", "queue", 100_000, "n", "n"),
+    ("Fold over a range: squares", "squares", "range", TRILLION, "M(log n)", "log n"),
 ];
 const TRILLION: u64 = 1_000_000_000_000;
 /// Deep enough for every class to use its rule.
@@ -49,8 +53,9 @@ pub fn print(effort: Effort) {
             phase();
             let time = timed(phase);
             drop(phases);
-            assert!(engine.stats().work_saved > 0, "nothing has sped up {name}");
-            peaks[side] = engine.stats().peak_memory as f64 / f64::from(1 << 20);
+            let stats = engine.stats();
+            assert!(stats.work_saved + stats.predicates_rewritten > 0, "nothing has sped up {name}");
+            peaks[side] = stats.peak_memory as f64 / f64::from(1 << 20);
             time
         });
         print_row(&[

@@ -1,7 +1,7 @@
 //! Rewriting the clauses of a predicate into others that do the same in less time.
 //!
 //! ```text
-//! clauses -> ranges -> closures -> counters -> tails -> clauses, and generated predicates
+//! clauses -> ranges -> closures -> counters -> lengths -> queues -> tails -> clauses, and generated predicates
 //! ```
 //!
 //! A rewritten clause stays right whatever becomes of the program, since it may be running when that changes. So all
@@ -14,9 +14,11 @@ mod closures;
 mod copiers;
 mod counters;
 mod flow;
+mod lengths;
 mod notes;
 mod open_lists;
 mod purity;
+mod queues;
 mod ranges;
 mod tails;
 
@@ -106,10 +108,11 @@ pub fn rewrite(program: &mut dyn Program, request: &Request) -> Outcome {
     let mut clauses = request.clauses.to_vec();
     for (position, clause) in clauses.iter_mut().enumerate() {
         rewriter.clause = position;
-        for visit in [Rewriter::skip_range, Rewriter::specialise, Rewriter::fuse] {
+        for visit in [Rewriter::skip_range, Rewriter::specialise, Rewriter::fuse, Rewriter::count_answers] {
             clause.body = rewriter.each_place(clause, visit);
         }
     }
+    rewriter.open_queue(&mut clauses);
     rewriter.drop_appends(&mut clauses);
     clauses.iter_mut().for_each(|clause| clause.vars = rewriter.vars);
     Outcome { clauses, generated: rewriter.generated, notes: rewriter.notes }

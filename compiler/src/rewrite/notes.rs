@@ -10,6 +10,8 @@ pub enum Technique {
     /// A recursion on a counter, in place of one on the list that `numlist/3` makes.
     Counter,
     SkippedRange,
+    CountedAnswers,
+    Queue,
 }
 
 #[derive(Clone, Debug)]
@@ -29,6 +31,7 @@ pub enum Reason {
     ListInUse,
     OwnRewrite,
     FrontInUse,
+    QueueInUse,
     Impure,
     SeveralAnswers,
     LateValue,
@@ -49,6 +52,7 @@ impl fmt::Display for Reason {
             Reason::FrontInUse => {
                 "the list that is copied is also used in another way, or no recursive call has just built it"
             }
+            Reason::QueueInUse => "a step also uses the whole queue in another way",
             Reason::Impure => "a goal may have a side effect, or is not known until run time",
             Reason::SeveralAnswers => "a goal that works on the list may leave a choice point",
             Reason::LateValue => "a value that the steps need is not known where the range begins",

@@ -20,9 +20,9 @@ use crate::unfold::Unfolding;
 /// Sums of many such costs do not overflow.
 const MAX_COST: u64 = 1 << 32;
 /// The interpreter counts its steps in lumps, which may make a call that takes less than this look dear. So
-/// now and then such a call is run again.
-const LUMPY: u64 = 1 << 12;
-const CHECK_PERIOD: u64 = 256;
+/// now and then such a call is run again, and the dearer it looks the less often.
+const LUMPY: u64 = 1 << 16;
+const LEAST_CHECK_PERIOD: u64 = 256;
 /// How many scopes in a row last calls may open. A loop must run in constant memory.
 const MAX_CHAIN: usize = 256;
 
@@ -168,7 +168,8 @@ pub fn recall(m: &mut Machine, id: PredicateId, node: Node) -> Result<Option<(Ou
     let memo = stores.get_mut::<Memo>();
     let [answer, note] = *memo.terms.notes(node);
     let ((outcome, cost), tally) = (Outcome::of(note), &mut memo.accounts[id.0 as usize].tally);
-    if outcome == Outcome::Unknown || (cost < LUMPY && tally.tried.is_multiple_of(CHECK_PERIOD)) {
+    let period = (cost / 16).max(LEAST_CHECK_PERIOD).next_power_of_two();
+    if outcome == Outcome::Unknown || (cost < LUMPY && tally.tried & (period - 1) == 0) {
         return Ok(None);
     }
     memo.building.start(0);

@@ -32,6 +32,10 @@ pub enum Technique {
     Counter,
     /// Rules jump over the steps of a sum, a count or another fold over a range.
     SkippedRange,
+    /// The answers of a goal are counted, where `findall/3` would make a list that is only measured.
+    CountedAnswers,
+    /// A recursion that takes items off a list and appends others keeps the end of that list open.
+    Queue,
 }
 
 impl Rewrite {
@@ -47,6 +51,8 @@ impl fmt::Display for Technique {
             Technique::KnownClosure => "known closure",
             Technique::Counter => "counter in place of a list",
             Technique::SkippedRange => "fold over a range",
+            Technique::CountedAnswers => "count in place of a list",
+            Technique::Queue => "queue",
         })
     }
 }

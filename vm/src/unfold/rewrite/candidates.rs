@@ -30,6 +30,10 @@ fn goals(record: &Record) -> impl Iterator<Item = (Functor, &[Cell])> {
     })
 }
 
+fn is_findall(cell: Cell) -> bool {
+    cell == Functor::new(atom::FINDALL, 3).cell()
+}
+
 /// Whether it could be an append, or hand its arguments to one.
 fn may_join(db: &mut Database, caller: PredicateId, functor: Functor, name: &str) -> bool {
     /// Of the clauses of such a predicate.
@@ -53,6 +57,7 @@ pub(super) fn promise(m: &mut Machine, id: PredicateId) -> Option<u64> {
         for (functor, args) in goals(&rule.record).filter(|(functor, _)| functor.arity() >= 2) {
             match m.atoms.name(functor.name()) {
                 "numlist" => return Some(MUCH),
+                "length" if args[0].is_var() && rule.record.scan().any(is_findall) => return Some(MUCH),
                 "foldl" if !args[0].is_var() => return Some(MUCH),
                 "maplist" | "include" | "exclude" | "partition" if !args[0].is_var() => promise = Some(0),
                 "aggregate_all" | "between" => {
@@ -60,8 +65,8 @@ pub(super) fn promise(m: &mut Machine, id: PredicateId) -> Option<u64> {
                         cell.tag() == Tag::Atom && m.atoms.name(Functor::from_cell(cell).name()) == "between"
                     };
                     counts |= rule.record.scan().any(is_between);
-                    collects |= m.atoms.name(functor.name()) == "aggregate_all"
-                        || rule.record.scan().any(|cell| cell == Functor::new(atom::FINDALL, 3).cell());
+                    collects |=
+                        m.atoms.name(functor.name()) == "aggregate_all" || rule.record.scan().any(is_findall);
                     if counts && collects {
                         return Some(MUCH);
                     }

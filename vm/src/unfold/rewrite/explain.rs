@@ -54,6 +54,8 @@ fn report(
         rewrite::Technique::KnownClosure => Technique::KnownClosure,
         rewrite::Technique::Counter => Technique::Counter,
         rewrite::Technique::SkippedRange => Technique::SkippedRange,
+        rewrite::Technique::CountedAnswers => Technique::CountedAnswers,
+        rewrite::Technique::Queue => Technique::Queue,
     });
     let origin =
         m.db[id].table.iter().nth(note.clause).map(|clause| clause.origin).filter(|origin| origin.line > 0);

@@ -60,6 +60,40 @@ const APPENDING_QUERIES: &str = "
         once(w(T, R)), w(T, R)~once(w(T, A)), change, w(T, R)~once(w(T, [A|_])), w(T, [A|R])
     }";
 
+/// `q(Queue, Steps, R)` takes items off its queue and appends others. Some of those are no lists.
+const QUEUES: &str = "
+    {q([], _, []).~q([], _, []) :- !.~q([X], _, [last(X)]){. ~ :- !. }~q([X, X|_], _, [twice]).~q([3|Q], _, Q).~q([1|Q], Q, same).~}
+    q({_, 0, []~Q, 0, Q~Q, 0, R) :- length(Q, R), !. q(_, -1, no~[_|Q], 0, [Q]}){. ~ :- !. }
+    {~~q([2|Q], N, R) :- N > 0, M is N-1, q({Q~[0|Q]}, M, R).~q([X, Y|Q], N, R) :- N =:= 3, app(Q, [Y, X], P), q(P, 2, R).}
+    q({[X|Q]~[X|Q]~[X|Q]~[X, _|Q]}, N, [X|R]) :- N > 0, {~~!, ~show(X), }M is N-1, more(X, N, New), {
+        append(Q, New, P)~append(Q, [N, X], P)~app(Q, New, P)~app(Q, New, P)~snoc(Q, N, P)~put(X, Q, P)~turn([X|Q], P)~turn(Q, P)~
+        ( X == 1 -> P = Q ; append(Q, New, P) )~( app(Q, New, P) ; P = [0|Q] )~append([N|Q], New, P)~snoc(Q, N, O), app(O, New, P)~
+        append(Q, New, P), change~change, app(Q, New, P)~append(Q, Q, P)~append(Q, New, P), show(P)~\\+ Q = [], append(Q, New, P)~
+        append(Q, New, P), !~member(Y, [1, 2]), append(Q, [Y], P)~append(Q, T, P), T = New~append(Q, New, O), P = [X|O]
+    }, {q(P, M, R)~q(P, M, R)~q(P, M, R)~q([N|P], M, R)~once(q(P, M, R))~( M mod 2 =:= 0 -> q(P, M, R) ; q(P, M, R), true )~q(P, M, R), q(P, 0, _)}.
+    more(X, N, New) :- {
+        New = [N, 1]~New = [X]~( N mod 3 =:= 0 -> New = [] ; New = [2, N] )~( N =:= 4 -> New = {[5|_]~end~_~[5|end]} ; New = [1, 2] )~
+        ( New = [3] ; New = [] )~( N =:= 4 -> change ; true ), New = [_, N]
+    }.
+    {
+        app([], L, L). app([H|T], L, [H|R]) :- app(T, L, R).~app([H|T], L, [H|R]) :- {~!, }app(T, L, R). app([], L, L).~
+        app([], L, L). app([], _, []). app([H|T], L, [H|R]) :- app(T, L, R).~app(A, B, C) :- append(A, B, C).~
+        app([], [], []). app([H|T], L, [H|R]) :- app(T, L, R).
+    }
+    snoc([], X, [X]). snoc([H|T], X, [H|R]) :- snoc(T, X, R).
+    put(X, Q, P) :- {append~app}(Q, [X], P).
+    turn([X|Q], P) :- {append(Q, [X], P)~snoc(Q, X, P)~append(Q, [X|Q], P)}.
+    change :- {
+        garbage_collect~abolish(app/3), assertz(app(A, _, A))~abolish(snoc/3), assertz(snoc(A, X, [X|A]))~
+        abolish(turn/2), assertz(turn(A, A))~abolish(q/3), assertz(q(Q, _, Q))
+    }.
+    counted(Q, N, R) :- findall({x~Y~Y-Z}, {q(Q, N, Y)~(q(Q, N, Y), !)~(member(Y, [1, 2]), q(Q, Y, Z))~(q(Q, N, Y), Y is N/2)}, L), length(L, R){~~, var(Y)~, show(L)}.
+";
+
+const QUEUE_QUERIES: &str = "
+    Q = {[1]~[1, 2]~[4, 1, 2, 3]~[4, 5, 6, 7, 8]~[V, 2, V]~[1, 2, 4|_]~[4, 5|end]~[]},
+    {q(Q, 7, R)~q(Q, 7, R)~q(Q, #, R)~q(Q, 9, [_, _, R|_])~q(Q, 5, R), change~counted(Q, 2, {R~R~1~-1~a})}";
+
 /// `p(Lists, Other, R)` hands a closure to a loop of the library.
 const CLOSURES: &str = "
     p(L, V, R) :- {~~W = V, ~W = 2, }{
@@ -149,4 +183,9 @@ fn known_closures_are_called_by_name_and_keep_their_answers() {
 #[test]
 fn folds_over_ranges_are_skipped_and_keep_their_answers() {
     search(RANGES, RANGE_QUERIES, |stats| stats.rules_applied);
+}
+
+#[test]
+fn queues_stay_open_and_keep_their_answers() {
+    search(QUEUES, QUEUE_QUERIES, |stats| stats.predicates_rewritten);
 }
