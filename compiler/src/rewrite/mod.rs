@@ -36,6 +36,9 @@ pub const MAY_SKIP: &str = "$may_skip";
 /// Counts a range of which a part was skipped.
 pub const SKIPPED: &str = "$skipped";
 
+/// Tests that a term is a proper list, of so few items that copying it takes a constant time.
+pub const IS_SHORT_LIST: &str = "$is_short_list";
+
 /// For one predicate. Beyond that, its goals stay as they are.
 const MAX_GENERATED: usize = 64;
 /// Of one kind. Each may be made in the midst of another, so this bounds the native stack.

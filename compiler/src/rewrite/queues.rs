@@ -8,14 +8,16 @@
 
 use rrvm_runtime::atom;
 
-use super::build::{self, NIL, clause, cons, count_in_terms, if_else, mentions, split_list, test, unify};
+use super::build::{self, NIL, clause, count_in_terms, if_else, mentions, split_list, test, unify};
 use super::copiers::Copier;
-use super::{Callee, Reason, Rewriter, Technique};
+use super::{Callee, IS_SHORT_LIST, Reason, Rewriter, Technique};
 use crate::ir::{Call, Clause, Goal, Primitive, Term, Var, VarSet};
 
 /// The goals that may be gone through for one clause. Those after a choice are repeated in both branches.
 const MAX_GOALS: usize = 200;
 const MAX_CELLS: usize = 6;
+/// A shorter queue is copied in less time than it takes to keep it open.
+const LEAST_LENGTH: usize = 12;
 
 /// A copier, or a predicate of one clause that takes items off a list and hands the rest to a copier.
 struct Joiner {
@@ -42,6 +44,13 @@ struct Queues<'r, 'a> {
     /// How many cells the version may look at.
     cells: usize,
     goals_left: usize,
+}
+
+impl Joiner {
+    /// How many it takes off its input.
+    fn items(&self) -> usize {
+        split_list(&self.head[self.input]).0.len()
+    }
 }
 
 fn close(hole: &Term) -> Goal {
@@ -87,12 +96,12 @@ impl Rewriter<'_> {
         let (mut appending, mut cells, mut is_taken_from) = (None, 1, false);
         for (position, clause) in clauses.iter().enumerate() {
             let (items, end) = split_list(&clause.head[at]);
-            let (mut own, mut calls) = (items.len() + usize::from(end.as_var().is_none()), Vec::new());
+            let (own, mut calls) = (items.len() + usize::from(end.as_var().is_none()), Vec::new());
             clause.body.each_call(&mut |call| calls.push(call));
             if let Some(rest) = end.as_var().filter(|_| calls.iter().any(|call| self.is_own(call))) {
                 for call in calls {
                     let Some(joiner) = self.joiner(call) else { continue };
-                    own += split_list(&joiner.head[joiner.input]).0.len();
+                    is_taken_from |= joiner.items() > 0;
                     if split_list(&call.args[joiner.input]).1.as_var() == Some(rest) {
                         appending = appending.or(Some(position));
                     }
@@ -142,7 +151,10 @@ impl Queues<'_, '_> {
         for own in clauses {
             let body = self.body(own, Vec::new()).ok_or(Reason::TooLarge)?;
             starting.push(Clause { body, ..own.clone() });
-            open.push(self.open_clause(own).ok_or(Reason::QueueInUse)?);
+            // No other head can match that many cells.
+            if let Some(rest) = split_list(&own.head[self.at]).1.as_var() {
+                open.push(self.open_clause(own, rest, open.is_empty()).ok_or(Reason::QueueInUse)?);
+            }
         }
         let (request, hole) = (self.rewriter.request, self.rewriter.fresh());
         let args = self.rewriter.fresh_list(request.functor.arity());
@@ -152,22 +164,29 @@ impl Queues<'_, '_> {
         Ok(starting)
     }
 
-    /// `None` if the clause recurses, and needs all of its list. The appends would then not be its largest cost.
-    fn open_clause(&mut self, own: &Clause) -> Option<Clause> {
+    /// `None` if the clause needs all of its list, and recurses: the appends would then not be its largest cost.
+    fn open_clause(&mut self, own: &Clause, rest: Var, is_first: bool) -> Option<Clause> {
         let (hole, mut head) = (self.rewriter.fresh(), own.head.clone());
         let (items, end) = split_list(&own.head[self.at]);
         head.push(hole.clone());
-        let Some(rest) = end.as_var() else { return Some(clause(head, [Goal::Fail])) };
-        if count_in_terms(&own.head, rest) == 1
-            && let Some(body) = self.body(own, vec![(rest, hole.clone())])
-        {
+        let is_alone = count_in_terms(&own.head, rest) == 1;
+        if is_alone && let Some(body) = self.body(own, vec![(rest, hole.clone())]) {
             return Some(clause(head, [body]));
         }
         let mut recurses = false;
         own.body.each_call(&mut |call| recurses |= self.rewriter.is_own(call));
         let closed = self.rewriter.fresh();
         head[self.at] = build::list(&items, &closed);
-        (!recurses).then(|| clause(head, [unify(&hole, &NIL), unify(end, &closed), own.body.clone()]))
+        // The leading tests must stay in front, or the clauses before this one would leave a choice point for it.
+        let goals = own.body.conjuncts();
+        let is_test =
+            |goal: &&Goal| goal.as_primitive().is_some() && !mentions(std::slice::from_ref(goal), rest);
+        let tests = goals.iter().take_while(is_test).count();
+        let is_selected_alike = is_first
+            || (is_alone || tests == 0) && goals.get(tests).is_none_or(|next| next.as_primitive().is_none());
+        let (before, after) = goals.split_at(if is_alone { tests } else { 0 });
+        let closing = [unify(&hole, &NIL), unify(end, &closed)];
+        (!recurses && is_selected_alike).then(|| clause(head, [before, &closing, after].concat()))
     }
 
     fn body(&mut self, own: &Clause, open: Vec<(Var, Term)>) -> Option<Goal> {
@@ -228,27 +247,53 @@ impl Queues<'_, '_> {
             flow.open.push((result, hole));
             written.clone()
         } else {
-            let joiner = self.rewriter.joiner(call)?;
-            let result = flow.result(&args[joiner.output], args, rest)?;
-            let holes = [flow.take(&args[joiner.input], args, rest).unwrap_or(NIL), self.rewriter.fresh()];
-            let position = (!flow.is_used_by(&written)).then(|| self.joining(call, joiner).ok())??;
-            flow.open.push((result, holes[1].clone()));
-            self.rewriter.call_generated(position, [args, &holes].concat())
+            return self.join(call, rest, flow);
         };
         Some(Goal::and([goal, self.thread(rest, Flow { seen: flow.seen.with(&written), ..flow })?]))
     }
 
+    /// The same for a call that may append.
+    fn join(&mut self, call: &Call, rest: &[Goal], mut flow: Flow) -> Option<Goal> {
+        let (args, written, joiner) = (&call.args[..], Goal::Call(call.clone()), self.rewriter.joiner(call)?);
+        let (result, input, items) =
+            (flow.result(&args[joiner.output], args, rest)?, &args[joiner.input], joiner.items());
+        let (old, new) = (flow.take(input, args, rest), self.rewriter.fresh());
+        (!flow.is_used_by(&written) && (old.is_some() || flow.open.is_empty())).then_some(())?;
+        let holes = [old.clone().unwrap_or(NIL), new.clone()];
+        let position = self.joining(call, joiner).ok()?;
+        let mut goal = self.rewriter.call_generated(position, [args, &holes].concat());
+        flow.open.push((result, new.clone()));
+        let later = self.thread(rest, Flow { seen: flow.seen.with(&written), ..flow })?;
+        let Some(old) = old else {
+            let is_long =
+                self.has_cells(input, if self.rewriter.request.is_eager { 1 } else { LEAST_LENGTH });
+            let plain = Goal::and([written].into_iter().chain(rest.iter().cloned()));
+            return Some(if_else(is_long, Goal::and([goal, later]), plain));
+        };
+        if self.rewriter.is_system(call, "append", 3)
+            && let (added, &NIL) = split_list(&args[1])
+        {
+            let fill = Goal::and([unify(&args[2], input), unify(&old, &build::list(&added, &new))]);
+            goal = if_else(test(atom::VAR, &old), fill, goal);
+        }
+        // The joiner's head must not take the hole for a cell.
+        let check = if_else(self.has_cells(input, items), Goal::TRUE, close(&old));
+        Some(Goal::and([check, goal, later]))
+    }
+
+    /// The test that the list has so many, if it is open or proper.
+    fn has_cells(&mut self, list: &Term, count: usize) -> Goal {
+        let (known, rest) = split_list(list);
+        match count.saturating_sub(known.len()) {
+            0 => Goal::TRUE,
+            1 => test(atom::NONVAR, rest),
+            more => self.rewriter.call_system("$has_cells", [rest.clone(), build::int(more as i64)]),
+        }
+    }
+
     /// The recursive call, for a list with this hole.
     fn recursion(&mut self, call: &Call, hole: &Term) -> Goal {
-        let (known, list) = split_list(&call.args[self.at]);
-        let (mut tests, mut list) = (vec![test(atom::VAR, hole)], list.clone());
-        for left in (0..self.cells.saturating_sub(known.len())).rev() {
-            tests.push(test(atom::NONVAR, &list));
-            if left > 0 {
-                let [item, rest] = [(); 2].map(|()| self.rewriter.fresh());
-                tests.push(unify(&std::mem::replace(&mut list, rest.clone()), &cons(&item, &rest)));
-            }
-        }
+        let tests = [test(atom::VAR, hole), self.has_cells(&call.args[self.at], self.cells)];
         let version =
             self.rewriter.call_generated(self.version, [&call.args[..], std::slice::from_ref(hole)].concat());
         if_else(Goal::and(tests), version, Goal::and([close(hole), Goal::Call(call.clone())]))
@@ -261,13 +306,17 @@ impl Queues<'_, '_> {
         let position = rewriter.declare(head.len() + 2, call.functor)?;
         let [old, new, added, middle] = [(); 4].map(|()| rewriter.fresh());
         let (front, whole) = (&inner.args[copier.front], &inner.args[copier.output]);
-        let [is_list, is_front_a_list] =
-            [&added, front].map(|list| rewriter.call_system("is_list", [list.clone()]));
+        // A long list is shared, as the copier would have it, and so ends the queue's open form.
+        let is_short = rewriter.call_system(IS_SHORT_LIST, [added.clone()]);
+        let is_front_a_list = rewriter.call_system("is_list", [front.clone()]);
         let mut append = |parts: [&Term; 3]| rewriter.call_system("append", parts.map(Term::clone));
         // A copier gives for any list that list, followed by what it gives for none.
-        let find_added = build::recall(&inner, &[(copier.front, &NIL), (copier.output, &added)]);
+        let find_added = match copier.back {
+            Some(back) => unify(&added, &inner.args[back]),
+            None => build::recall(&inner, &[(copier.front, &NIL), (copier.output, &added)]),
+        };
         let open_added = if_else(
-            is_list,
+            is_short,
             append([&added, &new, &middle]),
             Goal::and([unify(&middle, &added), close(&new)]),
         );

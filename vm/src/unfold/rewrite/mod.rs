@@ -10,8 +10,8 @@ mod survey;
 
 use rrvm_compiler::bytecode::PredicateId;
 use rrvm_compiler::ir::Clause;
-use rrvm_compiler::rewrite::{MAY_SKIP, Outcome, SKIPPED};
-use rrvm_runtime::{Atom, Functor, Record, Result, atom};
+use rrvm_compiler::rewrite::{IS_SHORT_LIST, MAY_SKIP, Outcome, SKIPPED};
+use rrvm_runtime::{Atom, Cell, Functor, Record, Result, atom};
 
 use self::candidates::promise;
 use self::survey::{Findings, rewrite};
@@ -53,6 +53,11 @@ impl Rewrites {
 
 pub(super) fn declare(registry: &mut Registry) {
     registry.test(MAY_SKIP, |_, []| Ok(false));
+    registry.test(IS_SHORT_LIST, |m, [list]| {
+        const MOST: usize = 64;
+        let mut items = m.heap.iter_list(list);
+        Ok(items.nth(MOST).is_none() && items.rest() == Cell::NIL)
+    });
     registry.test(SKIPPED, |m, []| {
         m.stats.ranges_skipped += 1;
         Ok(true)
