@@ -82,6 +82,8 @@ pub struct Request<'r> {
     pub cycle: &'r [PredicateId],
     /// Whether a range of any length is worth skipping.
     pub is_eager: bool,
+    /// Whether a queue is to be kept open. Short ones would lose by it.
+    pub opens_queue: bool,
 }
 
 pub struct Generated {
@@ -102,6 +104,8 @@ pub struct Outcome {
     /// Empty if no clause has changed.
     pub generated: Vec<Generated>,
     pub notes: Vec<Note>,
+    /// Whether the predicate has a queue, open or not.
+    pub has_queue: bool,
 }
 
 pub fn rewrite(program: &mut dyn Program, request: &Request) -> Outcome {
@@ -115,10 +119,10 @@ pub fn rewrite(program: &mut dyn Program, request: &Request) -> Outcome {
             clause.body = rewriter.each_place(clause, visit);
         }
     }
-    rewriter.open_queue(&mut clauses);
+    let has_queue = rewriter.open_queue(&mut clauses);
     rewriter.drop_appends(&mut clauses);
     clauses.iter_mut().for_each(|clause| clause.vars = rewriter.vars);
-    Outcome { clauses, generated: rewriter.generated, notes: rewriter.notes }
+    Outcome { clauses, generated: rewriter.generated, notes: rewriter.notes, has_queue }
 }
 
 /// The state of one rewriting.

@@ -77,10 +77,13 @@ impl Flow {
 }
 
 impl Rewriter<'_> {
-    pub(super) fn open_queue(&mut self, clauses: &mut [Clause]) {
+    /// Tells whether there is one.
+    pub(super) fn open_queue(&mut self, clauses: &mut [Clause]) -> bool {
         let found =
             (0..self.request.functor.arity()).find_map(|at| Some((at, self.use_as_queue(clauses, at)?)));
-        let Some((at, (position, cells))) = found else { return };
+        let Some((at, (position, cells))) = found.filter(|_| self.request.opens_queue) else {
+            return found.is_some();
+        };
         self.clause = position;
         let rewritten = self.attempt(Technique::Queue, |rewriter| {
             let functor = rewriter.request.functor;
@@ -88,6 +91,7 @@ impl Rewriter<'_> {
             Queues { rewriter, at, version, cells, goals_left: 0 }.rewrite(clauses)
         });
         rewritten.into_iter().for_each(|rewritten| clauses.clone_from_slice(&rewritten));
+        true
     }
 
     /// If items are taken off that argument and its rest is appended to: a clause that appends, and how many cells

@@ -82,6 +82,7 @@ impl Store for Unfolding {
 
     fn on_poll(m: &mut Machine, entered: CodePtr) -> Option<Next> {
         recheck(m, entered).or_else(|| {
+            rewrite::watch_queues(m, entered);
             rewrite::wake(m);
             None
         })

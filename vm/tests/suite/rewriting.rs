@@ -132,3 +132,14 @@ fn rewriting_a_long_cycle_of_nested_clauses_fits_a_small_stack() {
     };
     std::thread::Builder::new().stack_size(512 << 10).spawn(work).unwrap().join().unwrap();
 }
+
+#[test]
+fn a_queue_is_opened_only_once_it_is_long() {
+    let program = "turn(0, _) :- !. turn(N, [X|Q]) :- append(Q, [X], P), M is N-1, turn(M, P).";
+    let mut engine = load(Tier::DEFAULT.builder(), program);
+    assert!(engine.run("turn(200000, [a, b, c])").unwrap());
+    assert_eq!(engine.stats().predicates_rewritten, 0);
+    assert!(engine.run("numlist(1, 10000, L), turn(200000, L)").unwrap());
+    let stats = engine.stats();
+    assert!(stats.predicates_rewritten == 1 && stats.work < 20_000_000, "{stats:?}");
+}

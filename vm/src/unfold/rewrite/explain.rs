@@ -29,6 +29,7 @@ pub fn explain_rewrites(m: &mut Machine, id: PredicateId) -> Result<Vec<Rewrite>
         _ if is_opted_out(&m.db, id) => return refuse("a directive opts out"),
         _ => return refuse("the program uses setarg/3 or its kin, which can tell a term from its copy"),
     }
+    super::open_queue(m, id);
     let Findings { outcome: Some(outcome), basis, .. } = rewrite(m, id)? else {
         return refuse(&Reason::TooLarge.to_string());
     };

@@ -11,6 +11,7 @@ mod survey;
 use rrvm_compiler::bytecode::PredicateId;
 use rrvm_compiler::ir::Clause;
 use rrvm_compiler::rewrite::{IS_SHORT_LIST, MAY_SKIP, Outcome, SKIPPED};
+use rrvm_runtime::machine::CodePtr;
 use rrvm_runtime::{Atom, Cell, Functor, Record, Result, atom};
 
 use self::candidates::promise;
@@ -32,11 +33,14 @@ const MAX_DEPTH: usize = 250;
 pub(super) struct Rewrites {
     /// By whether they promise much, and the newest last. Each has its promise.
     waiting: [Vec<(PredicateId, u64)>; 2],
+    /// The predicates that have a queue, and whether a poll has found that long.
+    queues: hashbrown::HashMap<PredicateId, bool>,
 }
 
 impl Rewrites {
     pub fn bytes(&self) -> usize {
-        self.waiting.iter().map(|waiting| size_of_val(&**waiting)).sum()
+        self.waiting.iter().map(|waiting| size_of_val(&**waiting)).sum::<usize>()
+            + self.queues.allocation_size()
     }
 
     fn wait(&mut self, id: PredicateId, promise: u64) {
@@ -95,6 +99,9 @@ pub(super) fn consider(m: &mut Machine, id: PredicateId) -> Result<()> {
         } else {
             sweep(m);
             let Findings { outcome, basis, mut cost } = rewrite(m, id)?;
+            if outcome.as_ref().is_some_and(|outcome| outcome.has_queue) {
+                m.stores.get_mut::<Unfolding>().rewrites.queues.entry(id).or_default();
+            }
             cost += outcome.map_or(0, |outcome| install(m, id, &outcome, basis));
             if m.options.unfold == Mode::Auto {
                 m.stores.get_mut::<Unfolding>().derived.pay(cost);
@@ -108,6 +115,33 @@ pub(super) fn consider(m: &mut Machine, id: PredicateId) -> Result<()> {
 fn sweep(m: &mut Machine) {
     let derived = &mut m.stores.get_mut::<Unfolding>().derived;
     m.db.sweep_rewritings(|id| derived.forget(id));
+}
+
+/// Called at a poll. If that is in a helper which goes down a long list, the queues of its callers are worth opening.
+pub(super) fn watch_queues(m: &mut Machine, entered: CodePtr) {
+    const LONG: usize = 32;
+    if m.stores.get::<Unfolding>().rewrites.queues.is_empty() || m.db.is_in_past() {
+        return;
+    }
+    let Some(helper) = m.db.code.owner(entered) else { return };
+    let (arity, helper) = (helper.functor.arity(), helper.predicate.get());
+    if m.x[..arity].iter().any(|&arg| m.heap.iter_list(arg).nth(LONG).is_some()) {
+        for id in m.running_predicates(entered).into_iter().filter(|&id| Some(id) != helper) {
+            if m.stores.get::<Unfolding>().rewrites.queues.get(&id) == Some(&false) {
+                open_queue(m, id);
+            }
+        }
+    }
+}
+
+/// Has the next rewriting of the predicate keep its queue open, if it has one.
+fn open_queue(m: &mut Machine, id: PredicateId) {
+    if m.stores.get_mut::<Unfolding>().rewrites.queues.insert(id, true) == Some(false)
+        && !m.db.drop_rewriting(id)
+    {
+        m.db.recompile(id);
+    }
+    m.db[id].considered_at = None;
 }
 
 /// Called at a poll. Lets the next call of one predicate that waits be considered again.

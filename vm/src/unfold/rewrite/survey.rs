@@ -14,7 +14,7 @@ use super::is_opted_out;
 use crate::database::Kind;
 use crate::machine::Machine;
 use crate::options::Mode;
-use crate::unfold::cycle_of;
+use crate::unfold::{Unfolding, cycle_of};
 
 /// Of a predicate that is rewritten or copied.
 const MAX_CELLS: usize = 4000;
@@ -46,11 +46,12 @@ struct Survey<'m> {
 pub(super) fn rewrite(m: &mut Machine, id: PredicateId) -> Result<Findings> {
     let (start, cycle) = (Instant::now(), cycle_of(m, id));
     let (module, functor, is_eager) = (m.db[id].module, m.db[id].functor(), m.options.unfold == Mode::Eager);
+    let opens_queue = is_eager || m.stores.get::<Unfolding>().rewrites.queues.get(&id) == Some(&true);
     let mut survey = Survey { m, read: HashMap::new(), cost: 0 };
     let outcome = survey.clauses(id).map(|clauses| {
         rewrite::rewrite(
             &mut survey,
-            &Request { module, functor, clauses: &clauses, cycle: &cycle, is_eager },
+            &Request { module, functor, clauses: &clauses, cycle: &cycle, is_eager, opens_queue },
         )
     });
     let Survey { read, cost, .. } = survey;
