@@ -31,15 +31,15 @@ const ROWS: [(&str, &str, &str, u64, &str, &str); 21] = [
     ("Fold over a range: squares", "squares", "range", TRILLION, "M(log n)", "log n"),
 ];
 const TRILLION: u64 = 1_000_000_000_000;
-/// Deep enough for every class to use its rule.
-const SMOKE_SIZE: u64 = 2100;
+/// By how much a quick run divides the sizes. Every technique still pays at those.
+const SMOKE_DIVISOR: u64 = 4;
 
 pub fn print(effort: Effort) {
     let columns =
         ["Class", "n", "Time", "At 10n", "Ratio", "Order", "Peak memory", "At 10n", "Ratio", "Order"];
     print_header("M(b) is the time to multiply two numbers of b bits.", &columns);
     for (class, name, example, n, time_order, memory_order) in ROWS {
-        let n = if effort == Effort::Full { n } else { SMOKE_SIZE.min(n / 4) };
+        let n = if effort == Effort::Full { n } else { n / SMOKE_DIVISOR };
         let (sizes, example) = ([n, 10 * n], format!("../examples/{example}.pl"));
         let new_engine = || engine(Mode::Auto, &[&example, "benches/ratios/growth.pl"]);
         for size in sizes {
@@ -54,7 +54,11 @@ pub fn print(effort: Effort) {
             let time = timed(phase);
             drop(phases);
             let stats = engine.stats();
-            assert!(stats.work_saved + stats.predicates_rewritten > 0, "nothing has sped up {name}");
+            let uses = stats.rules_applied
+                + stats.calls_memoised
+                + stats.list_walks_saved
+                + stats.predicates_rewritten;
+            assert!(uses > 0, "nothing has sped up {name}");
             peaks[side] = stats.peak_memory as f64 / f64::from(1 << 20);
             time
         });
