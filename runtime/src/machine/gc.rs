@@ -11,6 +11,10 @@
 //!
 //! The trail keeps nothing else alive. Its entries for dead cells go, as do those that a cut has made
 //! needless, and all witnesses end.
+//!
+//! The survivors may become the *old generation*, which the next collections take for live and do not move. The heap's
+//! floor lies above them, so every binding of one is on the trail, and those cells are the further roots. Any other
+//! change that makes an old cell lead to a young one ends the generation.
 
 use super::state::{CodePtr, State, choice, frame};
 use crate::error::{Error, Result};
@@ -19,11 +23,33 @@ use crate::term::{Cell, Functor, Heap, Marks, Tag};
 /// Reports which slots of the current frame the code at a continuation may still read.
 pub type LiveSlots = fn(CodePtr, &mut dyn FnMut(usize));
 
+/// How far a collection goes.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Reach {
+    /// Through the cells that have come since the last one, if its survivors are still the old generation.
+    Young,
+    /// Through all of them. It leaves a little garbage in place rather than slide all the rest.
+    MostGarbage,
+    Everything,
+}
+
+#[derive(Clone, Copy)]
+pub struct Collection {
+    pub reach: Reach,
+    /// Whether the survivors become the old generation. Backtracking then does not free them.
+    pub promotes: bool,
+}
+
 pub(super) struct Bitmap(Vec<u64>);
 
 impl Bitmap {
     pub(super) fn new(last: usize) -> Bitmap {
         Bitmap(vec![0; last / 64 + 1])
+    }
+
+    fn insert_all_below(&mut self, end: usize) {
+        self.0[..end / 64].fill(u64::MAX);
+        self.0[end / 64] |= (1 << (end % 64)) - 1;
     }
 
     #[inline(always)]
@@ -51,8 +77,14 @@ impl Bitmap {
     }
 
     #[inline(always)]
-    pub(super) fn for_each(&self, mut visit: impl FnMut(usize)) {
-        for (word, mut bits) in self.0.iter().copied().enumerate() {
+    pub(super) fn for_each(&self, visit: impl FnMut(usize)) {
+        self.for_each_from(0, visit);
+    }
+
+    #[inline(always)]
+    fn for_each_from(&self, first: usize, mut visit: impl FnMut(usize)) {
+        for (word, mut bits) in self.0.iter().copied().enumerate().skip(first / 64) {
+            bits &= if word == first / 64 { u64::MAX << (first % 64) } else { u64::MAX };
             while bits != 0 {
                 visit(word * 64 + bits.trailing_zeros() as usize);
                 bits &= bits - 1;
@@ -165,20 +197,24 @@ impl State {
     }
 
     /// Collects the heap, with the first `registers` registers and `extra` as roots.
-    /// Unless it `is_thorough`, it leaves a little garbage in place rather than slide all the rest.
+    /// Tells whether it has gone through all cells.
     pub fn collect(
         &mut self,
         registers: usize,
         extra: &mut [&mut [Cell]],
         live_slots: LiveSlots,
-        is_thorough: bool,
-    ) {
+        Collection { reach, promotes }: Collection,
+    ) -> bool {
         self.heap.prune_blobs();
         let choices: Vec<usize> = self.choice_points().collect();
         self.spread_heap_floor(&choices);
         let slots = self.live_words(live_slots);
 
         let mut marker = Marker { marks: Bitmap::new(self.heap.top), waiting: Vec::new() };
+        let old = if reach == Reach::Young { self.heap.old } else { 0 };
+        let changed = self.heap.changed_below(old);
+        marker.marks.insert_all_below(old);
+        changed.iter().for_each(|&index| marker.mark(self.heap.cells(), self.heap.cells()[index]));
         self.map_roots(registers, extra, &choices, &slots, |heap, root| {
             marker.mark(heap.cells(), root);
             root
@@ -186,14 +222,14 @@ impl State {
 
         let forwarding = Forwarding::new(marker.marks);
         let live = forwarding.index(self.heap.top) * size_of::<Cell>();
-        if !is_thorough && self.heap.bytes() - live < live / 4 {
-            return;
+        if reach == Reach::Everything || old > 0 || self.heap.bytes() - live >= live / 4 {
+            self.sweep_trail(&choices, &forwarding);
+            self.map_roots(registers, extra, &choices, &slots, |_, root| forwarding.cell(root));
+            self.heap.slide(&forwarding, old, &changed);
+            debug_assert!(old > 0 || self.are_variables_separate(registers, extra, live_slots));
         }
-        self.sweep_trail(&choices, &forwarding);
-        self.map_roots(registers, extra, &choices, &slots, |_, root| forwarding.cell(root));
-        self.heap.slide(&forwarding);
-        self.heap.boundary = Cell::pointer(Tag::Int, self.choice_word(self.choice, choice::HEAP)).bits();
-        debug_assert!(self.are_variables_separate(registers, extra, live_slots));
+        self.promote(if promotes { self.heap.top } else { 0 });
+        old == 0
     }
 
     /// Marks the atoms in the roots and on the whole heap, so this is best done just after a collection.
@@ -289,11 +325,24 @@ impl State {
 }
 
 impl Heap {
-    fn slide(&mut self, forwarding: &Forwarding) {
+    /// The cells below `old` that the trail names and that lead above it, each once.
+    fn changed_below(&mut self, old: usize) -> Vec<usize> {
+        let entries = if old == 0 { &[][..] } else { self.trail_entries() };
+        let mut changed: Vec<usize> =
+            entries.iter().map(|&entry| entry as usize).filter(|&it| it < old).collect();
+        changed.extend(self.assignments.iter().map(|assignment| assignment.0).filter(|&it| it < old));
+        changed.retain(|&index| self.cells()[index].is_pointer() && self.cells()[index].index() >= old);
+        changed.sort_unstable();
+        changed.dedup();
+        changed
+    }
+
+    fn slide(&mut self, forwarding: &Forwarding, old: usize, changed: &[usize]) {
         let (cells, blobs) = self.cells_and_blobs();
-        blobs.sweep(cells, |header| forwarding.marks.get(header).then(|| forwarding.index(header)));
-        let (mut top, mut raw) = (0, false);
-        forwarding.marks.for_each(|index| {
+        changed.iter().for_each(|&index| cells[index] = forwarding.cell(cells[index]));
+        blobs.sweep(cells, old, |header| forwarding.marks.get(header).then(|| forwarding.index(header)));
+        let (mut top, mut raw) = (old, false);
+        forwarding.marks.for_each_from(old, |index| {
             let cell = cells[index];
             cells[top] = if raw { cell } else { forwarding.cell(cell) };
             raw = !raw && cell == Cell::FLOAT_HEADER;

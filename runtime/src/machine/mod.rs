@@ -7,7 +7,7 @@ mod state;
 mod witness;
 
 pub use buffer::{Buffer, address_space};
-pub use gc::LiveSlots;
+pub use gc::{Collection, LiveSlots, Reach};
 pub use state::{CodePtr, State, choice, frame, offset};
 pub(crate) use witness::Witnesses;
 pub use witness::{Span, Witness};

@@ -3,7 +3,7 @@
 //! This establishes the invariant of [`Mutability`]. All variables move to the top of the heap, in their order,
 //! and the heap's floor rises above them, so that they last as long as any choice point that knew them.
 
-use super::gc::{Bitmap, Forwarding, LiveSlots};
+use super::gc::{Bitmap, Collection, Forwarding, LiveSlots, Reach};
 use super::state::State;
 use crate::error::Result;
 use crate::term::{Cell, Heap, Mutability, Tag};
@@ -17,7 +17,7 @@ impl State {
         extra: &mut [&mut [Cell]],
         live_slots: LiveSlots,
     ) -> Result<()> {
-        self.collect(registers, extra, live_slots, true);
+        self.collect(registers, extra, live_slots, Collection { reach: Reach::Everything, promotes: false });
         let top = self.heap.top;
         let variables = Forwarding::new(self.variable_cells(registers, extra, live_slots));
         self.heap.reserve(variables.index(top))?;

@@ -89,6 +89,8 @@ pub struct State {
     pub(super) choice: usize,
     /// Backtracking frees no cell below this. It is in bytes, as `heap.boundary` is.
     heap_floor: u64,
+    /// The part of that which holds terms that must outlast backtracking. The rest is the old generation.
+    frozen: usize,
     /// Where the running predicate returns to. It describes the slots of `frame`.
     pub(super) continuation: CodePtr,
     /// The work that may still be done before the next look at the interrupts.
@@ -114,6 +116,7 @@ impl State {
             choices: Buffer::new(Self::FIRST_CAPACITY),
             choice: 0,
             heap_floor: 0,
+            frozen: 0,
             continuation: bottom,
             fuel: 0,
             watched_choice: 0,
@@ -346,12 +349,19 @@ impl State {
     /// Protects all that is on the heap now from backtracking, until [`State::clear`].
     pub fn freeze_heap(&mut self) {
         self.heap_floor = Cell::pointer(Tag::Int, self.heap.top).bits();
-        self.heap.boundary = self.heap_floor;
+        (self.heap.boundary, self.frozen) = (self.heap_floor, self.heap.top);
     }
 
-    /// Writes the heap's floor into the choice points, where the collector moves it with their other marks.
+    /// Makes the cells below `old` the old generation. Any binding of one is then trailed. Nothing may be frozen.
+    pub(super) fn promote(&mut self, old: usize) {
+        let newest = self.choice_word(self.choice, choice::HEAP);
+        (self.heap.old, self.heap_floor) = (old, Cell::pointer(Tag::Int, old).bits());
+        self.heap.boundary = Cell::pointer(Tag::Int, newest.max(old)).bits();
+    }
+
+    /// Writes the end of the frozen cells into the choice points, where the collector moves it with their other marks.
     pub(super) fn spread_heap_floor(&mut self, choices: &[usize]) {
-        let floor = Cell::from_bits(std::mem::take(&mut self.heap_floor)).index();
+        let floor = std::mem::take(&mut self.frozen);
         for &choice in choices {
             let top = self.choice_word(choice, choice::HEAP).max(floor);
             self.choices.write(choice - choice::HEAP, top as u64);
@@ -377,7 +387,7 @@ impl State {
     /// # Safety
     /// Nothing may be running.
     pub unsafe fn clear(&mut self) {
-        self.heap_floor = 0;
+        (self.heap_floor, self.frozen, self.heap.old) = (0, 0, 0);
         self.choices.write(choice::HEADER - choice::HEAP, 0);
         // SAFETY: by the caller's word.
         unsafe { self.abandon() };

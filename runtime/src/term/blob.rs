@@ -95,19 +95,21 @@ impl Blobs {
         }
     }
 
-    /// Keeps the blobs to which `moved` gives a new header index, and renumbers their headers.
-    /// `cells` is the heap before compaction.
-    pub fn sweep(&mut self, cells: &mut [Cell], moved: impl Fn(usize) -> Option<usize>) {
-        let mut kept = 0;
-        self.entries.retain_mut(|entry| {
-            let Some(target) = moved(entry.header) else { return false };
-            cells[entry.header] = Cell::blob_header(kept);
-            entry.header = target;
-            kept += 1;
-            true
-        });
-        self.bytes = 0;
-        for entry in &mut self.entries {
+    /// Keeps the blobs whose header is below `old`, and those to which `moved` gives a new header index. It renumbers
+    /// their headers. `cells` is the heap before compaction.
+    pub fn sweep(&mut self, cells: &mut [Cell], old: usize, moved: impl Fn(usize) -> Option<usize>) {
+        let first = self.entries.partition_point(|entry| entry.header < old);
+        let mut kept = first;
+        for at in first..self.entries.len() {
+            self.bytes -= self.entries[at].charged;
+            if let Some(target) = moved(self.entries[at].header) {
+                cells[std::mem::replace(&mut self.entries[at].header, target)] = Cell::blob_header(kept);
+                self.entries.swap(kept, at);
+                kept += 1;
+            }
+        }
+        self.entries.truncate(kept);
+        for entry in &mut self.entries[first..] {
             entry.charged = entry.blob.share();
             self.bytes += entry.charged;
         }

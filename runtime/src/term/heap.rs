@@ -57,6 +57,8 @@ pub struct Heap {
     pub(crate) blob_limit: usize,
     /// The most bytes that one request may bring the heap and its blobs to.
     pub(crate) ceiling: usize,
+    /// The cells below this have survived a collection, and only the trail knows which of them lead to younger ones.
+    pub(crate) old: usize,
     /// The work list of unification, kept for its allocation.
     pub(crate) waiting: Vec<[usize; 3]>,
     pub(super) met: Box<Met>,
@@ -80,6 +82,7 @@ impl Default for Heap {
             blobs: Blobs::default(),
             blob_limit: 0,
             ceiling: 1 << 30,
+            old: 0,
             waiting: Vec::new(),
             met: Box::default(),
             mutability: Mutability::None,
@@ -448,13 +451,16 @@ impl Heap {
             self.assignments.push((index, self.cells()[index]));
             self.push_trail(Self::ASSIGNED);
         }
-        self.overwrite(index, value);
+        self.cells_mut()[index] = value;
         Ok(())
     }
 
     /// Overwrites a cell for good. The value must survive whatever backtracking the cell survives.
     #[inline]
     pub fn overwrite(&mut self, index: usize, value: Cell) {
+        if index < self.old && value.is_pointer() && value.index() >= self.old {
+            self.old = 0;
+        }
         self.cells_mut()[index] = value;
     }
 

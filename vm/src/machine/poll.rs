@@ -4,7 +4,7 @@
 use std::time::Instant;
 
 use rrvm_compiler::bytecode::PredicateId;
-use rrvm_runtime::machine::{CodePtr, address_space};
+use rrvm_runtime::machine::{CodePtr, Collection, Reach, address_space};
 use rrvm_runtime::{Error, Result};
 
 use super::interpreter::live_slots;
@@ -16,6 +16,10 @@ pub(super) struct Pacing {
     next_collection: usize,
     /// How much garbage that allows for.
     allowance: usize,
+    /// The size of the heap after the last collection that went through all of it.
+    survived: usize,
+    /// Whether the next one may leave out the old generation.
+    is_next_young: bool,
     /// The bytes that [`Machine::admit`] grants without counting.
     credit: usize,
     /// What the stores had taken of the stacks at the last collection, if that found too little room.
@@ -25,7 +29,9 @@ pub(super) struct Pacing {
 }
 
 /// Small enough to stay in the cache, large enough that the roots are seldom scanned.
-const MIN_ALLOWANCE: usize = 8 << 20;
+const MIN_ALLOWANCE: usize = 2 << 20;
+/// Backtracking does not free the old generation, so there is none in a heap of over this part of the memory limit.
+const SHARE_OF_OLD: usize = 4;
 const GROWTH_WHILE_BUILDING: usize = 3;
 /// How much the stores may grow before all of them are counted again.
 const MAX_CREDIT: usize = 64 << 10;
@@ -146,7 +152,8 @@ impl Machine {
             || self.are_atoms_due()
             || self.options.stress_gc
         {
-            self.collect(registers, used > limit / 2 || self.options.stress_gc)?;
+            let is_stressed = self.options.stress_gc && self.stats.collections.is_multiple_of(3);
+            self.collect(registers, used > limit / 2 || is_stressed)?;
         }
         self.plan_heap()
     }
@@ -176,7 +183,12 @@ impl Machine {
         /// Under stress, an atom that is old must be missed soon too.
         const STRESS_PERIOD: u64 = 16;
         let (start, before) = (Instant::now(), self.heap.top);
-        self.collect_heap(registers, is_thorough);
+        let reach = match () {
+            _ if is_thorough => Reach::Everything,
+            _ if self.pacing.is_next_young && !self.are_atoms_due() => Reach::Young,
+            _ => Reach::MostGarbage,
+        };
+        self.collect_heap(registers, reach);
         self.stats.collections += 1;
         self.pacing.excused = 0;
         if self.is_full() {
@@ -184,7 +196,7 @@ impl Machine {
         }
         if self.pacing.excused > 0 {
             // What they held there may have kept terms alive.
-            self.collect_heap(registers, true);
+            self.collect_heap(registers, Reach::Everything);
         }
         let is_stressed = self.options.stress_gc && self.stats.collections.is_multiple_of(STRESS_PERIOD);
         if self.are_atoms_due() || self.is_full() || is_stressed {
@@ -203,9 +215,17 @@ impl Machine {
         Ok(())
     }
 
-    fn collect_heap(&mut self, registers: usize, is_thorough: bool) {
+    fn collect_heap(&mut self, registers: usize, reach: Reach) {
+        let promotes = self.memory_in_use() < self.chosen_limit() / SHARE_OF_OLD;
         let mut roots: Vec<_> = self.stores.iter_mut().map(Store::roots).chain([&mut *self.roots]).collect();
-        self.state.collect(registers, &mut roots, live_slots, is_thorough);
+        let is_whole = self.state.collect(registers, &mut roots, live_slots, Collection { reach, promotes });
+        let was_ended = is_whole && reach == Reach::Young;
+        if is_whole {
+            self.pacing.survived = self.heap.bytes();
+        }
+        // A program that has ended the generation is likely to do so again.
+        self.pacing.is_next_young =
+            promotes && !was_ended && self.heap.bytes() < 2 * self.pacing.survived + MIN_ALLOWANCE;
     }
 
     /// With less room than this, nearly all the time would go into collecting.
@@ -219,7 +239,7 @@ impl Machine {
         Error::OUT_OF_MEMORY.into()
     }
 
-    /// The bytes that a collection goes through.
+    /// The bytes that a collection of everything goes through.
     fn marking_work(&self) -> usize {
         size_of_val(self.heap.cells()) + self.stack_bytes()
     }
@@ -227,7 +247,15 @@ impl Machine {
     /// Lets as much garbage arise as there is live data to go through, which makes collection cost a
     /// constant per cell built.
     fn pace(&mut self, growth: usize) {
-        let wanted = (growth * self.marking_work()).max(self.heap.bytes() / 2).max(MIN_ALLOWANCE);
+        let mut wanted = (growth * self.marking_work()).max(self.heap.bytes() / 2);
+        if self.pacing.is_next_young {
+            // That goes through the stacks and the trail, and has a bit for each old cell. It also makes the stores
+            // forget what they knew of addresses.
+            let roots = self.stack_bytes() + self.heap.trail_top * size_of::<u32>();
+            let known: usize = self.stores.iter().map(Store::spare_bytes).sum();
+            wanted = wanted.min(2 * roots + self.heap.bytes() / 8 + 16 * known);
+        }
+        let wanted = wanted.max(MIN_ALLOWANCE);
         let allowance = wanted.min(self.memory_limit().saturating_sub(self.memory_in_use())).max(1 << 16);
         self.pacing = Pacing { next_collection: self.heap.bytes() + allowance, allowance, ..self.pacing };
         self.trim_stacks();
