@@ -13,6 +13,8 @@ use crate::{Atom, Atoms, Cell, Dialect, Functor, Heap, View};
 
 /// Every cyclic expression piles up this many steps, and few others do, so only then is a cycle sought.
 const DEEP: usize = 1024;
+/// Up to this depth, an expression is first tried by recursion.
+const SHALLOW: usize = 5;
 /// An expression with shared parts can take exponentially many steps.
 const STEPS_PER_CHECK: u64 = 1 << 16;
 
@@ -137,12 +139,26 @@ impl Evaluator {
         threads: usize,
         interrupt: &dyn Interrupt,
     ) -> Result<Number> {
+        if let Some(value) = self.on_ints(heap, term, SHALLOW) {
+            return Ok(Number::Int(value));
+        }
         let result = self.run(heap, term, threads, interrupt);
         self.steps.clear();
         self.operands.clear();
         self.steps.shrink_to(2 * DEEP);
         self.operands.shrink_to(2 * DEEP);
         result
+    }
+
+    /// The value, if the expression is no deeper than this and machine integers suffice for it.
+    fn on_ints(&self, heap: &Heap, term: Cell, depth: usize) -> Option<i64> {
+        let operand =
+            |arg| heap.deref(arg).as_small().or_else(|| self.on_ints(heap, arg, depth.checked_sub(1)?));
+        match (self.function(heap.functor(term)?)?, heap.args(term)) {
+            (Function::Binary(op), &[a, b]) => op.on_ints(operand(a)?, operand(b)?),
+            (Function::Unary(op), &[a]) => op.on_ints(operand(a)?),
+            _ => None,
+        }
     }
 
     fn run(&mut self, heap: &Heap, root: Cell, threads: usize, interrupt: &dyn Interrupt) -> Result<Number> {

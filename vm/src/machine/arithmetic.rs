@@ -82,6 +82,9 @@ impl Machine {
     /// Reads the registers and slots that `expr` names.
     #[inline(never)]
     pub fn eval_expr(&mut self, expr: &Expr) -> Result<Cell> {
+        if self.run_on_wide(expr).is_some() {
+            return Ok(self.state.heap.number(self.wide.result()));
+        }
         self.run_expr(expr)?;
         let value = self.pop_operand();
         Ok(self.heap.number(value))
@@ -91,6 +94,9 @@ impl Machine {
     pub fn compare_expr(&mut self, comparison: Comparison, expr: &Expr) -> Result<bool> {
         if let Some(ordering) = self.compare_by_size(expr) {
             return Ok(comparison.holds(ordering));
+        }
+        if self.run_on_wide(expr).is_some() {
+            return Ok(comparison.holds(self.wide.ordering()));
         }
         self.run_expr(expr)?;
         let (right, left) = (self.pop_operand(), self.pop_operand());
@@ -140,6 +146,27 @@ impl Machine {
             };
         }
         Some([below[1], top])
+    }
+
+    /// Leaves the values on the stack of wide integers, if that can hold them throughout.
+    #[inline(always)]
+    fn run_on_wide(&mut self, expr: &Expr) -> Option<()> {
+        self.wide.clear();
+        for op in &expr.0 {
+            match *op {
+                ExprOp::Reg(reg) => match self.state.heap.view(self.read(reg)) {
+                    View::Int(value) => self.wide.push_int(value),
+                    View::Big(value) => self.wide.push_big(value),
+                    _ => None,
+                },
+                ExprOp::Number(Number::Int(value)) => self.wide.push_int(value),
+                ExprOp::Number(Number::Big(ref value)) => self.wide.push_big(value),
+                ExprOp::Binary(op) => self.wide.apply(op),
+                _ => None,
+            }?;
+        }
+        self.count_arithmetic();
+        Some(())
     }
 
     fn run_expr(&mut self, expr: &Expr) -> Result<()> {

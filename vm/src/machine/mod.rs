@@ -36,7 +36,7 @@ use std::ops::{Deref, DerefMut};
 use std::time::{Duration, Instant};
 
 use rrvm_compiler::bytecode::{BuiltinId, PredicateId};
-use rrvm_runtime::arith::{Evaluator, FloatFlags};
+use rrvm_runtime::arith::{Evaluator, FloatFlags, WideStack};
 use rrvm_runtime::machine::State;
 use rrvm_runtime::syntax::{Ops, Reader};
 use rrvm_runtime::term::Recorder;
@@ -97,6 +97,7 @@ pub struct Machine {
     born: Instant,
     stubs: Box<Stubs>,
     operands: arithmetic::Operands,
+    wide: Box<WideStack>,
     native: native::NativeTier,
 }
 
@@ -145,6 +146,7 @@ impl Machine {
             pacing: Pacing::default(),
             atom_pacing: atoms::AtomPacing::new(&mut atoms),
             operands: arithmetic::Operands::default(),
+            wide: Box::default(),
             native: native::NativeTier::new(options.memory_limit),
             atoms,
             builtins,

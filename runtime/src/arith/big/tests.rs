@@ -266,3 +266,23 @@ fn digits_are_right_in_every_radix() {
         }
     }
 }
+
+#[test]
+fn a_long_gcd_matches_num_bigint() {
+    let fibonacci = (0..30000).fold([BigInt::one(), BigInt::one()], |[a, b], _| [&a + b, a]);
+    let mut pairs = vec![fibonacci, [ones(30030), ones(12012)], [ones(20000) + 1, ones(20000)]];
+    for (seed, bits) in (0..).zip([4095, 4096, 4200, 9000, 20000, 33000]) {
+        let (a, common) = (noise(bits, seed), noise(1 + bits * seed / 4, 99));
+        // A huge quotient comes first, second or in the middle.
+        let others = [
+            noise(bits, seed + 7),
+            noise(bits / 2, 3),
+            &a - noise(bits / 3, 5),
+            (&a >> (bits / 2)) << (bits / 2),
+        ];
+        pairs.extend(others.map(|b| [&a * &common, -b * &common]));
+    }
+    for [a, b] in pairs {
+        assert_eq!(gcd(&a, &b, FREE).unwrap(), a.gcd(&b), "{} and {} bits", a.bits(), b.bits());
+    }
+}

@@ -9,7 +9,7 @@ use proptest::test_runner::RngSeed;
 
 use super::{Bench, number, two_to};
 use crate::Dialect;
-use crate::arith::{Binary, Number, Unary, big};
+use crate::arith::{Binary, Number, Unary, WideStack, big};
 
 const ROOM: usize = 1 << 16;
 
@@ -19,6 +19,15 @@ fn integers() -> impl Strategy<Value = BigInt> {
     let dense = prop::collection::vec(any::<u32>(), 0..12).prop_map(|digits| BigInt::new(Sign::Plus, digits));
     (prop_oneof![3 => edges, 1 => dense], any::<bool>())
         .prop_map(|(size, minus)| if minus { -size } else { size })
+}
+
+/// Extreme limbs are what makes a division's estimate too large.
+fn limbs() -> impl Strategy<Value = BigInt> {
+    let limb = prop_oneof![select(&[0, 1, u64::MAX, u64::MAX - 1, 1 << 63, (1 << 63) - 1][..]), any::<u64>()];
+    let size =
+        prop_oneof![4 => prop::collection::vec(limb.clone(), 0..6), 1 => prop::collection::vec(limb, 0..32)]
+            .prop_map(|limbs| limbs.into_iter().fold(BigInt::ZERO, |sum, limb| (sum << 64) + limb));
+    (size, any::<bool>()).prop_map(|(size, minus)| if minus { -size } else { size })
 }
 
 fn reference(op: Binary, a: &BigInt, b: &BigInt) -> Option<BigInt> {
@@ -67,6 +76,22 @@ proptest! {
         }
         for (op, expected) in [(Unary::Neg, -&a), (Unary::Not, !&a), (Unary::Succ, &a + 1)] {
             prop_assert_eq!(evaluator.unary(op, number(&a), ROOM).ok(), Some(expected.into()), "{:?}", op);
+        }
+    }
+
+    #[test]
+    fn wide_operations_match_num_bigint(a in limbs(), b in prop_oneof![limbs(), integers(), (0..200).prop_map(BigInt::from)]) {
+        let mut stack = WideStack::default();
+        for &op in Binary::ALL {
+            stack.clear();
+            stack.push_big(&a).and(stack.push_big(&b)).unwrap();
+            prop_assert_eq!(stack.ordering(), a.cmp(&b));
+            let is_served = matches!(op, Binary::Add | Binary::Sub | Binary::Mul) || op == Binary::Mod && !b.is_zero();
+            match (stack.apply(op), reference(op, &a, &b)) {
+                (Some(()), Some(expected)) => prop_assert_eq!(stack.result(), expected.into(), "{:?}", op),
+                (Some(()), None) => prop_assert!(matches!(op, Binary::ShiftLeft | Binary::ShiftRight) && b.sign() == Sign::Plus),
+                (None, _) => prop_assert!(!is_served),
+            }
         }
     }
 
