@@ -135,7 +135,7 @@ pub fn listing(code: &Code, shape: &[Shape]) -> String {
     for region in Region::all(code) {
         let mut function = Function::new();
         function.name = UserFuncName::testcase(format!("landing_{}", code.position(region.landing())));
-        let request = Request { region, shape, speculation: Speculation::None };
+        let request = Request { region, shape, speculation: Speculation::None, shortcuts: &[] };
         lower(&mut function, &request, Thunks::default(), Mutability::None);
         writeln!(text, "{function}").expect("a string takes any text");
     }
@@ -207,7 +207,12 @@ mod tests {
     /// Tells whether the blocks have been compiled, having checked that their landings agree.
     fn compile(jit: &mut Jit, blocks: &[&Code]) -> bool {
         let regions = blocks.iter().flat_map(|code| Region::all(code));
-        let requests = regions.map(|region| Request { region, shape: &[], speculation: Speculation::None });
+        let requests = regions.map(|region| Request {
+            region,
+            shape: &[],
+            speculation: Speculation::None,
+            shortcuts: &[],
+        });
         let is_done = jit.compile(&requests.collect::<Vec<_>>());
         assert!(blocks.iter().all(|code| (code.instrs()[0].native().unwrap().0.get() != 0) == is_done));
         is_done

@@ -116,10 +116,8 @@ impl<'a> Lowering<'a> {
                 self.identical_const(*src, *value, outcomes)
             }
             Arg { dst, position, term, otherwise } => self.arg(*dst, *position, *term, *otherwise),
-            Builtin { otherwise, .. } => {
-                let reply = self.perform_building();
-                self.path.forget_unbound();
-                self.fork(reply, NEXT, *otherwise);
+            Builtin { count, id, otherwise, args } => {
+                self.builtin(*id, &args[..usize::from(*count)], *otherwise)
             }
 
             Move(pair) => self.moves(&[*pair]),

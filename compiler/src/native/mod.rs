@@ -35,12 +35,14 @@ mod region;
 #[cfg(feature = "jit")]
 mod selection;
 #[cfg(feature = "jit")]
+mod shortcuts;
+#[cfg(feature = "jit")]
 mod terms;
 
 use rrvm_runtime::machine::State;
 use rrvm_runtime::{Cell, Heap, Tag, View, atom};
 
-use crate::bytecode::Instr;
+use crate::bytecode::{BuiltinId, Instr};
 
 #[cfg(not(feature = "jit"))]
 pub use absent::{Jit, listing};
@@ -83,12 +85,22 @@ pub enum Speculation {
     NumbersAndChoices,
 }
 
+/// What a built-in means, if native code can do a common case of it in place.
+#[derive(Clone, Copy, Debug)]
+pub enum Shortcut {
+    /// `compare/3`.
+    Order,
+    /// A test of whether the first term comes before the second, or the second before the first.
+    Precedes { is_swapped: bool, expected: bool },
+}
+
 /// What to compile, and how.
 pub struct Request<'a> {
     pub region: Region<'a>,
     /// What the first arguments of the predicate are likely to be.
     pub shape: &'a [Shape],
     pub speculation: Speculation,
+    pub shortcuts: &'a [(BuiltinId, Shortcut)],
 }
 
 /// Runs the native code at an address, and returns the instruction to go on at, or 0 after a fault.

@@ -152,7 +152,7 @@ impl Lowering<'_> {
     }
 
     /// Binds a variable to a term that is not one.
-    fn instantiate(&mut self, var: Word, term: Word) {
+    pub fn instantiate(&mut self, var: Word, term: Word) {
         self.bind(var.value, term.value);
         self.path.refine(var.value, term);
         self.path.forget_unbound();

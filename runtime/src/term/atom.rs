@@ -3,6 +3,7 @@
 //! The names that the system writes with a `$` in front are *internal*: such an atom is not the one that the
 //! same text gives in a program, so no program can name an internal predicate.
 
+use std::cmp::Ordering;
 use std::hash::BuildHasher;
 use std::rc::Rc;
 
@@ -43,6 +44,8 @@ impl Atom {
 pub struct Atoms {
     /// `None` for a number that is free.
     names: Vec<Option<Rc<str>>>,
+    /// The first bytes of each name as a number, which orders most atoms without their text.
+    prefixes: Vec<u64>,
     /// Each with its [`Atoms::hash`], so that neither growing the table nor a miss reads a name.
     table: HashTable<(Atom, u32)>,
     internal: FixedBitSet,
@@ -59,6 +62,7 @@ impl Default for Atoms {
     fn default() -> Self {
         let mut atoms = Atoms {
             names: Vec::with_capacity(1024),
+            prefixes: Vec::with_capacity(1024),
             table: HashTable::with_capacity(1024),
             internal: FixedBitSet::new(),
             free: Vec::new(),
@@ -76,7 +80,7 @@ impl Default for Atoms {
 
 impl Atoms {
     /// What the table and the allocator spend on an atom besides its text.
-    const OVERHEAD: usize = 64;
+    const OVERHEAD: usize = 72;
 
     /// The atom that this text is in a program.
     #[inline]
@@ -111,6 +115,9 @@ impl Atoms {
             let atom = self.free.pop().unwrap_or(Atom(self.names.len() as u32));
             self.names.resize(self.names.len().max(atom.index() + 1), None);
             self.names[atom.index()] = Some(name.into());
+            self.prefixes.resize(self.names.len(), 0);
+            self.prefixes[atom.index()] =
+                u64::from_be_bytes(std::array::from_fn(|at| *name.as_bytes().get(at).unwrap_or(&0)));
             if is_internal {
                 self.internal.grow_and_insert(atom.index());
             }
@@ -136,6 +143,12 @@ impl Atoms {
         self.table
             .find(widen(hash), |&(atom, own)| own == hash && self.name(atom) == name)
             .map(|entry| entry.0)
+    }
+
+    /// The order of two names, if their first bytes decide it.
+    #[inline]
+    pub fn order_by_prefix(&self, a: Atom, b: Atom) -> Option<Ordering> {
+        Some(self.prefixes[a.index()].cmp(&self.prefixes[b.index()])).filter(|ordering| ordering.is_ne())
     }
 
     #[inline]
@@ -169,6 +182,8 @@ impl Atoms {
         // Room for as many as come between two collections stays.
         let room = (4 * self.names.len()).max(1 << 15);
         self.names.shrink_to(room);
+        self.prefixes.truncate(self.names.len());
+        self.prefixes.shrink_to(room);
         self.table.shrink_to(room, |entry| widen(entry.1));
     }
 

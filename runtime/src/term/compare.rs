@@ -57,6 +57,21 @@ impl Heap {
         if let (Some(a), Some(b)) = (a.as_small(), b.as_small()) {
             return a.cmp(&b);
         }
+        if let Some(ordering) = a.as_atom().zip(b.as_atom()).and_then(|(a, b)| atoms.order_by_prefix(a, b)) {
+            return ordering;
+        }
+        self.compare_walking(a, b, atoms, dialect, note)
+    }
+
+    #[inline(never)]
+    fn compare_walking(
+        &self,
+        a: Cell,
+        b: Cell,
+        atoms: &Atoms,
+        dialect: Dialect,
+        note: impl Fn(usize),
+    ) -> Ordering {
         let differ =
             |a, b| Some(self.compare_roots(a, b, atoms, dialect, &note)).filter(|order| order.is_ne());
         self.first_difference(a, b, differ).unwrap_or(Ordering::Equal)
@@ -114,7 +129,13 @@ impl Heap {
             note(a.len() / size_of::<Cell>());
             a.cmp(b)
         };
-        let names = |a, b| if a == b { Ordering::Equal } else { texts(atoms.name(a), atoms.name(b)) };
+        let names = |a, b| {
+            if a == b {
+                Ordering::Equal
+            } else {
+                atoms.order_by_prefix(a, b).unwrap_or_else(|| texts(atoms.name(a), atoms.name(b)))
+            }
+        };
         match (self.view(a), self.view(b)) {
             (View::Int(a), View::Int(b)) => a.cmp(&b),
             (View::Var(a), View::Var(b)) => {

@@ -100,8 +100,10 @@ impl CharType {
 
 fn class_of(m: &Machine, kind: Cell) -> Result<usize> {
     let is_it = |functor: Functor| {
-        let wanted = (m.atoms.name(functor.name()), functor.arity());
-        CLASSES.iter().position(|&(name, class)| (name, class.arity()) == wanted)
+        // The first byte rules out most without a call.
+        let key = |name, arity| (str::bytes(name).next(), arity, name);
+        let wanted = key(m.atoms.name(functor.name()), functor.arity());
+        CLASSES.iter().position(|&(name, class)| key(name, class.arity()) == wanted)
     };
     Ok(m.heap.functor(kind).and_then(is_it).ok_or(Error::Type(Type::CharType, kind))?)
 }

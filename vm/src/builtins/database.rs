@@ -35,7 +35,7 @@ fn clause(m: &mut Machine) -> Result<Next> {
     if !body.is_var() && m.heap.functor(body).is_none() {
         return Error::Type(Type::Callable, body).into();
     }
-    let Some(id) = m.db.lookup(module, functor) else { return Ok(Next::Fail) };
+    let Some(id) = m.db.lookup_again(module, functor) else { return Ok(Next::Fail) };
     let is_private = m.is_iso() || is_built_in(m, id)?;
     if is_private && m.db[id].kind != Kind::Dynamic {
         return Error::Permission(Action::Access, Object::PrivateProcedure, m.heap.indicator(functor)).into();
@@ -49,7 +49,7 @@ fn retract(m: &mut Machine) -> Result<Next> {
     let [head, body] = ir::Clause::split(&m.heap, clause);
     let (head, module) = strip_module(&m.heap, head, module);
     let functor = m.callable(head)?;
-    let Some(id) = m.db.lookup(module, functor) else { return Ok(Next::Fail) };
+    let Some(id) = m.db.lookup_again(module, functor) else { return Ok(Next::Fail) };
     if m.db[id].kind != Kind::Dynamic {
         return m.refuse_to_modify(functor);
     }

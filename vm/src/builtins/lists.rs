@@ -4,7 +4,7 @@ use std::ops::ControlFlow;
 
 use rrvm_runtime::error::Type;
 use rrvm_runtime::term::ListEnd;
-use rrvm_runtime::{Cell, Error, Functor, Result, Tag, atom};
+use rrvm_runtime::{Cell, Error, Functor, Heap, Result, Tag, atom};
 
 use crate::machine::{Machine, Next, Registry};
 use crate::side_index;
@@ -122,11 +122,18 @@ fn search(
     mut rest: Cell,
     most: usize,
 ) -> Result<ControlFlow<usize, (usize, Cell)>> {
+    // Most searches among compound terms are for a key in the first argument.
+    let key_of = |heap: &Heap, term| {
+        heap.args(term).first().map(|&key| heap.deref(key)).filter(|key| key.is_immediate())
+    };
+    let key = key_of(&m.heap, item);
     for count in 0..most {
         let Some([first, tail]) = m.heap.unpack(rest, atom::DOT) else {
             return Ok(ControlFlow::Continue((count, rest)));
         };
         let may_unify = item.is_var() || first.is_var() || !(item.is_immediate() || first.is_immediate());
+        let may_unify =
+            may_unify && key.is_none_or(|key| key_of(&m.heap, first).is_none_or(|own| own == key));
         if first == item || may_unify && m.heap.tentatively(|heap| heap.unify(item, first)) {
             return Ok(ControlFlow::Break(count));
         }

@@ -2,6 +2,7 @@
 
 use std::cmp::Ordering;
 
+use rrvm_compiler::native::Shortcut;
 use rrvm_runtime::error::{Domain, Type};
 use rrvm_runtime::{Cell, Error, Lookout, Result, Tag, atom, sort};
 
@@ -9,11 +10,12 @@ use super::lists::build_list;
 use crate::machine::{Machine, Registry};
 
 pub fn declare(registry: &mut Registry) {
-    registry.pure("compare", compare).core();
-    registry.test("@<", |m, [a, b]| Ok(order(m, a, b).is_lt())).core();
-    registry.test("@>", |m, [a, b]| Ok(order(m, a, b).is_gt())).core();
-    registry.test("@=<", |m, [a, b]| Ok(order(m, a, b).is_le())).core();
-    registry.test("@>=", |m, [a, b]| Ok(order(m, a, b).is_ge())).core();
+    let precedes = |is_swapped, expected| Shortcut::Precedes { is_swapped, expected };
+    registry.pure("compare", compare).means(Shortcut::Order).core();
+    registry.test("@<", |m, [a, b]| Ok(order(m, a, b).is_lt())).means(precedes(false, true)).core();
+    registry.test("@>", |m, [a, b]| Ok(order(m, a, b).is_gt())).means(precedes(true, true)).core();
+    registry.test("@=<", |m, [a, b]| Ok(order(m, a, b).is_le())).means(precedes(true, false)).core();
+    registry.test("@>=", |m, [a, b]| Ok(order(m, a, b).is_ge())).means(precedes(false, false)).core();
     registry.pure("sort", |m, [list, sorted]| sort_whole(m, list, Sorting::SET, sorted)).core();
     registry.pure("msort", |m, [list, sorted]| sort_whole(m, list, Sorting::BAG, sorted));
     registry.pure("keysort", keysort).core();

@@ -189,7 +189,12 @@ pub fn is_among(text: &str) -> impl Fn(char) -> bool {
             set
         })
     });
-    move |c| set.as_ref().map_or_else(|| text.contains(c), |set| set.contains(&c))
+    let ascii = text.bytes().filter(u8::is_ascii).fold(0u128, |bits, byte| bits | 1 << byte);
+    move |c| match &set {
+        _ if c.is_ascii() => ascii >> c as u32 & 1 == 1,
+        Some(set) => set.contains(&c),
+        None => text.contains(c),
+    }
 }
 
 /// A term that takes the place of an output stream.

@@ -5,13 +5,17 @@ use std::rc::Rc;
 
 use super::clause::Clause;
 
-/// Most keys of an index have a single clause.
-#[derive(Default)]
+/// Most keys of an index have a single clause. Each form has room for that key, which is 0 in any other list.
 pub enum ClauseList {
-    #[default]
-    Empty,
-    One(Rc<Clause>),
-    Many(Box<Many>),
+    Empty(u32),
+    One(u32, Rc<Clause>),
+    Many(u32, Box<Many>),
+}
+
+impl Default for ClauseList {
+    fn default() -> ClauseList {
+        ClauseList::Empty(0)
+    }
 }
 
 /// Sorted by rank. Erased clauses stay until they are at an end or in the majority.
@@ -21,33 +25,40 @@ pub struct Many {
 }
 
 impl ClauseList {
+    #[inline]
+    pub fn key(&self) -> u32 {
+        let (ClauseList::Empty(key) | ClauseList::One(key, _) | ClauseList::Many(key, _)) = self;
+        *key
+    }
+
     pub fn len(&self) -> usize {
         match self {
-            ClauseList::Empty => 0,
-            ClauseList::One(_) => 1,
-            ClauseList::Many(many) => many.clauses.len() - many.erased,
+            ClauseList::Empty(_) => 0,
+            ClauseList::One(..) => 1,
+            ClauseList::Many(_, many) => many.clauses.len() - many.erased,
         }
     }
 
     /// The clause ranks before or after all others.
     pub fn add(&mut self, clause: Rc<Clause>) {
+        let key = self.key();
         let mut many = match std::mem::take(self) {
-            ClauseList::Empty => return *self = ClauseList::One(clause),
-            ClauseList::One(only) => Box::new(Many { clauses: VecDeque::from([only]), erased: 0 }),
-            ClauseList::Many(many) => many,
+            ClauseList::Empty(_) => return *self = ClauseList::One(key, clause),
+            ClauseList::One(_, only) => Box::new(Many { clauses: VecDeque::from([only]), erased: 0 }),
+            ClauseList::Many(_, many) => many,
         };
         if clause.rank < many.clauses[0].rank {
             many.clauses.push_front(clause);
         } else {
             many.clauses.push_back(clause);
         }
-        *self = ClauseList::Many(many);
+        *self = ClauseList::Many(key, many);
     }
 
     /// Notes that one of the clauses has been erased.
     pub fn note_erased(&mut self) {
         match self {
-            ClauseList::Many(many) if many.erased + 1 < many.clauses.len() => {
+            ClauseList::Many(_, many) if many.erased + 1 < many.clauses.len() => {
                 many.erased += 1;
                 while many.clauses.pop_front_if(|clause| clause.is_erased()).is_some()
                     || many.clauses.pop_back_if(|clause| clause.is_erased()).is_some()
@@ -59,7 +70,7 @@ impl ClauseList {
                     many.erased = 0;
                 }
             }
-            _ => *self = ClauseList::Empty,
+            _ => *self = ClauseList::Empty(self.key()),
         }
     }
 
@@ -67,9 +78,9 @@ impl ClauseList {
     #[inline]
     pub fn from(&self, first: i64) -> impl Iterator<Item = &Rc<Clause>> {
         let (front, back) = match self {
-            ClauseList::Empty => (&[][..], &[][..]),
-            ClauseList::One(only) => (std::slice::from_ref(only), &[][..]),
-            ClauseList::Many(many) => many.clauses.as_slices(),
+            ClauseList::Empty(_) => (&[][..], &[][..]),
+            ClauseList::One(_, only) => (std::slice::from_ref(only), &[][..]),
+            ClauseList::Many(_, many) => many.clauses.as_slices(),
         };
         suffix(front, first).iter().chain(suffix(back, first))
     }

@@ -41,12 +41,12 @@ impl Columns {
 
     /// The key of a call. A value that is longer than those of all clauses matches none, so any digest does.
     #[inline]
-    pub fn key(&self, args: &[Cell], heap: &Heap) -> Option<u64> {
+    pub fn key(&self, args: &[Cell], heap: &Heap) -> Option<u32> {
         self.combine(args, heap, |size| size <= self.longest.get())
     }
 
     #[inline]
-    pub fn key_of(&self, clause: &Clause) -> Option<u64> {
+    pub fn key_of(&self, clause: &Clause) -> Option<u32> {
         self.combine(clause.head_args(), &clause.record, |size| {
             self.longest.update(|longest| longest.max(size));
             true
@@ -55,7 +55,7 @@ impl Columns {
 
     /// `reads_whole` is asked with the size of each boxed value, except in a [`Column::Top`].
     #[inline]
-    fn combine(&self, args: &[Cell], terms: &impl Terms, reads_whole: impl Fn(usize) -> bool) -> Option<u64> {
+    fn combine(&self, args: &[Cell], terms: &impl Terms, reads_whole: impl Fn(usize) -> bool) -> Option<u32> {
         let mut hasher = self.hasher.build_hasher();
         for column in &self.parts {
             let digest = |value: Boxed| {
@@ -64,7 +64,7 @@ impl Columns {
             };
             column.walk(args, terms, digest, |key| hasher.write_u64(key))?;
         }
-        Some(hasher.finish())
+        Some(hasher.finish() as u32)
     }
 }
 

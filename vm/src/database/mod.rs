@@ -188,10 +188,14 @@ impl Predicate {
     }
 }
 
+const RECENT: usize = 256;
+
 pub struct Database {
     predicates: Vec<Predicate>,
     by_name: HashMap<(Atom, Functor), PredicateId>,
     library: Library,
+    /// What the names of goals have lately meant, by functor: in which module, and at which count of `meanings`.
+    recent: Box<[Option<(Atom, usize, PredicateId)>; RECENT]>,
     pub modules: Modules,
     pub code: CodeSpace,
     /// The predicates that have been compiled since all code was last dropped.
@@ -239,6 +243,7 @@ impl Database {
             predicates: Vec::with_capacity(1024),
             by_name: HashMap::with_capacity(1024),
             library: Library::new(atoms),
+            recent: Box::new([None; RECENT]),
             modules: Modules::new(atoms),
             code: CodeSpace::default(),
             compiled: Vec::new(),
@@ -413,6 +418,22 @@ impl Database {
         self.own_definition(module, functor)
             .or_else(|| self.defined(atom::SYSTEM, functor))
             .or_else(|| self.library.export(functor).map(|_| self.declare(atom::SYSTEM, functor)))
+    }
+
+    /// The same for a goal that is called as a term, which is likely to be called again.
+    #[inline]
+    pub fn lookup_again(&mut self, module: Atom, functor: Functor) -> Option<PredicateId> {
+        let place = (functor.name().index() + 61 * functor.arity()) % RECENT;
+        if self.is_in_past() {
+            return self.lookup(module, functor);
+        }
+        if let Some((own, meanings, id)) = self.recent[place]
+            && (own, meanings, self[id].functor()) == (module, self.meanings, functor)
+            && self[id].is_defined()
+        {
+            return Some(id);
+        }
+        self.lookup(module, functor).inspect(|&id| self.recent[place] = Some((module, self.meanings, id)))
     }
 
     /// The same, or else the place where a definition would go.

@@ -26,16 +26,15 @@ const MAX_INDEXES: usize = 16;
 /// How many arguments of a compound term may get an index.
 const MAX_FIELDS: usize = 4;
 
-impl Columns {
-    #[inline]
-    fn key_of_list(&self, list: &ClauseList) -> u64 {
-        list.from(i64::MIN).next().and_then(|clause| self.key_of(clause)).unwrap_or_default()
-    }
+/// The table's hash of a key. Lists whose keys collide are one, which only makes that longer.
+#[inline]
+fn widen(key: u32) -> u64 {
+    u64::from(key) << 32 | u64::from(key)
 }
 
 struct Index {
     columns: Columns,
-    /// No list is empty. Its clauses tell its key, which saves a third of the memory.
+    /// No list is empty.
     keyed: HashTable<ClauseList>,
     /// The clauses with a variable there.
     open: ClauseList,
@@ -45,22 +44,21 @@ impl Index {
     #[inline]
     fn candidates(&self, args: &[Cell], heap: &Heap) -> Option<&ClauseList> {
         let key = self.columns.key(args, heap)?;
-        self.keyed.find(key, |list| self.columns.key_of_list(list) == key)
+        self.keyed.find(widen(key), |list| list.key() == key)
     }
 
     fn add(&mut self, clause: Rc<Clause>) {
         let Some(key) = self.columns.key_of(&clause) else { return self.open.add(clause) };
-        let key_of = |list: &ClauseList| self.columns.key_of_list(list);
         self.keyed
-            .entry(key, |list| key_of(list) == key, key_of)
-            .or_insert(ClauseList::Empty)
+            .entry(widen(key), |list| list.key() == key, |list| widen(list.key()))
+            .or_insert(ClauseList::Empty(key))
             .get_mut()
             .add(clause);
     }
 
     fn note_erased(&mut self, clause: &Clause) {
         let Some(key) = self.columns.key_of(clause) else { return self.open.note_erased() };
-        if let Ok(mut entry) = self.keyed.find_entry(key, |list| self.columns.key_of_list(list) == key) {
+        if let Ok(mut entry) = self.keyed.find_entry(widen(key), |list| list.key() == key) {
             entry.get_mut().note_erased();
             if entry.get().len() == 0 {
                 entry.remove();
@@ -143,6 +141,13 @@ impl Table {
     pub fn access(&mut self, args: &[Cell], heap: &Heap) -> IndexChoice {
         let mut best = (None, self.len());
         let bound = || (0..args.len()).filter(|&position| !args[position].is_var());
+        if best.1 > LONG && self.indexes.len() > 2 {
+            // An index on all of them has been needed before, so no single one is likely to do.
+            let all: SmallVec<[_; 8]> = bound().map(Column::Top).collect();
+            if all.len() > 1 && self.indexes.iter().any(|index| index.columns.parts[..] == *all) {
+                self.consider(&all, args, heap, &mut best);
+            }
+        }
         for position in bound() {
             if best.1 <= SHORT {
                 return best.0;
@@ -199,11 +204,8 @@ impl Table {
 
     #[cold]
     fn index(&mut self, columns: Columns) -> usize {
-        // Growing would visit every clause again for its key.
-        let mut index =
-            Index { columns, keyed: HashTable::with_capacity(self.len()), open: ClauseList::Empty };
+        let mut index = Index { columns, keyed: HashTable::new(), open: ClauseList::default() };
         self.iter().for_each(|clause| index.add(clause.clone()));
-        index.keyed.shrink_to_fit(|list| index.columns.key_of_list(list));
         self.indexes.push(index);
         self.indexes.len() - 1
     }

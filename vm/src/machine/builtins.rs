@@ -3,6 +3,7 @@
 use std::ops::Index;
 
 use rrvm_compiler::bytecode::{BuiltinId, Inline};
+use rrvm_compiler::native::Shortcut;
 use rrvm_runtime::{Atoms, Cell, Functor, Result};
 
 use super::stores::Stores;
@@ -29,6 +30,7 @@ pub struct Builtin {
     pub is_core: bool,
     /// Whether a call that it is part of may not be skipped.
     is_effect: bool,
+    shortcut: Option<Shortcut>,
     body: Body,
 }
 
@@ -41,6 +43,12 @@ impl Builtin {
     /// Says that it does nothing that outlasts a call which it is part of, beyond what the goals do that it runs.
     pub fn neutral(&mut self) -> &mut Builtin {
         self.is_effect = false;
+        self
+    }
+
+    /// Says what it means, so that native code can do without it in common cases.
+    pub fn means(&mut self, shortcut: Shortcut) -> &mut Builtin {
+        self.shortcut = Some(shortcut);
         self
     }
 
@@ -106,7 +114,7 @@ impl Registry {
             "{name}/{arity} is declared twice"
         );
         let is_effect = matches!(body, Body::Effect(_) | Body::Control(_));
-        self.builtins.0.push_mut(Builtin { functor, is_core: false, is_effect, body })
+        self.builtins.0.push_mut(Builtin { functor, is_core: false, is_effect, shortcut: None, body })
     }
 }
 
@@ -122,6 +130,10 @@ fn erase<const N: usize, F: Det<N>>(run: F) -> Erased {
 impl Builtins {
     pub fn iter(&self) -> impl Iterator<Item = (BuiltinId, &Builtin)> {
         (0..).map(BuiltinId).zip(&self.0)
+    }
+
+    pub fn shortcuts(&self) -> Vec<(BuiltinId, Shortcut)> {
+        self.iter().filter_map(|(id, builtin)| Some((id, builtin.shortcut?))).collect()
     }
 
     pub fn inline(&self, id: BuiltinId) -> Option<Inline> {

@@ -67,7 +67,7 @@ impl Machine {
     /// Calls what a name means in `module`. The arguments are in the registers.
     #[inline]
     fn call_named(&mut self, module: Atom, functor: Functor) -> Next {
-        match self.db.lookup(module, functor) {
+        match self.db.lookup_again(module, functor) {
             Some(predicate) => {
                 if self.db[predicate].module != atom::SYSTEM {
                     self.last_meta_called = Some(predicate);

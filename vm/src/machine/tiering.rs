@@ -57,7 +57,8 @@ impl Machine {
                 None => return rounds.set(rounds.get() + 1),
             }
         }
-        if self.compile_natively(&[Request { region, shape: &[], speculation }])
+        let shortcuts = &self.builtins.shortcuts();
+        if self.compile_natively(&[Request { region, shape: &[], speculation, shortcuts }])
             && code.profile.tier.replace(Tier::Native) == Tier::Bytecode
         {
             self.stats.predicate_compilations += 1;
@@ -110,10 +111,15 @@ impl Machine {
     /// `shape` describes the arguments of the first part, which is the guard.
     #[cold]
     pub fn compile_rule_natively(&mut self, parts: &[Option<Rc<Code>>], shape: &[Shape]) {
-        let mut requests = Vec::new();
+        let (mut requests, shortcuts) = (Vec::new(), &self.builtins.shortcuts());
         for (code, shape) in parts.iter().zip([shape, &[], &[]]) {
             let regions = code.iter().flat_map(|code| Region::all(code));
-            requests.extend(regions.map(|region| Request { region, shape, speculation: Speculation::None }));
+            requests.extend(regions.map(|region| Request {
+                region,
+                shape,
+                speculation: Speculation::None,
+                shortcuts,
+            }));
         }
         if self.compile_natively(&requests) {
             self.stats.rule_compilations += 1;
