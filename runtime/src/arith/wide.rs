@@ -121,7 +121,7 @@ impl Wide {
     #[inline(always)]
     fn padded(&mut self, len: usize) -> Option<&mut [u64]> {
         let limbs = self.limbs.get_mut(..len)?;
-        limbs.iter_mut().skip(self.len).for_each(|limb| *limb = std::hint::black_box(0));
+        limbs[self.len.min(len)..].iter_mut().for_each(|limb| *limb = std::hint::black_box(0));
         Some(limbs)
     }
 

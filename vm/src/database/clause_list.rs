@@ -47,7 +47,8 @@ impl ClauseList {
             ClauseList::One(_, only) => Box::new(Many { clauses: VecDeque::from([only]), erased: 0 }),
             ClauseList::Many(_, many) => many,
         };
-        if clause.rank < many.clauses[0].rank {
+        // Most go to the back, and need no look at another clause.
+        if clause.rank < 0 && clause.rank < many.clauses[0].rank {
             many.clauses.push_front(clause);
         } else {
             many.clauses.push_back(clause);

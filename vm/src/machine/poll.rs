@@ -18,6 +18,8 @@ pub(super) struct Pacing {
     allowance: usize,
     /// The size of the heap after the last collection that went through all of it.
     survived: usize,
+    /// The size of the old generation, which may be garbage that backtracking could not free.
+    promoted: usize,
     /// Whether the next one may leave out the old generation.
     is_next_young: bool,
     /// The bytes that [`Machine::admit`] grants without counting.
@@ -223,6 +225,7 @@ impl Machine {
         if is_whole {
             self.pacing.survived = self.heap.bytes();
         }
+        self.pacing.promoted = if promotes { self.heap.bytes() } else { 0 };
         // A program that has ended the generation is likely to do so again.
         self.pacing.is_next_young =
             promotes && !was_ended && self.heap.bytes() < 2 * self.pacing.survived + MIN_ALLOWANCE;
@@ -263,8 +266,8 @@ impl Machine {
 
     fn plan_heap(&mut self) -> Result<()> {
         // A request is refused for the data that may be live, not for the garbage around it.
-        let ceiling =
-            self.memory_limit().saturating_sub(self.needed_bytes_beside_heap()) + self.pacing.allowance;
+        let garbage = self.pacing.allowance + self.pacing.promoted.min(self.heap.bytes());
+        let ceiling = self.memory_limit().saturating_sub(self.needed_bytes_beside_heap()) + garbage;
         let until_collection = self.pacing.next_collection.saturating_sub(self.heap.bytes());
         self.heap.plan(until_collection, ceiling)?;
         if self.options.stress_gc || self.cleanups.are_due() || self.are_atoms_due() {

@@ -2,7 +2,7 @@
 
 use rrvm::Mode;
 
-use crate::common::{Tier, first, load};
+use crate::common::{Tier, answers, first, load};
 
 const PROGRAM: &str = "
     colour(red, 1). colour(green, 2). colour(blue, 3).
@@ -94,4 +94,17 @@ fn queries_give_their_memory_back() {
         engine.stats().peak_memory
     };
     assert_eq!(peak_after(2000), peak_after(2000));
+}
+
+#[test]
+fn long_lived_data_is_kept_whole_while_young_terms_are_hung_into_it() {
+    let program = "
+        fill([], _).
+        fill([Slot|Slots], N) :- numlist(1, 200, Garbage), last(Garbage, Last), Slot = item(N, Last, 0.5), M is N+1, fill(Slots, M).
+        total(Slots, Sum) :- aggregate_all(sum(N+Last), member(item(N, Last, 0.5), Slots), Sum).";
+    let mut engine = load(Tier::DEFAULT.builder(), program);
+    let query = "length(_L, 50000), member(From, [0, 1]), fill(_L, From), total(_L, Sum)";
+    assert_eq!(answers(&mut engine, query), ["From = 0, Sum = 1259975000", "From = 1, Sum = 1260025000"]);
+    let stats = engine.stats();
+    assert!(stats.collections > 50 && stats.peak_memory < 16 << 20, "{stats:?}");
 }
