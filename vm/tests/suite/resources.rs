@@ -102,7 +102,7 @@ fn long_lived_data_is_kept_whole_while_young_terms_are_hung_into_it() {
         fill([], _).
         fill([Slot|Slots], N) :- numlist(1, 200, Garbage), last(Garbage, Last), Slot = item(N, Last, 0.5), M is N+1, fill(Slots, M).
         total(Slots, Sum) :- aggregate_all(sum(N+Last), member(item(N, Last, 0.5), Slots), Sum).";
-    let mut engine = load(Tier::DEFAULT.builder(), program);
+    let mut engine = load(Tier { unfold: Mode::Off, ..Tier::DEFAULT }.builder(), program);
     let query = "length(_L, 50000), member(From, [0, 1]), fill(_L, From), total(_L, Sum)";
     assert_eq!(answers(&mut engine, query), ["From = 0, Sum = 1259975000", "From = 1, Sum = 1260025000"]);
     let stats = engine.stats();
